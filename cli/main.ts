@@ -1,0 +1,51 @@
+import { suggest } from "../components/support/nearest";
+import { SettingsError } from "../infra/settings/problems";
+import { deferTypeScriptCompiler } from "./defer-compiler";
+import { EXIT, type ExitStatus, InputError } from "./errors";
+import { type Command, commandHelp, parseArguments } from "./options";
+import { plan } from "./plan/command";
+
+const COMMANDS = new Map<string, Command>([["plan", plan]]);
+
+const HELP = [
+  "Usage: eks-observability COMMAND [--help]",
+  "",
+  ...[...COMMANDS].map(([name, { summary }]) => `  ${name.padEnd(7)}${summary}`),
+  "",
+].join("\n");
+
+export interface Outcome {
+  status: ExitStatus;
+  stdout: string;
+  stderr: string;
+}
+
+const isHelp = (word: string): boolean => word === "--help" || word === "-h";
+
+/** Runs one command line. Bad input is an outcome; any other error is a fault of ours and keeps its stack trace. */
+export async function run([name, ...argv]: string[]): Promise<Outcome> {
+  if (name === undefined) return { status: EXIT.badInput, stdout: "", stderr: HELP };
+  if (isHelp(name) || name === "help") return { status: EXIT.passed, stdout: HELP, stderr: "" };
+  try {
+    const command = COMMANDS.get(name);
+    if (!command) throw new InputError(`"${name}" is not a command. ${suggest(name, [...COMMANDS.keys()])}`);
+    if (argv.some(isHelp)) return { status: EXIT.passed, stdout: commandHelp(name, command), stderr: "" };
+    const { output, status } = await command.run(parseArguments(argv, command));
+    return { status, stdout: output, stderr: "" };
+  } catch (error) {
+    if (!(error instanceof InputError || error instanceof SettingsError)) throw error;
+    return { status: EXIT.badInput, stdout: "", stderr: `${error.message}\n` };
+  }
+}
+
+export async function main(argv: string[]): Promise<void> {
+  // A reader such as `head` may close the pipe early.
+  process.stdout.on("error", (error: NodeJS.ErrnoException) => {
+    if (error.code !== "EPIPE") throw error;
+  });
+  deferTypeScriptCompiler();
+  const { status, stdout, stderr } = await run(argv);
+  process.stderr.write(stderr);
+  process.stdout.write(stdout);
+  process.exitCode = status;
+}

@@ -1,0 +1,99 @@
+import { parseArgs } from "node:util";
+import { suggest } from "../components/support/nearest";
+import { type ExitStatus, InputError } from "./errors";
+import { type Format, FORMATS } from "./report";
+
+export interface Option {
+  /** What the flag takes, such as NAME. A flag without it is a switch. */
+  value?: string;
+  help: string;
+}
+
+export interface Arguments {
+  format: Format;
+  /** The value of each flag that takes one. */
+  values: Record<string, string | undefined>;
+  switches: Set<string>;
+  positionals: string[];
+}
+
+export interface Command {
+  summary: string;
+  usage: string[];
+  options: Record<string, Option>;
+  takesPositionals?: boolean;
+  /** Loads its own code, so that `--help` and a mistyped flag do not wait for the Pulumi SDKs. */
+  run(args: Arguments): Promise<{ output: string; status: ExitStatus }>;
+}
+
+export const STACK_OPTIONS: Record<string, Option> = {
+  stack: { value: "NAME", help: "The stack, read from stacks/Pulumi.NAME.yaml" },
+  config: { value: "FILE", help: "Read this stack file instead" },
+};
+
+const COMMON_OPTIONS: Record<string, Option> = {
+  format: { value: FORMATS.join("|"), help: "How to print the result (default: text)" },
+  help: { help: "Show this help" },
+};
+
+export function commandHelp(name: string, { summary, usage, options }: Command): string {
+  const flags = Object.entries({ ...options, ...COMMON_OPTIONS }).map(
+    ([flag, { value = "", help }]) => `  ${`--${flag} ${value}`.padEnd(30)}${help}`,
+  );
+  const status = "Exit status: 0 passed, 1 a mandatory violation or failed check, 2 bad input or a missing tool.";
+  return [
+    summary,
+    "",
+    ...usage.map((line) => `  eks-observability ${name} ${line}`),
+    "",
+    ...flags,
+    "",
+    status,
+    "",
+  ].join("\n");
+}
+
+export function parseArguments(argv: string[], command: Command): Arguments {
+  const known = new Map(Object.entries({ ...command.options, ...COMMON_OPTIONS }));
+  const options = Object.fromEntries(
+    [...known].map(([flag, { value }]) => [flag, { type: value ? "string" : "boolean" } as const]),
+  );
+  const args: Omit<Arguments, "format"> = { values: {}, switches: new Set(), positionals: [] };
+  for (const token of parseArgs({ args: argv, options, strict: false, tokens: true }).tokens) {
+    if (token.kind === "option-terminator") continue;
+    if (token.kind === "positional") {
+      if (!command.takesPositionals)
+        throw new InputError(`"${token.value}" is not expected here. Usage: ${command.usage[0]}`);
+      args.positionals.push(token.value);
+      continue;
+    }
+    const option = known.get(token.name);
+    if (!option)
+      throw new InputError(
+        `${token.rawName} is not a flag. ${suggest(
+          token.rawName,
+          [...known.keys()].map((flag) => `--${flag}`),
+        )}`,
+      );
+    if (!option.value && token.inlineValue)
+      throw new InputError(`${token.rawName} takes no value. Give it alone, or leave it out.`);
+    if (!option.value) args.switches.add(token.name);
+    else if (!token.value || token.value.startsWith("--"))
+      throw new InputError(`${token.rawName} needs a value: ${token.rawName} ${option.value}`);
+    else args.values[token.name] = token.value;
+  }
+  const format = FORMATS.find((name) => name === (args.values.format ?? "text"));
+  if (!format)
+    throw new InputError(
+      `--format "${args.values.format}" is not a format. ${suggest(args.values.format ?? "", FORMATS)}`,
+    );
+  return { ...args, format };
+}
+
+/** The stack named by `--stack`, held to Pulumi's own rule for names. */
+export function stackName({ values: { stack } }: Arguments): string {
+  if (stack === undefined) throw new InputError("No stack is named. Add --stack NAME, such as --stack dev.");
+  if (!/^(?=.*[A-Za-z0-9])[\w.-]{1,100}$/.test(stack))
+    throw new InputError(`--stack "${stack}" is not a stack name. Use letters, digits, "-", "_" and ".".`);
+  return stack;
+}

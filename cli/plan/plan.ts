@@ -1,0 +1,17 @@
+import { program } from "../../infra/program";
+import { currentSettings } from "../../infra/settings/load";
+import { findStackFile, readStackFile } from "../files/stack-file";
+import { record } from "./record";
+import type { Plan } from "./types";
+
+export interface StackChoice {
+  stack: string;
+  /** Read in place of the stack's own file. */
+  config?: string;
+}
+
+/** Plans a stack by running the same program as `pulumi up`. */
+export async function planStack({ stack, config = findStackFile(stack) }: StackChoice): Promise<Plan> {
+  const { resources, outputs } = await record(stack, readStackFile(config), () => program(currentSettings(config)));
+  return { stack, resources, outputs, violations: [], cost: { monthlyUsd: null, lines: [] } };
+}

@@ -1,0 +1,51 @@
+import { setImmediate as nextTurn } from "node:timers/promises";
+import { runtime } from "@pulumi/pulumi";
+import * as runtimeSettings from "@pulumi/pulumi/runtime/settings";
+import * as runtimeState from "@pulumi/pulumi/runtime/state";
+import { PROJECT, type StackConfig } from "../../infra/settings/load";
+import { Placeholders } from "./placeholders";
+import { Recorder } from "./recorder";
+import type { Plan } from "./types";
+
+export type Recording = Pick<Plan, "resources" | "outputs">;
+
+// The SDK exports these two functions but leaves them out of its typings.
+const { getStore } = runtimeState as unknown as { getStore(): object };
+const { waitForRPCs } = runtimeSettings as unknown as { waitForRPCs(): Promise<void> };
+
+async function install(recorder: Recorder, stack: string): Promise<void> {
+  // Only setMocks turns the monitor's features on, and only setMockOptions takes a monitor, turning them off again.
+  await runtime.setMocks(recorder.mocks, PROJECT, stack, false);
+  const features = Object.entries(getStore()).filter(([key]) => key.startsWith("supports"));
+  runtimeSettings.setMockOptions(recorder, PROJECT, stack, false);
+  Object.assign(getStore(), Object.fromEntries(features));
+}
+
+/** Runs a Pulumi program with no engine and no cloud. Pulumi's runtime is global, so run one at a time. */
+export async function record(stack: string, config: StackConfig, program: () => unknown): Promise<Recording> {
+  const recorder = new Recorder(new Placeholders(config.values["aws:region"] ?? ""));
+  await install(recorder, stack);
+  runtime.setAllConfig(config.values, config.secretKeys);
+
+  // The SDK takes a stack trace for each of its many promises. Only those of the program's own run can be of use.
+  const { stackTraceLimit } = Error;
+  // Thrown inside the stack, an error would also reject promises that nobody awaits.
+  let failure: { error: unknown } | undefined;
+  await runtime.runInPulumiStack(async () => {
+    try {
+      return program();
+    } catch (error) {
+      failure = { error };
+      return {};
+    } finally {
+      Error.stackTraceLimit = 0;
+    }
+  });
+  for (let seen = -1; seen < recorder.planned.length; await nextTurn()) {
+    seen = recorder.planned.length;
+    await waitForRPCs();
+  }
+  Error.stackTraceLimit = stackTraceLimit;
+  if (failure) throw failure.error;
+  return { resources: recorder.planned.toSorted((a, b) => (a.urn < b.urn ? -1 : 1)), outputs: recorder.outputs };
+}

@@ -1,0 +1,88 @@
+import * as aws from "@pulumi/aws";
+import type * as k8s from "@pulumi/kubernetes";
+import * as pulumi from "@pulumi/pulumi";
+import { CHARTS } from "../charts";
+import { type HelmArgs, installRelease } from "../release";
+import { FOOTPRINTS } from "../sizes";
+import { Component } from "../support/component";
+import { resources, ROLE_ANNOTATION, SYSTEM_NAMESPACE } from "../support/kubernetes";
+import type { ClusterRef } from "./cluster";
+import type { TagArgs } from "./common";
+import { type PolicyStatement, regionalArn } from "./iam";
+import { ServiceAccountRole } from "./service-account-role";
+
+export interface ClusterAutoscalerArgs extends HelmArgs, TagArgs {
+  cluster: ClusterRef;
+}
+
+const SERVICE_ACCOUNT = { namespace: SYSTEM_NAMESPACE, name: "cluster-autoscaler" };
+
+/** The image's minor version must be the cluster's. Minors that are not listed get their first release. */
+const IMAGE_PATCHES: Record<string, number> = { "1.36": 1 };
+
+/** Cluster Autoscaler, allowed to resize this cluster's managed node groups and no others. Make it depend on `CoreDns`. */
+export class ClusterAutoscaler extends Component {
+  readonly release: k8s.helm.v3.Release;
+
+  constructor(name: string, args: ClusterAutoscalerArgs, opts?: pulumi.ComponentResourceOptions) {
+    super("aws:ClusterAutoscaler", name, opts);
+    const { cluster, tags } = args;
+    const role = new ServiceAccountRole(
+      name,
+      { cluster, serviceAccount: SERVICE_ACCOUNT, statements: this.permissions(cluster), tags },
+      this.child(),
+    );
+    const values = {
+      fullnameOverride: "cluster-autoscaler",
+      // EKS puts the two discovery tags on every managed node group's Auto Scaling group.
+      autoDiscovery: { clusterName: cluster.name },
+      awsRegion: aws.getRegionOutput({}, { parent: this }).region,
+      image: { tag: pulumi.output(cluster.version).apply((minor) => `v${minor}.${IMAGE_PATCHES[minor] ?? 0}`) },
+      rbac: { serviceAccount: { name: SERVICE_ACCOUNT.name, annotations: { [ROLE_ANNOTATION]: role.arn } } },
+      extraArgs: { "balance-similar-node-groups": true, expander: "least-waste", v: 2 },
+      podAnnotations: { "cluster-autoscaler.kubernetes.io/safe-to-evict": "false" },
+      resources: resources(FOOTPRINTS.clusterAutoscaler),
+    };
+    this.release = installRelease(
+      name,
+      { release: "cluster-autoscaler", chart: CHARTS.clusterAutoscaler, namespace: SYSTEM_NAMESPACE, values },
+      args,
+      this.child({ provider: cluster.provider }),
+    );
+    this.registerOutputs();
+  }
+
+  private permissions(cluster: ClusterRef): PolicyStatement[] {
+    return [
+      {
+        Sid: "ReadWhatHasNoResourceArn",
+        Effect: "Allow",
+        Action: [
+          "autoscaling:DescribeAutoScalingGroups",
+          "autoscaling:DescribeAutoScalingInstances",
+          "autoscaling:DescribeLaunchConfigurations",
+          "autoscaling:DescribeScalingActivities",
+          "autoscaling:DescribeTags",
+          "ec2:DescribeImages",
+          "ec2:DescribeInstanceTypes",
+          "ec2:DescribeLaunchTemplateVersions",
+          "ec2:GetInstanceTypesFromInstanceRequirements",
+        ],
+        Resource: "*",
+      },
+      {
+        Effect: "Allow",
+        Action: ["eks:DescribeNodegroup"],
+        Resource: regionalArn(this, "eks", pulumi.interpolate`nodegroup/${cluster.name}/*`),
+      },
+      {
+        Effect: "Allow",
+        Action: ["autoscaling:SetDesiredCapacity", "autoscaling:TerminateInstanceInAutoScalingGroup"],
+        Resource: regionalArn(this, "autoscaling", "autoScalingGroup:*:autoScalingGroupName/eks-*"),
+        Condition: pulumi
+          .output(cluster.name)
+          .apply((owner) => ({ StringEquals: { [`aws:ResourceTag/k8s.io/cluster-autoscaler/${owner}`]: "owned" } })),
+      },
+    ];
+  }
+}

@@ -1,0 +1,86 @@
+import { MONITORING_NAMESPACE, SYSTEM_NAMESPACE } from "../support/kubernetes";
+
+export interface FargateSelector {
+  /** `*` and `?` are wildcards, here and in labels. */
+  namespace: string;
+  /** A pod must carry all of them. */
+  labels?: Record<string, string>;
+}
+
+export interface FargateProfileSpec {
+  name: string;
+  selectors: FargateSelector[];
+}
+
+export const MAX_SELECTORS = 5;
+export const DEFAULT_PROFILES: FargateProfileSpec[] = [{ name: "default", selectors: [{ namespace: "default" }] }];
+
+/** Matches text against a pattern in which `*` is any run of characters and `?` is one. */
+export function matchesWildcard(pattern: string, text: string): boolean {
+  let reachable = [0];
+  for (const symbol of pattern) {
+    const [first] = reachable;
+    if (first === undefined) return false;
+    reachable =
+      symbol === "*"
+        ? Array.from({ length: text.length - first + 1 }, (_, offset) => first + offset)
+        : reachable
+            .filter((index) => index < text.length && (symbol === "?" || symbol === text[index]))
+            .map((index) => index + 1);
+  }
+  return reachable.includes(text.length);
+}
+
+/** Whether Fargate would take a pod. */
+export function selectorMatches(selector: FargateSelector, namespace: string, labels: Record<string, string>): boolean {
+  const carried = ([key, value]: [string, string]): boolean =>
+    Object.entries(labels).some(([name, text]) => matchesWildcard(key, name) && matchesWildcard(value, text));
+  return matchesWildcard(selector.namespace, namespace) && Object.entries(selector.labels ?? {}).every(carried);
+}
+
+/** Labels that pods of the stack or of EKS's add-ons carry, whatever their value. */
+const STACK_LABEL_KEYS = [
+  ...["component", "instance", "managed-by", "part-of", "version"].map((key) => `app.kubernetes.io/${key}`),
+  ...["alertmanager", "chart", "component", "heritage", "jobLabel", "k8s-app", "name", "prometheus", "release"],
+  ...["controller-revision-hash", "controller-uid", "job-name", "pod-template-generation", "pod-template-hash"],
+  ...["apps.kubernetes.io/pod-index", "batch.kubernetes.io/controller-uid", "batch.kubernetes.io/job-name"],
+  ...["eks.amazonaws.com/component", "helm.sh/chart", "operator.prometheus.io/name", "operator.prometheus.io/shard"],
+  "statefulset.kubernetes.io/pod-name",
+];
+
+/** Applications select on these two as well, so for them the value decides. */
+const APP_LABEL_KEYS = ["app", "app.kubernetes.io/name"];
+const STACK_APP_NAMES = [
+  ...[
+    "alertmanager",
+    "alloy",
+    "grafana",
+    "kube-state-metrics",
+    "loki",
+    "metrics-server",
+    "opentelemetry-collector",
+    "tempo",
+  ],
+  ...["prometheus", "prometheus-adapter", "prometheus-node-exporter", "prometheus-pushgateway"],
+  ...["", "-admission-create", "-admission-patch", "-operator", "-prometheus-operator"].map(
+    (part) => `kube-prometheus-stack${part}`,
+  ),
+  ...["aws-cluster-autoscaler", "aws-ebs-csi-driver", "aws-node", "ebs-csi-controller", "ebs-csi-node"],
+];
+
+function stackMayCarry([key, value]: [string, string]): boolean {
+  const keyIn = (keys: string[]): boolean => keys.some((known) => matchesWildcard(key, known));
+  return (
+    keyIn(STACK_LABEL_KEYS) || (keyIn(APP_LABEL_KEYS) && STACK_APP_NAMES.some((name) => matchesWildcard(value, name)))
+  );
+}
+
+/** Why a selector could take the stack's own pods onto Fargate, as the rest of a sentence that begins with its namespace. */
+export function selectorProblem({ namespace, labels = {} }: FargateSelector): string | undefined {
+  const reserved = [MONITORING_NAMESPACE, SYSTEM_NAMESPACE].filter((name) => matchesWildcard(namespace, name));
+  const reason = "The pods there need EBS volumes and DaemonSets, which Fargate lacks.";
+  if (reserved.includes(namespace)) return `must stay on EC2. ${reason} Select another namespace.`;
+  if (reserved.length === 0 || !Object.entries(labels).every(stackMayCarry)) return undefined;
+  const names = reserved.map((name) => `"${name}"`).join(" and ");
+  return `also matches ${names}. ${reason} Narrow the pattern, or add a label that only your pods carry, such as compute: fargate.`;
+}

@@ -1,0 +1,68 @@
+import * as aws from "@pulumi/aws";
+import * as pulumi from "@pulumi/pulumi";
+import { after } from "../support/component";
+import type { TagArgs } from "./common";
+
+type Text = pulumi.Input<string>;
+
+export interface PolicyStatement {
+  Sid?: string;
+  Effect: "Allow" | "Deny";
+  Principal?: "*" | Record<string, Text>;
+  Action: string | string[];
+  Resource?: Text | Text[];
+  Condition?: pulumi.Input<Record<string, Record<string, Text | Text[]>>>;
+}
+
+export function policyDocument(statements: PolicyStatement[]): pulumi.Output<string> {
+  return pulumi.jsonStringify({ Version: "2012-10-17", Statement: statements });
+}
+
+/** An ARN in the partition that `parent` deploys to. `rest` starts with the service, as in `iam::aws:policy/X`. */
+export function partitionArn(parent: pulumi.Resource, rest: Text): pulumi.Output<string> {
+  return pulumi.interpolate`arn:${aws.getPartitionOutput({}, { parent }).partition}:${rest}`;
+}
+
+/** An ARN in the account and region that `parent` deploys to. */
+export function regionalArn(parent: pulumi.Resource, service: string, resource: Text): pulumi.Output<string> {
+  const { region } = aws.getRegionOutput({}, { parent });
+  const { accountId } = aws.getCallerIdentityOutput({}, { parent });
+  return partitionArn(parent, pulumi.interpolate`${service}:${region}:${accountId}:${resource}`);
+}
+
+export interface Permissions {
+  /**
+   * AWS managed policies, by name and with their path if they have one.
+   * @example ["AmazonEBSCSIDriverPolicyV2"]
+   */
+  managedPolicies?: string[];
+  /** Statements of the role's own inline policy. */
+  statements?: PolicyStatement[];
+}
+
+export interface GrantedRole {
+  role: aws.iam.Role;
+  /** Whatever uses this ARN is created after the role has its permissions, and deleted before it loses them. */
+  arn: pulumi.Output<string>;
+}
+
+export function createRole(
+  name: string,
+  args: Permissions & TagArgs & { description: string; trust: PolicyStatement },
+  parent: pulumi.Resource,
+  opts: pulumi.CustomResourceOptions,
+): GrantedRole {
+  const { description, tags, trust, managedPolicies = [], statements = [] } = args;
+  const role = new aws.iam.Role(name, { description, assumeRolePolicy: policyDocument([trust]), tags }, opts);
+  const grants: pulumi.CustomResource[] = managedPolicies.map(
+    (policy) =>
+      new aws.iam.RolePolicyAttachment(
+        `${name}-${policy}`,
+        { role: role.name, policyArn: partitionArn(parent, `iam::aws:policy/${policy}`) },
+        opts,
+      ),
+  );
+  if (statements.length > 0)
+    grants.push(new aws.iam.RolePolicy(name, { role: role.name, policy: policyDocument(statements) }, opts));
+  return { role, arn: after(role.arn, grants) };
+}

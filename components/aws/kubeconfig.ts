@@ -1,0 +1,34 @@
+/** How `aws eks get-token` signs in. It must be the identity that Pulumi deploys as, which owns the cluster. */
+export interface ClusterCredentials {
+  /** The same as `aws:profile`. */
+  profile?: string;
+  /** The same as the role in `aws:assumeRoles`. */
+  roleArn?: string;
+}
+
+export interface ClusterEndpoint {
+  name: string;
+  region: string;
+  endpoint: string;
+  /** Base64, as EKS returns it. */
+  certificateAuthority: string;
+}
+
+/** A kubeconfig that holds no credential: it runs the AWS CLI for a token. */
+export function buildKubeconfig(cluster: ClusterEndpoint, { profile, roleArn }: ClusterCredentials = {}): string {
+  const { name } = cluster;
+  const args = ["--region", cluster.region, "eks", "get-token", "--cluster-name", name, "--output", "json"];
+  if (roleArn) args.push("--role-arn", roleArn);
+  // A flag, because access keys in the environment would win over AWS_PROFILE.
+  if (profile) args.push("--profile", profile);
+  return JSON.stringify({
+    apiVersion: "v1",
+    kind: "Config",
+    clusters: [
+      { name, cluster: { server: cluster.endpoint, "certificate-authority-data": cluster.certificateAuthority } },
+    ],
+    users: [{ name, user: { exec: { apiVersion: "client.authentication.k8s.io/v1beta1", command: "aws", args } } }],
+    contexts: [{ name, context: { cluster: name, user: name } }],
+    "current-context": name,
+  });
+}

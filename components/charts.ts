@@ -1,0 +1,48 @@
+export interface ChartPin {
+  chart: string;
+  version: string;
+  repository: string;
+}
+
+const PROMETHEUS = "https://prometheus-community.github.io/helm-charts";
+const GRAFANA_COMMUNITY = "https://grafana-community.github.io/helm-charts";
+
+/** Every chart the project installs. Nothing else states a chart's version. */
+export const CHARTS = {
+  kubePrometheusStack: { chart: "kube-prometheus-stack", version: "88.5.3", repository: PROMETHEUS },
+  prometheusAdapter: { chart: "prometheus-adapter", version: "5.3.0", repository: PROMETHEUS },
+  pushgateway: { chart: "prometheus-pushgateway", version: "3.8.0", repository: PROMETHEUS },
+  loki: { chart: "loki", version: "18.11.0", repository: GRAFANA_COMMUNITY },
+  tempo: { chart: "tempo", version: "2.2.4", repository: GRAFANA_COMMUNITY },
+  collector: {
+    chart: "opentelemetry-collector",
+    version: "0.170.0",
+    repository: "https://open-telemetry.github.io/opentelemetry-helm-charts",
+  },
+  alloy: { chart: "alloy", version: "1.11.1", repository: "https://grafana.github.io/helm-charts" },
+  metricsServer: {
+    chart: "metrics-server",
+    version: "3.13.1",
+    repository: "https://kubernetes-sigs.github.io/metrics-server/",
+  },
+  clusterAutoscaler: {
+    chart: "cluster-autoscaler",
+    version: "9.59.0",
+    repository: "https://kubernetes.github.io/autoscaler",
+  },
+} as const satisfies Record<string, ChartPin>;
+
+export const RELEASE_NAMES = [
+  "kube-prometheus-stack",
+  "loki",
+  "tempo",
+  "otel-agent",
+  "otel-gateway",
+  "fargate-logs",
+  "prometheus-adapter",
+  "pushgateway",
+  "metrics-server",
+  "cluster-autoscaler",
+] as const;
+
+export type ReleaseName = (typeof RELEASE_NAMES)[number];

@@ -1,0 +1,18 @@
+export { Bucket, type BucketArgs } from "./aws/bucket";
+export { Cluster, type ClusterAccess, type ClusterArgs, type ClusterRef } from "./aws/cluster";
+export { ClusterAutoscaler, type ClusterAutoscalerArgs } from "./aws/cluster-autoscaler";
+export { CoreDns, type CoreDnsArgs } from "./aws/coredns";
+export { EbsStorage, type EbsStorageArgs } from "./aws/ebs-storage";
+export { Fargate, type FargateArgs } from "./aws/fargate";
+export type { FargateProfileSpec, FargateSelector } from "./aws/fargate-selectors";
+export type { PolicyStatement } from "./aws/iam";
+export type { ClusterCredentials } from "./aws/kubeconfig";
+export { type ClusterNetwork, Network, type NetworkArgs, type PrivateSubnet } from "./aws/network";
+export { NodeGroups, type NodeGroupsArgs } from "./aws/node-groups";
+export { ServiceAccountRole, type ServiceAccountRoleArgs } from "./aws/service-account-role";
+export { StoreBucket, type StoreBucketArgs } from "./aws/store-bucket";
+export type { ReleaseName } from "./charts";
+export { ObservabilityStack, type ObservabilityStackArgs } from "./observability/stack";
+export { type S3Store, STORE_ACCOUNTS } from "./observability/store";
+export type { LogsMode, Size } from "./sizes";
+export type { Duration } from "./support/duration";

@@ -1,0 +1,97 @@
+import { DISKS, SIZES } from "../../sizes";
+import { claimSpec, COMPUTE_TYPE_LABEL, httpUrl, resources, RESTRICTED_CONTAINER } from "../../support/kubernetes";
+import type { Values } from "../../support/values";
+import type { Site } from "../site";
+import { GATEWAY } from "./addresses";
+import { APP_LABELS } from "./common";
+
+const STORAGE_FOLDER = "/var/lib/alloy";
+const READ = ["get", "list", "watch"];
+
+const discovered = (kind: "pod" | "node", label: string): string =>
+  `__meta_kubernetes_${kind}_label_${label.replace(/\W/g, "_")}`;
+
+/** Each label of a Fargate line and where it comes from. Of two sources the later wins, unless it is empty. */
+const LABEL_SOURCES: [label: string, source: string][] = [
+  ["namespace", "__meta_kubernetes_namespace"],
+  ["pod", "__meta_kubernetes_pod_name"],
+  ["container", "__meta_kubernetes_pod_container_name"],
+  ...APP_LABELS.toReversed().map((key): [string, string] => ["app", discovered("pod", key)]),
+];
+
+export const FARGATE_LOG_LABELS = [...new Set(LABEL_SOURCES.map(([label]) => label))];
+
+const relabelRule = ([label, source]: [string, string]): string => `
+  rule {
+    source_labels = ["${source}"]
+    regex         = "(.+)"
+    target_label  = "${label}"
+  }`;
+
+const ALLOY_CONFIG = `discovery.kubernetes "pods" {
+  role = "pod"
+  attach_metadata {
+    node = true
+  }
+}
+
+discovery.relabel "fargate" {
+  targets = discovery.kubernetes.pods.targets
+  rule {
+    source_labels = ["${discovered("node", COMPUTE_TYPE_LABEL)}"]
+    regex         = "fargate"
+    action        = "keep"
+  }${LABEL_SOURCES.map(relabelRule).join("")}
+}
+
+loki.source.kubernetes "fargate" {
+  targets    = discovery.relabel.fargate.output
+  forward_to = [otelcol.receiver.loki.fargate.receiver]
+}
+
+otelcol.receiver.loki "fargate" {
+  output {
+    logs = [otelcol.exporter.otlphttp.gateway.input]
+  }
+}
+
+otelcol.exporter.otlphttp "gateway" {
+  client {
+    endpoint = "${httpUrl(GATEWAY.containerLogs)}"
+  }
+  sending_queue {
+    block_on_overflow = true
+  }
+  retry_on_failure {
+    max_elapsed_time = "0s"
+  }
+}
+`;
+
+/** fargate-logs: one Alloy pod on EC2 that tails Fargate pods through the Kubernetes API. Two would read each line twice. */
+export function fargateLogsValues({ size, storageClass }: Site): Values {
+  return {
+    fullnameOverride: "fargate-logs",
+    crds: { create: false },
+    global: { podSecurityContext: { runAsNonRoot: true, runAsUser: 473, runAsGroup: 473, fsGroup: 473 } },
+    controller: {
+      type: "statefulset",
+      replicas: 1,
+      volumeClaimTemplates: [{ metadata: { name: "positions" }, spec: claimSpec(storageClass, DISKS.fargateLogs) }],
+    },
+    alloy: {
+      configMap: { content: ALLOY_CONFIG },
+      enableReporting: false,
+      storagePath: STORAGE_FOLDER,
+      mounts: { extra: [{ name: "positions", mountPath: STORAGE_FOLDER }] },
+      resources: resources(SIZES[size].fargateLogs),
+      securityContext: RESTRICTED_CONTAINER,
+    },
+    // The chart's default rules include every Secret in the cluster.
+    rbac: {
+      rules: [{ apiGroups: [""], resources: ["pods", "pods/log", "namespaces"], verbs: READ }],
+      clusterRules: [{ apiGroups: [""], resources: ["nodes"], verbs: READ }],
+    },
+    serviceMonitor: { enabled: true },
+  };
+}

@@ -1,0 +1,69 @@
+import * as k8s from "@pulumi/kubernetes";
+import * as pulumi from "@pulumi/pulumi";
+import * as random from "@pulumi/random";
+import { DISKS, FOOTPRINTS, SIZES } from "../../sizes";
+import { Component } from "../../support/component";
+import { MONITORING_NAMESPACE, resources } from "../../support/kubernetes";
+import type { Values } from "../../support/values";
+import type { Site } from "../site";
+import { dataSources, type Stores } from "./data-sources";
+
+export const GRAFANA_SERVICE = { name: "kube-prometheus-stack-grafana", port: 80 };
+const ADMIN_SECRET = "grafana-admin";
+const READER_ROLE = "grafana-configmap-reader";
+
+export interface GrafanaArgs {
+  site: Site;
+  stores: Stores;
+}
+
+/** What Grafana needs before it starts, and its section of kube-prometheus-stack's values. `Metrics` installs it. */
+export class Grafana extends Component {
+  readonly adminPassword: pulumi.Output<string>;
+  readonly values: Values;
+
+  constructor(name: string, args: GrafanaArgs, opts?: pulumi.ComponentResourceOptions) {
+    super("observability:Grafana", name, opts);
+    this.adminPassword = pulumi.secret(
+      new random.RandomPassword(`${name}-admin`, { length: 32, special: false }, this.child()).result,
+    );
+    new k8s.core.v1.Secret(
+      `${name}-admin`,
+      {
+        metadata: { name: ADMIN_SECRET, namespace: MONITORING_NAMESPACE },
+        stringData: { "admin-user": "admin", "admin-password": this.adminPassword },
+      },
+      this.child(),
+    );
+    // The chart's own role would let Grafana read every Secret in the cluster.
+    new k8s.rbac.v1.ClusterRole(
+      `${name}-reader`,
+      {
+        metadata: { name: READER_ROLE },
+        rules: [{ apiGroups: [""], resources: ["configmaps"], verbs: ["get", "list", "watch"] }],
+      },
+      this.child(),
+    );
+    this.values = grafanaValues(args);
+    this.registerOutputs();
+  }
+}
+
+function grafanaValues({ site, stores }: GrafanaArgs): Values {
+  return {
+    admin: { existingSecret: ADMIN_SECRET, userKey: "admin-user", passwordKey: "admin-password" },
+    rbac: { useExistingClusterRole: READER_ROLE },
+    testFramework: { enabled: false },
+    resources: resources(SIZES[site.size].grafana),
+    // The volume keeps what people make in the UI. Only one node can mount it, so the old pod must stop first.
+    persistence: { enabled: true, storageClassName: site.storageClass, size: `${DISKS.grafana}Gi` },
+    deploymentStrategy: { type: "Recreate" },
+    initChownData: { enabled: false },
+    sidecar: {
+      resources: resources(FOOTPRINTS.configSidecar),
+      dashboards: { resource: "configmap" },
+      datasources: { resource: "configmap" },
+    },
+    additionalDataSources: dataSources(stores),
+  };
+}

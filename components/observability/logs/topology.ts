@@ -1,0 +1,73 @@
+import { FOOTPRINTS, type LogsMode, SIZES } from "../../sizes";
+import { type Footprint, resources, spreadOverZones } from "../../support/kubernetes";
+import type { Values } from "../../support/values";
+import type { Site } from "../site";
+
+/** Which of Loki's workloads run in a mode, how many of each, and on what disks. */
+export function topologyValues({ size, storageClass }: Site, mode: LogsMode): Values {
+  const { replicationFactor, replicas, diskGiB, monolith, ingester, querier, light } = SIZES[size].loki;
+  const disk = { storageClass, size: `${diskGiB}Gi` };
+  const claims = { enabled: true, claims: [{ name: "data", accessModes: ["ReadWriteOnce"], ...disk }] };
+  const part = (component: string, count: number, footprint: Footprint): Values => ({
+    replicas: count,
+    resources: resources(footprint),
+    topologySpreadConstraints: spreadOverZones({
+      "app.kubernetes.io/name": "loki",
+      "app.kubernetes.io/component": component,
+    }),
+  });
+  // These three run by default, and the chart refuses to mix them with another mode.
+  const noScalableParts = { read: { replicas: 0 }, write: { replicas: 0 }, backend: { replicas: 0 } };
+
+  switch (mode) {
+    case "monolithic":
+      return {
+        deploymentMode: "Monolithic",
+        ...noScalableParts,
+        singleBinary: { ...part("single-binary", replicationFactor, monolith), persistence: disk },
+      };
+    case "simple-scalable":
+      return {
+        deploymentMode: "SimpleScalable",
+        write: { ...part("write", replicationFactor, ingester), persistence: disk },
+        read: part("read", replicas, querier),
+        // By default this claim, which holds the compactor's list of what to delete, goes with its pod.
+        backend: {
+          ...part("backend", replicas, querier),
+          persistence: { ...disk, enableStatefulSetAutoDeletePVC: false },
+        },
+      };
+    case "distributed":
+      return {
+        deploymentMode: "Distributed",
+        ...noScalableParts,
+        // There are as many ingesters as copies, one a zone, so every zone holds every line.
+        ingester: {
+          ...part("ingester", replicationFactor, ingester),
+          zoneAwareReplication: { enabled: false },
+          persistence: claims,
+        },
+        distributor: part("distributor", replicas, light),
+        querier: part("querier", replicas, querier),
+        queryFrontend: part("query-frontend", replicas, light),
+        queryScheduler: part("query-scheduler", replicas, light),
+        indexGateway: part("index-gateway", replicas, light),
+        compactor: { replicas: 1, resources: resources(light), persistence: claims },
+        ruler: { ...part("ruler", replicas, light), sidecar: true },
+      };
+  }
+}
+
+/** The chart's default caches ask for 11 GiB, more than a small node has. */
+export function cacheValues({ size }: Site): Values {
+  const { cacheMiB } = SIZES[size].loki;
+  const cache = (allocatedMemory?: number): Values =>
+    allocatedMemory === undefined
+      ? { enabled: false }
+      : { enabled: true, allocatedMemory, allocatedCPU: "100m", writebackSizeLimit: "100MB" };
+  return {
+    chunksCache: cache(cacheMiB?.chunks),
+    resultsCache: cache(cacheMiB?.results),
+    memcachedExporter: { resources: resources(FOOTPRINTS.helper) },
+  };
+}

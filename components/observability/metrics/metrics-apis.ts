@@ -1,0 +1,79 @@
+import type * as k8s from "@pulumi/kubernetes";
+import type * as pulumi from "@pulumi/pulumi";
+import { CHARTS } from "../../charts";
+import { installRelease } from "../../release";
+import { FOOTPRINTS, SIZES } from "../../sizes";
+import { Component } from "../../support/component";
+import { MONITORING_NAMESPACE, resources, spreadOverZones, SYSTEM_NAMESPACE } from "../../support/kubernetes";
+import type { Values } from "../../support/values";
+import type { Site } from "../site";
+import { PROMETHEUS } from "./addresses";
+
+export interface MetricsApisArgs {
+  site: Site;
+  /** The release that brings Prometheus. */
+  prometheus: pulumi.Resource;
+}
+
+/** The APIs that HorizontalPodAutoscalers read: resource metrics from the kubelets, and custom ones from Prometheus. */
+export class MetricsApis extends Component {
+  readonly metricsServer: k8s.helm.v3.Release;
+
+  constructor(name: string, { site, prometheus }: MetricsApisArgs, opts?: pulumi.ComponentResourceOptions) {
+    super("observability:MetricsApis", name, opts);
+    this.metricsServer = installRelease(
+      name,
+      {
+        release: "metrics-server",
+        chart: CHARTS.metricsServer,
+        namespace: SYSTEM_NAMESPACE,
+        values: apiServerValues("metrics-server", site),
+      },
+      site,
+      this.child(),
+    );
+    installRelease(
+      name,
+      {
+        release: "prometheus-adapter",
+        chart: CHARTS.prometheusAdapter,
+        namespace: MONITORING_NAMESPACE,
+        values: adapterValues(site),
+      },
+      site,
+      this.child({ dependsOn: [prometheus] }),
+    );
+    this.registerOutputs();
+  }
+}
+
+/** The two charts spell these keys alike. */
+function apiServerValues(app: string, { size }: Site): Values {
+  const replicas = SIZES[size].apiReplicas;
+  return {
+    replicas,
+    resources: resources(FOOTPRINTS.metricsApi),
+    podDisruptionBudget: { enabled: replicas > 1, maxUnavailable: 1 },
+    topologySpreadConstraints: spreadOverZones({ "app.kubernetes.io/name": app }),
+  };
+}
+
+function adapterValues(site: Site): Values {
+  return {
+    ...apiServerValues("prometheus-adapter", site),
+    logLevel: 1,
+    prometheus: { url: `http://${PROMETHEUS.host}`, port: PROMETHEUS.port },
+    // The default rules list every series in Prometheus. `rules.resource` would take over metrics-server's API.
+    rules: {
+      default: false,
+      custom: [
+        {
+          seriesQuery: 'http_requests_total{namespace!="",pod!=""}',
+          resources: { overrides: { namespace: { resource: "namespace" }, pod: { resource: "pod" } } },
+          name: { matches: "^(.*)_total$", as: "${1}_per_second" },
+          metricsQuery: "sum by (<<.GroupBy>>) (rate(<<.Series>>{<<.LabelMatchers>>}[2m]))",
+        },
+      ],
+    },
+  };
+}

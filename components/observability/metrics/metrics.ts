@@ -1,0 +1,62 @@
+import type * as k8s from "@pulumi/kubernetes";
+import type * as pulumi from "@pulumi/pulumi";
+import { CHARTS } from "../../charts";
+import { installRelease } from "../../release";
+import { DISKS, FOOTPRINTS } from "../../sizes";
+import { Component } from "../../support/component";
+import type { Duration } from "../../support/duration";
+import { MONITORING_NAMESPACE, resources } from "../../support/kubernetes";
+import type { Values } from "../../support/values";
+import type { Grafana } from "../grafana/grafana";
+import type { Site } from "../site";
+import { alertmanagerValues } from "./alertmanager";
+import { clusterMonitoringValues } from "./cluster-monitoring";
+import { prometheusValues } from "./prometheus";
+
+export interface MetricsArgs {
+  site: Site;
+  retention: Duration;
+  grafana: Grafana;
+}
+
+/** kube-prometheus-stack (Prometheus, Alertmanager, Grafana and the exporters) and the Pushgateway. */
+export class Metrics extends Component {
+  /** It brings the monitoring CRDs: whatever makes a monitor or a rule must depend on it. */
+  readonly release: k8s.helm.v3.Release;
+  readonly pushgateway: k8s.helm.v3.Release;
+
+  constructor(name: string, { site, retention, grafana }: MetricsArgs, opts?: pulumi.ComponentResourceOptions) {
+    super("observability:Metrics", name, opts);
+    const namespace = MONITORING_NAMESPACE;
+    const values = {
+      ...clusterMonitoringValues(site),
+      prometheus: prometheusValues(site, retention),
+      alertmanager: alertmanagerValues(site),
+      grafana: grafana.values,
+    };
+    this.release = installRelease(
+      name,
+      { release: "kube-prometheus-stack", chart: CHARTS.kubePrometheusStack, namespace, values },
+      site,
+      this.child({ dependsOn: [grafana] }),
+    );
+    this.pushgateway = installRelease(
+      name,
+      { release: "pushgateway", chart: CHARTS.pushgateway, namespace, values: pushgatewayValues(site) },
+      site,
+      this.child({ dependsOn: [this.release] }),
+    );
+    this.registerOutputs();
+  }
+}
+
+function pushgatewayValues({ storageClass }: Site): Values {
+  return {
+    fullnameOverride: "pushgateway",
+    resources: resources(FOOTPRINTS.pushgateway),
+    serviceMonitor: { enabled: true, namespace: MONITORING_NAMESPACE, honorLabels: true },
+    persistentVolume: { enabled: true, storageClass, size: `${DISKS.pushgateway}Gi` },
+    // The chart mounts the volume but does not tell the Pushgateway to use it.
+    extraArgs: ["--persistence.file=/data/metrics", "--persistence.interval=1m"],
+  };
+}

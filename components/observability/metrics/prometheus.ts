@@ -1,0 +1,36 @@
+import { SIZES } from "../../sizes";
+import { type Duration, prometheusDuration } from "../../support/duration";
+import { claimSpec, resources, spreadOverZones } from "../../support/kubernetes";
+import type { Values } from "../../support/values";
+import type { Site } from "../site";
+
+/** The rest of the disk is for compaction, which writes a new block before it deletes the old ones. */
+const DISK_SHARE = 0.8;
+
+/** The `prometheus` section of kube-prometheus-stack. */
+export function prometheusValues({ size, environment, storageClass }: Site, retention: Duration): Values {
+  const { replicas, footprint, diskGiB } = SIZES[size].prometheus;
+  return {
+    service: { sessionAffinity: "ClientIP" },
+    podDisruptionBudget: { enabled: replicas > 1 },
+    prometheusSpec: {
+      replicas,
+      externalLabels: { env: environment },
+      retention: prometheusDuration(retention),
+      retentionSize: `${Math.floor(diskGiB * DISK_SHARE)}GiB`,
+      // By default only the monitors and rules that carry this release's label are picked up.
+      serviceMonitorSelectorNilUsesHelmValues: false,
+      podMonitorSelectorNilUsesHelmValues: false,
+      ruleSelectorNilUsesHelmValues: false,
+      probeSelectorNilUsesHelmValues: false,
+      scrapeConfigSelectorNilUsesHelmValues: false,
+      enableRemoteWriteReceiver: true,
+      enableFeatures: ["exemplar-storage"],
+      // Writers replay their queues after an outage.
+      tsdb: { outOfOrderTimeWindow: "30m" },
+      resources: resources(footprint),
+      storageSpec: { volumeClaimTemplate: { spec: claimSpec(storageClass, diskGiB) } },
+      topologySpreadConstraints: spreadOverZones({ "app.kubernetes.io/name": "prometheus" }),
+    },
+  };
+}

@@ -1,0 +1,114 @@
+import * as k8s from "@pulumi/kubernetes";
+import type * as pulumi from "@pulumi/pulumi";
+import type { HelmArgs } from "../release";
+import { type LogsMode, type Size, SIZES } from "../sizes";
+import { Component } from "../support/component";
+import type { Duration } from "../support/duration";
+import { httpUrl, MONITORING_NAMESPACE } from "../support/kubernetes";
+import { GATEWAY } from "./collectors/addresses";
+import { Collectors } from "./collectors/collectors";
+import { Grafana, GRAFANA_SERVICE } from "./grafana/grafana";
+import { lokiAddresses } from "./logs/addresses";
+import { Logs } from "./logs/logs";
+import { PUSHGATEWAY } from "./metrics/addresses";
+import { Metrics } from "./metrics/metrics";
+import { MetricsApis } from "./metrics/metrics-apis";
+import { STORES_NETWORK_POLICY } from "./network-policy";
+import type { Site } from "./site";
+import type { S3Store } from "./store";
+import { TEMPO, Traces } from "./traces/traces";
+
+export const DEFAULT_RETENTION = { metrics: "15d", logs: "30d", traces: "7d" } as const;
+
+/** The name goes into labels and into several configuration languages, so it is kept plain. */
+export const ENVIRONMENT_PATTERN = /^[A-Za-z0-9][\w.-]{0,99}$/;
+
+export interface ObservabilityStackArgs extends HelmArgs {
+  /**
+   * The `env` label: letters, digits, `-`, `_` and `.`.
+   * @example "prod"
+   */
+  environment: string;
+  /**
+   * The class of every volume claim.
+   * @example "gp3"
+   */
+  storageClass: pulumi.Input<string>;
+  logs: {
+    store: S3Store;
+    /** @default "distributed" for size `large`, else "monolithic" */
+    mode?: LogsMode;
+  };
+  traces: { store: S3Store };
+  /**
+   * Sets replicas, requests and disks.
+   * @default "small"
+   */
+  size?: Size;
+  /** @default { metrics: "15d", logs: "30d", traces: "7d" } */
+  retention?: Partial<Record<keyof typeof DEFAULT_RETENTION, Duration>>;
+  /**
+   * Whether to collect the logs of Fargate pods.
+   * @default true
+   */
+  fargate?: boolean;
+}
+
+/**
+ * Metrics, logs, traces and alerting in the `monitoring` namespace, wired to each other.
+ * Give it the cluster's Kubernetes provider, and make it depend on the storage driver and the nodes.
+ */
+export class ObservabilityStack extends Component {
+  readonly namespace: k8s.core.v1.Namespace;
+  readonly grafana: Grafana;
+  readonly metrics: Metrics;
+  readonly logs: Logs;
+  readonly traces: Traces;
+  readonly collectors: Collectors;
+  /** Where applications send to, from inside the cluster. */
+  readonly endpoints = {
+    otlpHttp: httpUrl(GATEWAY.otlpHttp),
+    otlpGrpc: httpUrl(GATEWAY.otlpGrpc),
+    pushgateway: httpUrl(PUSHGATEWAY),
+  };
+  /** Opens Grafana at http://localhost:3000. */
+  readonly grafanaCommand = `kubectl --namespace ${MONITORING_NAMESPACE} port-forward service/${GRAFANA_SERVICE.name} 3000:${GRAFANA_SERVICE.port}`;
+
+  constructor(name: string, args: ObservabilityStackArgs, opts?: pulumi.ComponentResourceOptions) {
+    super("observability:Stack", name, opts);
+    const { environment, storageClass, helmValues, size = "small", fargate = true } = args;
+    if (!ENVIRONMENT_PATTERN.test(environment)) {
+      throw new Error(
+        `${name}: environment "${environment}" is not a plain name. Use letters, digits, "-", "_" and ".".`,
+      );
+    }
+    const site: Site = { size, environment, storageClass, helmValues };
+    const retention = (signal: keyof typeof DEFAULT_RETENTION): Duration =>
+      args.retention?.[signal] ?? DEFAULT_RETENTION[signal];
+    const mode = args.logs.mode ?? SIZES[size].loki.mode;
+    const loki = lokiAddresses(mode);
+
+    // Helm leaves StatefulSets' claims behind. They go with the namespace, while the volumes' driver still runs.
+    this.namespace = new k8s.core.v1.Namespace(name, { metadata: { name: MONITORING_NAMESPACE } }, this.child());
+    const inNamespace = this.child({ dependsOn: [this.namespace] });
+    new k8s.networking.v1.NetworkPolicy(`${name}-stores`, STORES_NETWORK_POLICY, inNamespace);
+
+    this.grafana = new Grafana(
+      `${name}-grafana`,
+      { site, stores: { loki: loki.query, tempo: TEMPO.query } },
+      inNamespace,
+    );
+    this.metrics = new Metrics(name, { site, retention: retention("metrics"), grafana: this.grafana }, inNamespace);
+    new MetricsApis(name, { site, prometheus: this.metrics.release }, this.child());
+
+    const withMonitors = this.child({ dependsOn: [this.namespace, this.metrics.release] });
+    this.logs = new Logs(name, { site, store: args.logs.store, mode, retention: retention("logs") }, withMonitors);
+    this.traces = new Traces(name, { site, store: args.traces.store, retention: retention("traces") }, withMonitors);
+    this.collectors = new Collectors(
+      name,
+      { site, destinations: { loki: loki.write, tempo: TEMPO.otlp }, fargate },
+      withMonitors,
+    );
+    this.registerOutputs();
+  }
+}

@@ -1,0 +1,147 @@
+import type { Footprint } from "./support/kubernetes";
+
+export const SIZE_NAMES = ["small", "medium", "large"] as const;
+
+/** `small` suits dev, `medium` staging and `large` prod. */
+export type Size = (typeof SIZE_NAMES)[number];
+
+export const LOGS_MODES = ["monolithic", "simple-scalable", "distributed"] as const;
+export type LogsMode = (typeof LOGS_MODES)[number];
+
+interface Stateful {
+  replicas: number;
+  footprint: Footprint;
+  diskGiB: number;
+}
+
+export interface LokiSizing {
+  mode: LogsMode;
+  /** Copies of each line, and so the number of ingesters. */
+  replicationFactor: 1 | 3;
+  /** Replicas of each stateless part. */
+  replicas: number;
+  diskGiB: number;
+  monolith: Footprint;
+  ingester: Footprint;
+  querier: Footprint;
+  /** Every other part: distributor, frontend, scheduler, index gateway, compactor and ruler. */
+  light: Footprint;
+  /** Memory of the two memcached caches; none where absent. */
+  cacheMiB?: { chunks: number; results: number };
+}
+
+export interface Sizing {
+  zones: 2 | 3;
+  storageZones: number;
+  natGateways: "single" | "per-zone";
+  nodes: { instanceType: string; minPerZone: number; maxPerZone: number; diskGiB: number; autoscaler: boolean };
+  /** Replicas of the small stateless servers that autoscaling depends on. */
+  apiReplicas: number;
+  prometheus: Stateful;
+  alertmanager: Stateful;
+  kubeStateMetrics: Footprint;
+  grafana: Footprint;
+  loki: LokiSizing;
+  tempo: Omit<Stateful, "replicas">;
+  gateway: Stateful;
+  agent: Footprint;
+  fargateLogs: Footprint;
+}
+
+/** Every number that follows a stack's size. A disk size is part of a claim template, which cannot change in place. */
+export const SIZES: Record<Size, Sizing> = {
+  small: {
+    zones: 2,
+    storageZones: 1,
+    natGateways: "single",
+    nodes: { instanceType: "t3.large", minPerZone: 2, maxPerZone: 3, diskGiB: 20, autoscaler: false },
+    apiReplicas: 1,
+    prometheus: { replicas: 1, footprint: ["250m", "1536Mi", "2560Mi"], diskGiB: 20 },
+    alertmanager: { replicas: 1, footprint: ["10m", "64Mi", "128Mi"], diskGiB: 1 },
+    kubeStateMetrics: ["20m", "64Mi", "256Mi"],
+    grafana: ["50m", "384Mi", "768Mi"],
+    loki: {
+      mode: "monolithic",
+      replicationFactor: 1,
+      replicas: 1,
+      diskGiB: 10,
+      monolith: ["150m", "768Mi", "1536Mi"],
+      ingester: ["100m", "512Mi", "1Gi"],
+      querier: ["50m", "256Mi", "1Gi"],
+      light: ["25m", "128Mi", "512Mi"],
+    },
+    tempo: { footprint: ["100m", "512Mi", "1536Mi"], diskGiB: 10 },
+    gateway: { replicas: 1, footprint: ["100m", "256Mi", "512Mi"], diskGiB: 4 },
+    agent: ["50m", "128Mi", "384Mi"],
+    fargateLogs: ["25m", "128Mi", "384Mi"],
+  },
+  medium: {
+    zones: 2,
+    storageZones: 2,
+    natGateways: "single",
+    nodes: { instanceType: "m6i.xlarge", minPerZone: 1, maxPerZone: 3, diskGiB: 40, autoscaler: true },
+    apiReplicas: 1,
+    prometheus: { replicas: 1, footprint: ["500m", "3Gi", "4Gi"], diskGiB: 50 },
+    alertmanager: { replicas: 1, footprint: ["10m", "64Mi", "128Mi"], diskGiB: 1 },
+    kubeStateMetrics: ["20m", "128Mi", "384Mi"],
+    grafana: ["100m", "384Mi", "1Gi"],
+    loki: {
+      mode: "monolithic",
+      replicationFactor: 1,
+      replicas: 1,
+      diskGiB: 20,
+      monolith: ["500m", "2Gi", "3Gi"],
+      ingester: ["250m", "1Gi", "2Gi"],
+      querier: ["100m", "512Mi", "2Gi"],
+      light: ["50m", "256Mi", "768Mi"],
+      cacheMiB: { chunks: 512, results: 128 },
+    },
+    tempo: { footprint: ["250m", "1Gi", "3Gi"], diskGiB: 20 },
+    gateway: { replicas: 2, footprint: ["150m", "512Mi", "1Gi"], diskGiB: 10 },
+    agent: ["100m", "192Mi", "512Mi"],
+    fargateLogs: ["50m", "192Mi", "512Mi"],
+  },
+  large: {
+    zones: 3,
+    storageZones: 3,
+    natGateways: "per-zone",
+    // Two a zone, so that a pod tied to a zone by its volume has somewhere to go when its node is lost.
+    nodes: { instanceType: "m6i.xlarge", minPerZone: 2, maxPerZone: 6, diskGiB: 50, autoscaler: true },
+    apiReplicas: 2,
+    prometheus: { replicas: 2, footprint: ["750m", "4Gi", "8Gi"], diskGiB: 150 },
+    alertmanager: { replicas: 3, footprint: ["20m", "96Mi", "256Mi"], diskGiB: 1 },
+    kubeStateMetrics: ["50m", "256Mi", "768Mi"],
+    grafana: ["100m", "512Mi", "1Gi"],
+    loki: {
+      mode: "distributed",
+      replicationFactor: 3,
+      replicas: 2,
+      diskGiB: 30,
+      monolith: ["750m", "3Gi", "5Gi"],
+      ingester: ["400m", "2Gi", "4Gi"],
+      querier: ["250m", "1Gi", "3Gi"],
+      light: ["100m", "256Mi", "1Gi"],
+      cacheMiB: { chunks: 1024, results: 256 },
+    },
+    tempo: { footprint: ["500m", "2Gi", "6Gi"], diskGiB: 50 },
+    gateway: { replicas: 3, footprint: ["250m", "768Mi", "2Gi"], diskGiB: 20 },
+    agent: ["100m", "256Mi", "512Mi"],
+    fargateLogs: ["100m", "256Mi", "1Gi"],
+  },
+};
+
+/** Containers that are the same in every size. */
+export const FOOTPRINTS = {
+  /** Config reloaders, exporters beside a server, and hook Jobs. */
+  helper: ["10m", "32Mi", "96Mi"],
+  /** The Python sidecars that copy ConfigMaps into Grafana and Loki. */
+  configSidecar: ["10m", "96Mi", "256Mi"],
+  operator: ["20m", "96Mi", "384Mi"],
+  nodeExporter: ["20m", "32Mi", "128Mi"],
+  pushgateway: ["10m", "32Mi", "256Mi"],
+  metricsApi: ["50m", "128Mi", "512Mi"],
+  clusterAutoscaler: ["100m", "300Mi", "600Mi"],
+} as const satisfies Record<string, Footprint>;
+
+/** Disks that are the same in every size, in GiB. */
+export const DISKS = { grafana: 2, pushgateway: 1, fargateLogs: 1 } as const;

@@ -1,0 +1,34 @@
+import js from "@eslint/js";
+import { defineConfig } from "eslint/config";
+import typescript from "typescript-eslint";
+
+/** Imports point one way: cli → infra → components, and cli → policy. */
+const mayNotImport = (folder, others) => ({
+  files: [`${folder}/**`],
+  rules: {
+    "no-restricted-imports": ["error", { patterns: [{ regex: `^(\\.\\./)+(${others.join("|")})(/|$)` }] }],
+  },
+});
+
+export default defineConfig(
+  { ignores: ["dist/"] },
+  js.configs.recommended,
+  typescript.configs.recommended,
+  {
+    files: ["**/*.ts"],
+    ignores: ["test/**"],
+    rules: { "@typescript-eslint/explicit-function-return-type": ["error", { allowExpressions: true }] },
+  },
+  { files: ["test/**"], rules: { "@typescript-eslint/no-explicit-any": "off" } },
+  {
+    files: ["**/*.js"],
+    languageOptions: {
+      sourceType: "commonjs",
+      globals: Object.fromEntries(["__dirname", "console", "process"].map((name) => [name, "readonly"])),
+    },
+    rules: { "@typescript-eslint/no-require-imports": "off" },
+  },
+  mayNotImport("components", ["cli", "infra", "policy"]),
+  mayNotImport("infra", ["cli", "policy"]),
+  mayNotImport("policy", ["cli", "infra"]),
+);

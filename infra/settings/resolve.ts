@@ -1,0 +1,80 @@
+import { DEFAULT_PROFILES } from "../../components/aws/fargate-selectors";
+import type { ClusterCredentials } from "../../components/aws/kubeconfig";
+import { SIZES } from "../../components/sizes";
+import type { Problem } from "./problems";
+import type { StatedSettings } from "./schema";
+
+type Stated<Key extends keyof StatedSettings> = NonNullable<StatedSettings[Key]>;
+
+/** What the program deploys: the stated settings over the defaults of their size. */
+export interface Settings extends StatedSettings {
+  region: string;
+  credentials: ClusterCredentials;
+  size: Stated<"size">;
+  environment: string;
+  protect: boolean;
+  network: Stated<"network"> & Required<Pick<Stated<"network">, "zones">>;
+  cluster: Stated<"cluster">;
+  nodes: Required<Stated<"nodes">>;
+  storage: Required<Stated<"storage">>;
+  fargate: Required<Pick<Stated<"fargate">, "profiles">> & Stated<"fargate">;
+  tags: Record<string, string>;
+}
+
+const zoneCount = (zones: number | string[]): number => (typeof zones === "number" ? zones : zones.length);
+
+export function withDefaults(
+  stated: StatedSettings,
+  stack: string,
+  aws: Pick<Settings, "region" | "credentials">,
+): Settings {
+  const { size = "small", environment = stack.replace(/^[._-]+/, "") } = stated;
+  const sizing = SIZES[size];
+  const network = { zones: sizing.zones, natGateways: sizing.natGateways, ...stated.network };
+  const nodes = { ...sizing.nodes, ...stated.nodes };
+  return {
+    ...stated,
+    ...aws,
+    size,
+    environment,
+    protect: stated.protect ?? (size === "large" || /^prod(uction)?$/i.test(stack)),
+    network,
+    cluster: stated.cluster ?? {},
+    nodes: { ...nodes, maxPerZone: stated.nodes?.maxPerZone ?? Math.max(nodes.maxPerZone, nodes.minPerZone) },
+    storage: { zones: stated.storage?.zones ?? Math.min(sizing.storageZones, zoneCount(network.zones)) },
+    fargate: { profiles: DEFAULT_PROFILES, ...stated.fargate },
+    tags: { "eks-observability/environment": environment, ...stated.tags },
+  };
+}
+
+/** Mistakes between settings that are each valid alone. `needs` lists the keys that must be valid for one to be judged. */
+export function* conflicts({ region, network, nodes, storage }: Settings): Generator<Problem & { needs: string[] }> {
+  if (nodes.maxPerZone < nodes.minPerZone) {
+    yield {
+      needs: ["size"],
+      path: ["nodes", "maxPerZone"],
+      message: `is below nodes.minPerZone, ${nodes.minPerZone}. Raise it, or lower the minimum.`,
+    };
+  }
+  if (storage.zones > zoneCount(network.zones)) {
+    const message = `is more than the network's ${zoneCount(network.zones)} zones. Lower it, or raise network.zones.`;
+    yield { needs: ["size", "network"], path: ["storage", "zones"], message };
+  }
+  for (const [index, zone] of (Array.isArray(network.zones) ? network.zones : []).entries()) {
+    if (zone.slice(0, -1) === region) continue;
+    yield {
+      needs: ["aws:region"],
+      path: ["network", "zones", index],
+      message: `is not a zone of ${region}. Write one such as ${region}a.`,
+    };
+  }
+}
+
+/** Settings that are valid but do nothing. */
+export function* warnings({ demo, helmValues, nodes, fargate }: Settings): Generator<string> {
+  if (demo?.enabled) yield "demo.enabled has no effect: the demo application is not available yet.";
+  if (helmValues?.["cluster-autoscaler"] && !nodes.autoscaler)
+    yield "helmValues.cluster-autoscaler has no effect while nodes.autoscaler is false.";
+  if (helmValues?.["fargate-logs"] && fargate.profiles.length === 0)
+    yield "helmValues.fargate-logs has no effect while fargate.profiles is empty.";
+}

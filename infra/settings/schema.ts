@@ -1,0 +1,62 @@
+import { z } from "zod";
+import { RELEASE_NAMES } from "../../components/charts";
+import { ENVIRONMENT_PATTERN } from "../../components/observability/stack";
+import { NULL_VALUE_ADVICE } from "../../components/release";
+import { LOGS_MODES, SIZE_NAMES } from "../../components/sizes";
+import { DAY, toSeconds } from "../../components/support/duration";
+import { leaves } from "../../components/support/values";
+import { duration, flag, scalarText } from "./fields";
+import { cluster, fargate, network, nodes, storage, tags } from "./platform";
+
+const retention = z.strictObject({
+  metrics: duration.optional().describe("Default: 15d."),
+  logs: duration
+    .refine((period) => toSeconds(period) >= DAY, "is shorter than Loki's minimum. Write 1d or more.")
+    .optional()
+    .describe("At least 1d. Default: 30d."),
+  traces: duration.optional().describe("Default: 7d."),
+});
+
+const logs = z.strictObject({
+  mode: z
+    .enum(LOGS_MODES)
+    .optional()
+    .describe("How Loki is deployed. Default: distributed for size large, else monolithic."),
+});
+
+const overrides = z.record(z.string(), z.unknown()).superRefine((values, context) => {
+  for (const [path, value] of leaves(values)) {
+    if (value === null)
+      context.addIssue({ code: "custom", path: [...path], message: `cannot be used. ${NULL_VALUE_ADVICE}` });
+  }
+});
+
+/** Every `eks-observability:` key. Each is optional. */
+export const SETTINGS = {
+  size: z
+    .enum(SIZE_NAMES)
+    .describe("small (dev), medium (staging) or large (prod). Sets the defaults of the other keys. Default: small."),
+  environment: scalarText(
+    z.string().regex(ENVIRONMENT_PATTERN, 'is not a plain name. Use letters, digits, "-", "_" and ".".'),
+  ).describe("The env label, and the start of the cluster's name. Default: the stack's name."),
+  protect: flag.describe(
+    "Protect the cluster and buckets, and retain volumes. Default: true for size large and for a stack named prod or production.",
+  ),
+  retention: retention.describe("How long each signal is kept."),
+  network,
+  cluster,
+  nodes,
+  storage,
+  fargate,
+  logs,
+  demo: z.strictObject({
+    enabled: flag.optional().describe("Reserved for the demo application, which is not available yet."),
+  }),
+  tags: tags.describe("Tags for every AWS resource that takes them."),
+  helmValues: z
+    .strictObject(Object.fromEntries(RELEASE_NAMES.map((release) => [release, overrides.optional()])))
+    .describe("Helm values by release name, deep-merged last. No nulls and no secrets."),
+};
+
+/** What a stack file states, before defaults. */
+export type StatedSettings = { [Key in keyof typeof SETTINGS]?: z.output<(typeof SETTINGS)[Key]> };

@@ -1,0 +1,58 @@
+// Keeps dist/ equal to the TypeScript sources, compiling only the files that changed. Types are tsc's job.
+const fs = require("node:fs");
+const path = require("node:path");
+
+const ROOT = path.join(__dirname, "..");
+const SOURCE_FOLDERS = ["cli", "components", "infra", "policy"];
+
+/** @type {(folder: string) => string[]} */
+function filesUnder(folder) {
+  if (!fs.existsSync(folder)) return [];
+  return fs.readdirSync(folder, { withFileTypes: true }).flatMap((entry) => {
+    const file = path.join(folder, entry.name);
+    if (!entry.isDirectory()) return [file];
+    return entry.name === "node_modules" ? [] : filesUnder(file);
+  });
+}
+
+/** @type {(source: string) => string | Buffer} */
+function compile(source) {
+  if (!source.endsWith(".ts")) return fs.readFileSync(source);
+  return require("esbuild").transformSync(fs.readFileSync(source, "utf8"), {
+    loader: "ts",
+    format: "cjs",
+    platform: "node",
+    target: "node20",
+    supported: { "dynamic-import": false },
+    sourcefile: path.relative(ROOT, source),
+    tsconfigRaw: fs.readFileSync(path.join(ROOT, "tsconfig.json"), "utf8"),
+  }).code;
+}
+
+/** @type {(source: string, target: string) => void} */
+function refresh(source, target) {
+  const { mtime } = fs.statSync(source);
+  if (fs.statSync(target, { throwIfNoEntry: false })?.mtime.getTime() === mtime.getTime()) return;
+  // Written beside the target and renamed, because two commands may build at once.
+  const partial = `${target}.${process.pid}.partial`;
+  fs.mkdirSync(path.dirname(target), { recursive: true });
+  fs.writeFileSync(partial, compile(source));
+  fs.utimesSync(partial, mtime, mtime);
+  fs.renameSync(partial, target);
+}
+
+/** @type {() => void} */
+function build() {
+  const built = new Set();
+  for (const source of SOURCE_FOLDERS.flatMap((folder) => filesUnder(path.join(ROOT, folder)))) {
+    const target = path.join(ROOT, "dist", path.relative(ROOT, source)).replace(/\.ts$/, ".js");
+    refresh(source, target);
+    built.add(target);
+  }
+  for (const file of filesUnder(path.join(ROOT, "dist"))) {
+    if (file.endsWith(".js") && !built.has(file)) fs.rmSync(file, { force: true });
+  }
+}
+
+module.exports = { build };
+if (require.main === module) build();

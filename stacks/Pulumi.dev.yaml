@@ -1,0 +1,4 @@
+config:
+  aws:region: us-west-2
+  eks-observability:size: small
+  eks-observability:retention: { metrics: 7d, logs: 7d, traces: 3d }

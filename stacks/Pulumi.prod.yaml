@@ -1,0 +1,5 @@
+config:
+  aws:region: us-west-2
+  eks-observability:size: large
+  eks-observability:protect: true
+  eks-observability:retention: { metrics: 30d, logs: 90d, traces: 14d }

@@ -1,0 +1,4 @@
+config:
+  aws:region: us-west-2
+  eks-observability:size: medium
+  eks-observability:retention: { metrics: 15d, logs: 14d, traces: 7d }

@@ -1,0 +1,114 @@
+import { expect, test } from "vitest";
+import { readStackFile } from "../../cli/files/stack-file";
+import { loadSettings } from "../../infra/settings/load";
+import { stackFile } from "../support/plans";
+
+const load = (settings) => loadSettings(readStackFile(stackFile(settings)), "dev", "FILE");
+
+function mistakes(settings): string[] {
+  try {
+    load(settings);
+    return [];
+  } catch (error) {
+    return error.message.split("\n");
+  }
+}
+
+const profile = (...selectors) => ({ fargate: { profiles: [{ name: "apps", selectors }] } });
+
+test.each([
+  [{ retension: { logs: "7d" } }, /^FILE: retension .* Did you mean "retention"\?/],
+  [{ retention: { log: "7d" } }, /retention\.log "7d" is not a known key\. Did you mean "logs"\?/],
+  [profile({ namespace: "a", lables: {} }), /profiles\[0\]\.selectors\[0\]\.lables .* Did you mean "labels"\?/],
+  [
+    { helmValues: { "otel-colector-gateway": {}, loki: {} } },
+    /helmValues\.otel-colector-gateway .* The choices are: kube-prometheus-stack/,
+  ],
+  [{ helmValues: { lokki: {} } }, /Did you mean "loki"\?/],
+  [{ helmValues: { loki: { a: [{ b: null }] } } }, /helmValues\.loki\.a\[0\]\.b null cannot be used/],
+  [{ helmValues: { loki: "x" } }, /helmValues\.loki "x" must be a map/],
+  [{ retention: { logs: 30 } }, /retention\.logs 30 has no unit/],
+  [{ retention: { logs: "soon" } }, /retention\.logs "soon" is not a duration/],
+  [{ retention: { traces: "0d" } }, /retention\.traces "0d" is zero/],
+  [{ retention: { metrics: "3M" } }, /ambiguous/],
+  [{ retention: { logs: "2h" } }, /Loki's minimum/],
+  [{ size: "huge" }, /size "huge" .* small, medium, large/],
+  [{ logs: { mode: "Distributed" } }, /Did you mean "distributed"\?/],
+  [{ "aws:region": "us-west-2a" }, /aws:region "us-west-2a" is an availability zone, not a region\. Write us-west-2,/],
+  [{ "aws:region": "us-wset-2" }, /Did you mean "us-west-2"\?/],
+  [{ "aws:region": "" }, /aws:region "" is not an AWS region/],
+  [{ region: "us-west-2" }, /Write aws:region/],
+  [{ "eks-observabilty:size": "small" }, /Did you mean "eks-observability:size"\?/],
+  [{ "aws:assumeRoles": [{ roleArn: "a" }, { roleArn: "b" }] }, /chains roles.* aws:profile/],
+  [profile(...[..."abcdef"].map((namespace) => ({ namespace }))), /selectors .* more than the 5 selectors/],
+  [profile({ namespace: "a" }, { namespace: "mon*" }), /selectors\[1\]\.namespace "mon\*" also matches "monitoring"/],
+  [profile({ namespace: "kube-system" }), /"kube-system" must stay on EC2/],
+  [profile({}), /selectors\[0\]\.namespace is missing/],
+  [
+    { fargate: { profiles: [0, 1].map(() => ({ name: "a", selectors: [{ namespace: "a" }] })) } },
+    /profiles\[1\]\.name "a" is already in the list/,
+  ],
+  [{ nodes: { minPerZone: 0 } }, /nodes\.minPerZone 0 must be at least 1/],
+  [{ nodes: { minPerZone: 3, maxPerZone: 2 } }, /nodes\.maxPerZone 2 is below/],
+  [{ storage: { zones: 3 } }, /storage\.zones 3 is more than the network's 2/],
+  [{ network: { zones: ["us-west-2a", "us-east-1b"] } }, /network\.zones\[1\] "us-east-1b" is not a zone of us-west-2/],
+  [{ network: { zones: 4 } }, /network\.zones 4 must be 2, 3, or a list/],
+  [{ cluster: { publicAccess: ["10.0.0.1"] } }, /publicAccess\[0\] "10.0.0.1" is not an IPv4 range/],
+  [{ cluster: { version: 1.4 } }, /in quotes/],
+  [{ cluster: { logRetention: "10d" } }, /CloudWatch offers/],
+  [{ tags: { "aws:owner": "me" } }, /is not a tag key/],
+  [{ protect: "maybe" }, /protect "maybe" must be true or false/],
+])("%j is one mistake, with its key, value and fix", (settings, message) => {
+  expect(mistakes(settings)).toEqual([expect.stringMatching(message)]);
+});
+
+test("all mistakes are reported at once", () => {
+  const selectors = [{ namespace: "mon*", extra: 1 }, ...[..."abcde"].map((namespace) => ({ namespace }))];
+  const found = mistakes({
+    "aws:region": "us-west-2a",
+    size: "huge",
+    sise: 1,
+    retention: { logs: 30, trace: "1d", metric: "1d" },
+    ...profile(...selectors),
+  });
+  expect(found.map((line) => line.split(" ")[1]).sort()).toEqual([
+    "aws:region",
+    "fargate.profiles[0].selectors",
+    "fargate.profiles[0].selectors[0].extra",
+    "fargate.profiles[0].selectors[0].namespace",
+    "retention.logs",
+    "retention.metric",
+    "retention.trace",
+    "sise",
+    "size",
+  ]);
+});
+
+test("a secret is never printed, and is refused in Helm values", () => {
+  const values = {
+    "aws:region": "us-west-2",
+    "eks-observability:helmValues": '{"lokki":{"key":"hunter2"}}',
+    "eks-observability:tokn": "hunter2",
+  };
+  const run = () =>
+    loadSettings({ values, secretKeys: ["eks-observability:helmValues", "eks-observability:tokn"] }, "dev", "FILE");
+  expect(run).toThrow(/helmValues \[secret\] holds a secret/);
+  expect(run).not.toThrow(/hunter2/);
+});
+
+test("values read alike as `pulumi config set` writes them", () => {
+  const typed = load({
+    protect: true,
+    nodes: { minPerZone: 3, autoscaler: false },
+    network: { zones: 3 },
+    retention: { logs: "30d" },
+  });
+  expect(
+    load({
+      protect: "true",
+      nodes: '{"minPerZone":"3","autoscaler":"False"}',
+      network: { zones: "3" },
+      retention: { logs: "720 Hours" },
+    }),
+  ).toEqual(typed);
+});

@@ -1,0 +1,23 @@
+import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { dirname, join } from "node:path";
+
+export const ROOT = join(__dirname, "../..");
+
+let base: string | undefined;
+
+/** A new empty folder, removed when the process ends. */
+export function tempFolder() {
+  if (!base) {
+    const made = (base = mkdtempSync(join(tmpdir(), "eks-observability-")));
+    process.on("exit", () => rmSync(made, { recursive: true, force: true }));
+  }
+  return mkdtempSync(join(base, "t"));
+}
+
+export function tempFile(name: string, content: string | Buffer, folder = tempFolder()) {
+  const file = join(folder, name);
+  mkdirSync(dirname(file), { recursive: true });
+  writeFileSync(file, content);
+  return file;
+}

@@ -1,0 +1,59 @@
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
+import { parse, stringify } from "yaml";
+import { releasesOf } from "../../cli/helm/releases";
+import { planStack } from "../../cli/plan/plan";
+import type { Plan } from "../../cli/plan/types";
+import { mergeValues } from "../../components/support/values";
+import { ROOT, tempFile } from "./files";
+
+export const STACKS = ["dev", "staging", "prod"];
+
+/** A stack file with these settings, in us-west-2 or over those of a shipped stack. Our keys need no prefix. */
+export function stackFile(settings: Record<string, any> = {}, over?: string) {
+  const base = over
+    ? parse(readFileSync(join(ROOT, `stacks/Pulumi.${over}.yaml`), "utf8")).config
+    : { "aws:region": "us-west-2" };
+  const prefixed = Object.entries(settings).map(([key, value]) => [
+    key.includes(":") ? key : `eks-observability:${key}`,
+    value,
+  ]);
+  return tempFile("Pulumi.test.yaml", stringify({ config: mergeValues(base, Object.fromEntries(prefixed)) }));
+}
+
+let running: Promise<unknown> = Promise.resolve();
+
+/** Plans a shipped stack with settings merged over it. Calls take turns, since Pulumi's runtime is global. */
+export function plan(stack: string, settings: Record<string, any> = {}): Promise<Plan> {
+  const result = running.then(() =>
+    planStack({ stack, config: stackFile(settings, STACKS.includes(stack) ? stack : undefined) }),
+  );
+  running = result.catch(() => undefined);
+  return result;
+}
+
+/** The resources whose type ends in `kind`, such as "NodeGroup" or "s3/bucket:Bucket". Our own components are left out. */
+export function all({ resources }: Pick<Plan, "resources">, kind: string): any[] {
+  return resources.filter(({ type }) => !type.startsWith("eks-observability:") && type.endsWith(`:${kind}`));
+}
+
+export function one(planned: Pick<Plan, "resources">, kind: string, name = ""): any {
+  const found = all(planned, kind).filter((resource) => resource.name.includes(name));
+  if (found.length !== 1) throw new Error(`Expected one ${kind} named *${name}*, found ${found.length}`);
+  return found[0];
+}
+
+export function release(planned: Pick<Plan, "resources">, name: string): any {
+  const { urn } = releasesOf(planned.resources).find((candidate) => candidate.name === name) ?? {};
+  return planned.resources.find((resource) => resource.urn === urn);
+}
+
+/** Whether Pulumi creates `later` after `earlier`, and so deletes it first. */
+export function waitsFor({ resources }: Pick<Plan, "resources">, later: any, earlier: any) {
+  const seen = new Set<string>([later.urn]);
+  for (const urn of seen) {
+    const { dependencies = [], provider } = resources.find((resource) => resource.urn === urn) ?? {};
+    for (const next of [...dependencies, provider]) if (next) seen.add(next);
+  }
+  return later.urn !== earlier.urn && seen.has(earlier.urn);
+}

@@ -1,0 +1,67 @@
+// Builds the pinned test programs into the cache. Each folder here is a Go module that pins one project.
+import { execFileSync } from "node:child_process";
+import { createHash } from "node:crypto";
+import { existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { cacheFolder, executableName } from "../../cli/cache";
+
+interface Tool {
+  /** The folder of its Go module. */
+  module: string;
+  program: string;
+  main: string;
+  /** The variable that holds the program's version, and the module whose version goes into it. */
+  version?: { variable: string; of: string };
+}
+
+const TOOLS: Tool[] = [
+  {
+    module: "helm",
+    program: "helm",
+    main: "helm.sh/helm/v3/cmd/helm",
+    version: { variable: "helm.sh/helm/v3/internal/version.version", of: "helm.sh/helm/v3" },
+  },
+];
+
+const bin = cacheFolder("bin");
+
+function go(folder: string, ...args: string[]): string {
+  try {
+    const env = { ...process.env, CGO_ENABLED: "0" };
+    return execFileSync("go", args, {
+      cwd: folder,
+      env,
+      encoding: "utf8",
+      stdio: ["ignore", "pipe", "inherit"],
+    }).trim();
+  } catch (error) {
+    const missing = (error as NodeJS.ErrnoException).code === "ENOENT";
+    console.error(
+      missing
+        ? "The test programs are built with Go 1.26 or later. Install it and run this again."
+        : `go ${args[0]} failed in ${folder}.`,
+    );
+    process.exit(2);
+  }
+}
+
+function install(tool: Tool): void {
+  const folder = join(__dirname, tool.module);
+  const target = join(bin, executableName(tool.program));
+  const hash = createHash("sha256").update(JSON.stringify(tool));
+  for (const file of readdirSync(folder).sort()) hash.update(readFileSync(join(folder, file)));
+  const [stamp, wanted] = [join(bin, `.${tool.program}.sha256`), hash.digest("hex")];
+  if (existsSync(target) && existsSync(stamp) && readFileSync(stamp, "utf8") === wanted)
+    return console.log(`${tool.program} is up to date`);
+
+  console.log(`Building ${tool.program}`);
+  const flags = tool.version
+    ? [`-ldflags=-X ${tool.version.variable}=${go(folder, "list", "-m", "-f", "{{.Version}}", tool.version.of)}`]
+    : [];
+  go(folder, "build", "-trimpath", "-buildvcs=false", ...flags, "-o", target, tool.main);
+  writeFileSync(stamp, wanted);
+}
+
+mkdirSync(bin, { recursive: true });
+const asked = process.argv.slice(2);
+for (const tool of TOOLS) if (asked.length === 0 || asked.includes(tool.program)) install(tool);

@@ -1,0 +1,31 @@
+import { defineConfig } from "vitest/config";
+
+const env = { AWS_EC2_METADATA_DISABLED: "true" };
+
+export default defineConfig({
+  test: {
+    projects: [
+      {
+        test: {
+          name: "unit",
+          include: ["test/**/*.test.ts"],
+          exclude: ["test/integration/**"],
+          // Loading the Pulumi SDKs takes longer than most files' tests, so files share their worker's modules.
+          isolate: false,
+          testTimeout: 60_000,
+          hookTimeout: 60_000,
+          env,
+        },
+      },
+      {
+        test: {
+          name: "integration",
+          include: ["test/integration/**/*.test.ts"],
+          testTimeout: 300_000,
+          hookTimeout: 300_000,
+          env,
+        },
+      },
+    ],
+  },
+});
