@@ -1,6 +1,6 @@
 import { suggest } from "../components/support/nearest";
 import { SettingsError } from "../infra/settings/problems";
-import { deferTypeScriptCompiler } from "./defer-compiler";
+import { deferUnusedSdkModules } from "./defer-modules";
 import { EXIT, type ExitStatus, InputError } from "./errors";
 import { type Command, commandHelp, parseArguments } from "./options";
 import { plan } from "./plan/command";
@@ -43,7 +43,7 @@ export async function main(argv: string[]): Promise<void> {
   process.stdout.on("error", (error: NodeJS.ErrnoException) => {
     if (error.code !== "EPIPE") throw error;
   });
-  deferTypeScriptCompiler();
+  deferUnusedSdkModules();
   const { status, stdout, stderr } = await run(argv);
   process.stderr.write(stderr);
   process.stdout.write(stdout);

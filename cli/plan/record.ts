@@ -27,8 +27,9 @@ export async function record(stack: string, config: StackConfig, program: () => 
   await install(recorder, stack);
   runtime.setAllConfig(config.values, config.secretKeys);
 
-  // The SDK takes a stack trace for each of its many promises. Only those of the program's own run can be of use.
+  // The SDK takes a stack trace for each of its many promises. That is half of a plan's time.
   const { stackTraceLimit } = Error;
+  if (!process.env.EKS_OBSERVABILITY_TRACE) Error.stackTraceLimit = 0;
   // Thrown inside the stack, an error would also reject promises that nobody awaits.
   let failure: { error: unknown } | undefined;
   await runtime.runInPulumiStack(async () => {
@@ -37,8 +38,6 @@ export async function record(stack: string, config: StackConfig, program: () => 
     } catch (error) {
       failure = { error };
       return {};
-    } finally {
-      Error.stackTraceLimit = 0;
     }
   });
   for (let seen = -1; seen < recorder.planned.length; await nextTurn()) {
