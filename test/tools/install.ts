@@ -21,6 +21,16 @@ const TOOLS: Tool[] = [
     main: "helm.sh/helm/v3/cmd/helm",
     version: { variable: "helm.sh/helm/v3/internal/version.version", of: "helm.sh/helm/v3" },
   },
+  {
+    module: "pulumi",
+    program: "pulumi",
+    main: "github.com/pulumi/pulumi/pkg/v3/cmd/pulumi",
+    version: {
+      variable: "github.com/pulumi/pulumi/sdk/v3/go/common/version.Version",
+      of: "github.com/pulumi/pulumi/pkg/v3",
+    },
+  },
+  { module: "actionlint", program: "actionlint", main: "github.com/rhysd/actionlint/cmd/actionlint" },
 ];
 
 const bin = cacheFolder("bin");
