@@ -1,0 +1,2 @@
+runtime: nodejs
+description: Retention, restartPolicy and safety rules for eks-observability
