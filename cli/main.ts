@@ -1,11 +1,15 @@
 import { suggest } from "../components/support/nearest";
 import { SettingsError } from "../infra/settings/problems";
+import { check } from "./check/command";
 import { deferUnusedSdkModules } from "./defer-modules";
 import { EXIT, type ExitStatus, InputError } from "./errors";
 import { type Command, commandHelp, parseArguments } from "./options";
 import { plan } from "./plan/command";
 
-const COMMANDS = new Map<string, Command>([["plan", plan]]);
+const COMMANDS = new Map<string, Command>([
+  ["plan", plan],
+  ["check", check],
+]);
 
 const HELP = [
   "Usage: eks-observability COMMAND [--help]",

@@ -6,6 +6,8 @@ import { type Format, FORMATS } from "./report";
 export interface Option {
   /** What the flag takes, such as NAME. A flag without it is a switch. */
   value?: string;
+  /** A switch that the positional arguments belong to, so `--flag=PATH` is the same as `--flag PATH`. */
+  leadsPositionals?: boolean;
   help: string;
 }
 
@@ -75,7 +77,8 @@ export function parseArguments(argv: string[], command: Command): Arguments {
           [...known.keys()].map((flag) => `--${flag}`),
         )}`,
       );
-    if (!option.value && token.inlineValue)
+    if (option.leadsPositionals && token.inlineValue) args.positionals.push(token.value);
+    else if (!option.value && token.inlineValue)
       throw new InputError(`${token.rawName} takes no value. Give it alone, or leave it out.`);
     if (!option.value) args.switches.add(token.name);
     else if (!token.value || token.value.startsWith("--"))

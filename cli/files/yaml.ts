@@ -11,10 +11,10 @@ export interface YamlDocument {
 }
 
 /** Parses YAML or JSON. Errors give the line and never quote it, since it may hold a secret. */
-export function parseYaml(text: string, file: string): YamlDocument[] {
+export function parseYaml(text: string, file: string, version: "1.1" | "1.2" = "1.2"): YamlDocument[] {
   const lineCounter = new LineCounter();
   const lineAt = (offset: number): number => lineCounter.linePos(offset).line;
-  return parseAllDocuments(text, { lineCounter, merge: true, prettyErrors: false, logLevel: "error" }).map(
+  return parseAllDocuments(text, { version, lineCounter, merge: true, prettyErrors: false, logLevel: "error" }).map(
     (document) => {
       const [error] = document.errors;
       if (error)
