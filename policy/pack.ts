@@ -42,7 +42,11 @@ const stackOf = (urn = ""): string | undefined => /^urn:pulumi:(.*?)::/.exec(urn
 export function createPolicies(): Policy[] {
   // The SDK shows a policy only its own settings. Policies run in order, so the first reads them for all.
   let config: PolicyConfig | undefined;
+  let lastRead: string | undefined;
   const configure = (urn: string | undefined, given: Values, report: (message: string) => void): void => {
+    const reading = JSON.stringify([stackOf(urn), given]);
+    if (config && reading === lastRead) return;
+    lastRead = reading;
     try {
       const base = policyConfig(stackOf(urn));
       config = parsePolicyConfig(mergeValues({ ...base }, given), "--policy-pack-config");
@@ -60,10 +64,10 @@ export function createPolicies(): Policy[] {
       properties: { environment: { type: "string" }, retention: { type: "object" }, exemptions: { type: "array" } },
     },
     validateResource: (args, report) => {
-      if (!config) configure(args.urn, args.getConfig<Values>(), report);
+      configure(args.urn, args.getConfig<Values>(), report);
     },
     validateStack: (args, report) => {
-      if (!config) configure(args.resources[0]?.urn, args.getConfig<Values>(), report);
+      configure(args.resources[0]?.urn, args.getConfig<Values>(), report);
     },
   };
 

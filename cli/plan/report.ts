@@ -1,9 +1,20 @@
 import { formatPath, leaves } from "../../components/support/values";
 import type { Block } from "../report";
 import { resourceCount, resourceTree } from "./tree";
-import type { Plan } from "./types";
+import type { Plan, Violation } from "./types";
 
-export function planBlocks({ stack, resources, outputs }: Plan): Block[] {
+/** The policy results, mandatory violations first. */
+export function violationBlocks(violations: Violation[]): Block[] {
+  if (violations.length === 0) return [{ heading: "Policies" }, { paragraph: "No violations." }];
+  const mandatory = violations.filter(({ level }) => level === "mandatory");
+  const advisory = violations.filter(({ level }) => level === "advisory");
+  return [
+    { heading: `Policy violations: ${mandatory.length} mandatory, ${advisory.length} advisory` },
+    { items: [...mandatory, ...advisory].map(({ level, policy, message }) => `${level} (${policy}) ${message}`) },
+  ];
+}
+
+export function planBlocks({ stack, resources, outputs, violations }: Plan): Block[] {
   return [
     { heading: `Stack ${stack} in ${String(outputs.region)}: ${resourceCount(resources)} resources` },
     { lines: resourceTree(resources) },
@@ -12,6 +23,7 @@ export function planBlocks({ stack, resources, outputs }: Plan): Block[] {
       columns: ["Output", "Value"],
       rows: [...leaves(outputs)].map(([path, value]) => [formatPath(path), String(value)]),
     },
+    ...violationBlocks(violations),
     {
       paragraph:
         "Nothing was deployed. Ids, zones and name suffixes are placeholders. --format json lists every input.",

@@ -1,0 +1,187 @@
+import { selectorMatches, selectorProblem } from "../../components/aws/fargate-selectors";
+import { formatPath, leaves, type Path, type Values } from "../../components/support/values";
+import { isHelm, isOpaque, isTrue, itemsAt, listOf, mapAt, read, shown, textAt } from "../data";
+import { containersAt, holdsObjects, objectsOf, podTemplatePath } from "../objects";
+import type { Breach, Context, KubernetesObject, Rule } from "../types";
+import { EBS_PROVISIONERS } from "./volumes";
+
+const COMPUTE_TYPE = "eks.amazonaws.com/compute-type";
+const REQUIRED_TERMS = [
+  "affinity",
+  "nodeAffinity",
+  "requiredDuringSchedulingIgnoredDuringExecution",
+  "nodeSelectorTerms",
+];
+const MOST = { cpu: 16, memory: 120 * 2 ** 30 };
+const SUFFIXES: Record<string, number> = {
+  ...{ "": 1, m: 1e-3, k: 1e3, M: 1e6, G: 1e9, T: 1e12 },
+  ...{ Ki: 2 ** 10, Mi: 2 ** 20, Gi: 2 ** 30, Ti: 2 ** 40 },
+};
+
+/** Zero for what is no quantity. */
+function quantity(value: unknown): number {
+  const [, amount = "0", suffix = ""] = /^([\d.]+(?:e\d+)?)([a-zA-Z]{0,2})$/.exec(String(value)) ?? [];
+  return Number(amount) * (SUFFIXES[suffix] ?? 0);
+}
+
+const namespaceOf = (object: KubernetesObject): string => String(read(object, ["metadata", "namespace"]) ?? "default");
+
+const textLabels = (labels: Values): Record<string, string> =>
+  Object.fromEntries(Object.entries(labels).map(([key, value]) => [key, String(value)]));
+
+/** Why the pods run on Fargate, if they do. */
+function placement(object: KubernetesObject, pod: Values, { fargateSelectors }: Context): string | undefined {
+  const labels = textLabels(mapAt(pod, ["metadata", "labels"]));
+  const byAffinity = itemsAt(pod, ["spec", ...REQUIRED_TERMS]).map(([, term]) =>
+    itemsAt(term, ["matchExpressions"]).some(
+      ([, { key, operator, values }]) => key === COMPUTE_TYPE && operator === "In" && String(values) === "fargate",
+    ),
+  );
+  if (
+    textAt(pod, ["spec", "nodeSelector", COMPUTE_TYPE]) === "fargate" ||
+    textAt(pod, ["spec", "schedulerName"]) === "fargate-scheduler" ||
+    "eks.amazonaws.com/fargate-profile" in labels ||
+    (byAffinity.length > 0 && byAffinity.every(Boolean))
+  ) {
+    return "its pods ask for Fargate";
+  }
+  const namespace = namespaceOf(object);
+  if (isOpaque(namespace) || textAt(pod, ["metadata", "annotations", COMPUTE_TYPE]) === "ec2") return undefined;
+  const selector = fargateSelectors.find((candidate) => selectorMatches(candidate, namespace, labels));
+  return selector && `the Fargate selector for namespace "${selector.namespace}" takes its pods`;
+}
+
+/** Fargate mounts only EFS volumes that exist already. A claim with no class gets the default, which is EBS. */
+function claimsEbs(claim: unknown, known: KubernetesObject[]): boolean {
+  const className = read(claim, ["spec", "storageClassName"]);
+  if (className === "" || isOpaque(className)) return false;
+  const found = known.find((other) => other.kind === "StorageClass" && read(other, ["metadata", "name"]) === className);
+  if (found && className) return EBS_PROVISIONERS.includes(textAt(found, ["provisioner"]) ?? "");
+  return !/efs/i.test(String(className));
+}
+
+function* volumeNeeds(object: KubernetesObject, spec: Path, { resources }: Context): Generator<[Path, string]> {
+  const known = resources.flatMap(objectsOf).map((found) => found.object);
+  for (const [path, claim] of itemsAt(object, ["spec", "volumeClaimTemplates"])) {
+    if (claimsEbs(claim, known)) yield [path, "claims an EBS volume"];
+  }
+  for (const [path, volume] of itemsAt(object, [...spec, "volumes"])) {
+    if (volume.hostPath) yield [[...path, "hostPath"], "mounts a node's folder"];
+    const claimName = textAt(volume, ["persistentVolumeClaim", "claimName"]);
+    const claim =
+      read(volume, ["ephemeral", "volumeClaimTemplate"]) ??
+      known.find(
+        (other) =>
+          other.kind === "PersistentVolumeClaim" &&
+          claimName !== undefined &&
+          textAt(other, ["metadata", "name"]) === claimName &&
+          namespaceOf(other) === namespaceOf(object),
+      );
+    const direct = volume.awsElasticBlockStore || EBS_PROVISIONERS.includes(textAt(volume, ["csi", "driver"]) ?? "");
+    if (direct || (claim && claimsEbs(claim, known))) yield [path, "is an EBS volume"];
+  }
+}
+
+function* podNeeds(object: KubernetesObject, spec: Path): Generator<[Path, string]> {
+  if (object.kind === "DaemonSet") yield [["kind"], "is DaemonSet"];
+  for (const key of ["hostNetwork", "hostPID", "hostIPC"]) {
+    if (isTrue(read(object, [...spec, key]))) yield [[...spec, key], "is true"];
+  }
+  for (const [label, offered] of Object.entries({ "kubernetes.io/arch": "amd64", "kubernetes.io/os": "linux" })) {
+    const path = [...spec, "nodeSelector", label];
+    if ((textAt(object, path) ?? offered) !== offered) yield [path, `is ${shown(read(object, path))}`];
+  }
+  for (const [path, container] of containersAt(object, spec)) {
+    const security = mapAt(container, ["securityContext"]);
+    if (isTrue(security.privileged)) yield [[...path, "securityContext", "privileged"], "is true"];
+    const added = listOf(read(security, ["capabilities", "add"])).filter(
+      (name) => name !== "NET_BIND_SERVICE" && !isOpaque(name),
+    );
+    if (added.length > 0) yield [[...path, "securityContext", "capabilities", "add"], `has ${added.join(", ")}`];
+    for (const [at, { hostPort }] of itemsAt(object, [...path, "ports"])) {
+      if (hostPort) yield [[...at, "hostPort"], `is ${shown(hostPort)}`];
+    }
+    const asked = { ...mapAt(container, ["resources", "limits"]), ...mapAt(container, ["resources", "requests"]) };
+    const device = Object.keys(asked).find((name) => /gpu|neuron/.test(name) && quantity(asked[name]) > 0);
+    if (device) yield [[...path, "resources"], `asks for ${device}`];
+  }
+  for (const [name, most] of Object.entries(MOST)) {
+    const total = itemsAt(object, [...spec, "containers"])
+      .map(([, { resources }]) => quantity(read(resources, ["requests", name]) ?? read(resources, ["limits", name])))
+      .reduce((sum, amount) => sum + amount, 0);
+    const size = name === "cpu" ? `${total} vCPU, above 16` : `${Math.ceil(total / 2 ** 30)} GiB, above 120`;
+    if (total > most) yield [[...spec, "containers"], `ask for ${size}`];
+  }
+}
+
+/** Whether a DaemonSet would get a pod on each Fargate node, where it stays Pending. */
+function reachesFargateNodes(spec: Values): boolean {
+  const tolerates = itemsAt(spec, ["tolerations"]).some(
+    ([, { key, operator, effect }]) =>
+      (key ? key === COMPUTE_TYPE : operator === "Exists") && (!effect || effect === "NoSchedule"),
+  );
+  const onEveryNode = (key: unknown): boolean =>
+    /^((beta|topology)\.)?kubernetes\.io\/(os|arch|zone|region)$/.test(String(key));
+  const excludes = ({ key, operator, values }: Values): boolean => {
+    const named = listOf(values).includes("fargate");
+    if (key !== COMPUTE_TYPE) return !onEveryNode(key) && (operator === "In" || operator === "Exists");
+    return operator === "DoesNotExist" || (operator === "NotIn" && named) || (operator === "In" && !named);
+  };
+  const terms = itemsAt(spec, REQUIRED_TERMS).map(([, term]) =>
+    itemsAt(term, ["matchExpressions"]).some(([, expression]) => excludes(expression)),
+  );
+  const keptOff =
+    (terms.length > 0 && terms.every(Boolean)) || !Object.keys(mapAt(spec, ["nodeSelector"])).every(onEveryNode);
+  return tolerates && !keptOff;
+}
+
+function* workload(object: KubernetesObject, context: Context): Generator<Breach> {
+  const template = podTemplatePath(object);
+  if (!template) return;
+  const spec = [...template, "spec"];
+  const why = placement(object, mapAt(object, template), context);
+  if (why) {
+    for (const [path, need] of [...podNeeds(object, spec), ...volumeNeeds(object, spec, context)]) {
+      const fix = "Remove it, or move the workload to a namespace or labels that keep it on EC2.";
+      yield { path, message: `${formatPath(path)} ${need}, which Fargate cannot run, and ${why}. ${fix}` };
+    }
+  } else if (
+    object.kind === "DaemonSet" &&
+    context.fargateSelectors.length > 0 &&
+    reachesFargateNodes(mapAt(object, spec))
+  ) {
+    const path = [...spec, "tolerations"];
+    const fix = `Require the node affinity ${COMPUTE_TYPE} NotIn [fargate].`;
+    yield { path, message: `${formatPath(path)} admit Fargate's nodes, where its pods stay Pending. ${fix}` };
+  }
+}
+
+export const fargate: Rule = {
+  name: "fargate-compatible",
+  level: "mandatory",
+  scope: "stack",
+  description: "Nothing is placed on Fargate that Fargate cannot run.",
+  object: workload,
+  *resource(resource, { fargateSelectors }) {
+    const { type, inputs } = resource;
+    if (type === "aws:eks/fargateProfile:FargateProfile") {
+      for (const [path, selector] of itemsAt(inputs, ["selectors"])) {
+        const namespace = textAt(selector, ["namespace"]) ?? "";
+        const problem = selectorProblem({ namespace, labels: textLabels(mapAt(selector, ["labels"])) });
+        if (problem) yield { path, message: `${formatPath(path)}.namespace "${namespace}" ${problem}` };
+      }
+    }
+    if (!isHelm(resource)) return;
+    const namespace = read(inputs, ["namespace"]) ?? "default";
+    const selected = fargateSelectors.some((selector) =>
+      selectorMatches({ namespace: selector.namespace }, String(namespace), {}),
+    );
+    if (selected || isOpaque(namespace)) return;
+    for (const [path, value] of leaves(inputs.values)) {
+      if (value !== "fargate" || path.at(-1) !== COMPUTE_TYPE || path.at(-2) !== "nodeSelector") continue;
+      if (path.some((key) => holdsObjects(String(key)))) continue;
+      const message = `${formatPath(path)} is "fargate", but no profile selects namespace ${shown(namespace)}, so the pods stay Pending. Remove it.`;
+      yield { path: ["values", ...path], message };
+    }
+  },
+};
