@@ -28,8 +28,9 @@ function textBlock(block: Block): string[] {
 export function escapeMarkdown(text: string): string {
   return oneLine(text)
     .replace(/[\\`*_[\]<>|~&#!$]/g, "\\$&")
-    .replace(/@|:(?=\/\/)|(?<=www)\./gi, "$&<!-- -->")
-    .replace(/^(\s*\d*)([-+=]|(?<=\d)[.)])(?=\s|$)/, "$1\\$2")
+    .replace(/@|(?:#|GH-)(?=\d)|:(?=\/\/)|(?<=www)\./gi, "$&<!-- -->")
+    .replace(/^(\s*)(-(?=[-\s]*$)|[-+](?=\s|$))/, "$1\\$2")
+    .replace(/^(\s*\d+)([.)])(?=\s|$)/, "$1\\$2")
     .trimStart();
 }
 
