@@ -5,6 +5,13 @@ export { CoreDns, type CoreDnsArgs } from "./aws/coredns";
 export { EbsStorage, type EbsStorageArgs } from "./aws/ebs-storage";
 export { Fargate, type FargateArgs } from "./aws/fargate";
 export type { FargateProfileSpec, FargateSelector } from "./aws/fargate-selectors";
+export {
+  type EnvironmentRoles,
+  type GithubEnvironment,
+  type GithubRepository,
+  GithubRoles,
+  type GithubRolesArgs,
+} from "./aws/github-roles";
 export type { PolicyStatement } from "./aws/iam";
 export type { ClusterCredentials } from "./aws/kubeconfig";
 export { type ClusterNetwork, Network, type NetworkArgs, type PrivateSubnet } from "./aws/network";
