@@ -1,0 +1,136 @@
+name: Pull request
+
+on:
+  pull_request:
+    # A label accepts a destructive change, so adding or removing one runs the checks again.
+    types: [opened, synchronize, reopened, labeled, unlabeled]
+
+permissions: {}
+
+concurrency:
+  group: pull-request-${{ github.event.pull_request.number }}
+  cancel-in-progress: true
+
+jobs:
+  test:
+    runs-on: ubuntu-24.04
+    timeout-minutes: 15
+    permissions:
+      contents: read
+    steps:
+      - uses: actions/checkout@v6
+        with:
+          persist-credentials: false
+      - uses: actions/setup-node@v6
+        with:
+          node-version: 22
+          cache: npm
+      - run: npm ci
+      - run: npm run lint
+      - run: npm run typecheck
+      - run: npm test
+
+  plan:
+    needs: test
+    runs-on: ubuntu-24.04
+    timeout-minutes: 15
+    permissions:
+      contents: read
+    outputs:
+      report: ${{ steps.report.outputs.artifact-id }}
+    steps:
+      - uses: actions/checkout@v6
+        with:
+          persist-credentials: false
+          fetch-depth: 2
+      - uses: actions/setup-node@v6
+        with:
+          node-version: 22
+          cache: npm
+      - run: npm ci
+      # HEAD is the pull request merged into its base, so its first parent is exactly what it changes.
+      - name: Check out the base
+        run: |
+          git worktree add --detach "$RUNNER_TEMP/base" HEAD^1
+          cd "$RUNNER_TEMP/base"
+          npm ci || echo "::warning::The base's packages could not be installed."
+      - name: Plan each stack
+        env:
+          ACCEPT_DESTRUCTIVE: ${{ contains(github.event.pull_request.labels.*.name, 'accept-destructive') }}
+        run: node --import tsx .github/scripts/plan.ts "$RUNNER_TEMP/base" . "$RUNNER_TEMP/comment.md"
+      - id: report
+        if: ${{ !cancelled() }}
+        uses: actions/upload-artifact@v7
+        with:
+          name: plan
+          path: ${{ runner.temp }}/comment.md
+          overwrite: true
+          retention-days: 7
+
+  # The only job that can write. It checks nothing out, and treats the report as text.
+  comment:
+    needs: plan
+    # Forks and Dependabot get a read-only token.
+    if: >-
+      !cancelled()
+      && github.event.pull_request.head.repo.full_name == github.repository
+      && github.actor != 'dependabot[bot]'
+    runs-on: ubuntu-24.04
+    timeout-minutes: 5
+    permissions:
+      pull-requests: write
+    steps:
+      - if: needs.plan.outputs.report != ''
+        uses: actions/download-artifact@v8
+        with:
+          name: plan
+          path: ${{ runner.temp }}/plan
+      - name: Update the comment
+        uses: actions/github-script@v8
+        with:
+          script: |
+            const fs = require("node:fs");
+            const marker = "<!-- eks-observability plan -->";
+            const file = `${process.env.RUNNER_TEMP}/plan/comment.md`;
+            // An earlier commit's plan must not stand for this one.
+            const report = fs.existsSync(file) ? fs.readFileSync(file, "utf8") : "This commit has no plan: an earlier step failed.";
+            const run = `${context.serverUrl}/${context.repo.owner}/${context.repo.repo}/actions/runs/${context.runId}`;
+            const body = `${marker}\n\nFor ${context.payload.pull_request.head.sha}. [Full report](${run})\n\n${report.slice(0, 65000)}`;
+
+            const issue = { ...context.repo, issue_number: context.issue.number };
+            const comments = await github.paginate(github.rest.issues.listComments, { ...issue, per_page: 100 });
+            const ours = comments.find((comment) => comment.user?.login === "github-actions[bot]" && comment.body?.startsWith(marker));
+            if (ours) await github.rest.issues.updateComment({ ...context.repo, comment_id: ours.id, body });
+            else await github.rest.issues.createComment({ ...issue, body });
+
+  preview:
+    needs: test
+    # Forks and Dependabot get no OIDC token.
+    if: >-
+      github.event.pull_request.head.repo.full_name == github.repository
+      && github.event.pull_request.user.login != 'dependabot[bot]'
+      && (vars.AWS_PREVIEW_ROLE_DEV || vars.AWS_PREVIEW_ROLE_STAGING || vars.AWS_PREVIEW_ROLE_PROD)
+    runs-on: ubuntu-24.04
+    timeout-minutes: 30
+    permissions:
+      contents: read
+      id-token: write
+    strategy:
+      fail-fast: false
+      matrix:
+        stack: [dev, staging, prod]
+    env:
+      ROLE: ${{ vars[format('AWS_PREVIEW_ROLE_{0}', matrix.stack)] }}
+    steps:
+      - if: env.ROLE != ''
+        uses: actions/checkout@v6
+        with:
+          persist-credentials: false
+      - if: env.ROLE != ''
+        uses: ./.github/actions/pulumi
+        with:
+          command: preview
+          stack: ${{ matrix.stack }}
+          role: ${{ env.ROLE }}
+          region: ${{ vars.AWS_REGION }}
+          backend: ${{ vars[format('PULUMI_BACKEND_URL_{0}', matrix.stack)] }}
