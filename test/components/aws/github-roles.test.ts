@@ -3,6 +3,8 @@ import { beforeAll, describe, expect, it } from "vitest";
 import { record } from "../../../cli/plan/record";
 import { GithubRoles } from "../../../components";
 import { program } from "../../../examples/ci-roles/program";
+import { policyConfig } from "../../../policy/config";
+import { evaluateResources } from "../../../policy/evaluate";
 import { all, one, plan } from "../../support/plans";
 
 const SUB = "token.actions.githubusercontent.com:sub";
@@ -103,6 +105,10 @@ describe("permissions", () => {
       ["dev-preview", "dev-deploy", "prod-preview", "prod-deploy"].filter((role) => may(role, action, state));
     expect(able("s3:GetObject")).toEqual(["prod-preview", "prod-deploy"]);
     expect(able("s3:PutObject")).toEqual(["prod-deploy"]);
+  });
+
+  it("pass the policy pack", () => {
+    expect(evaluateResources(roles.resources, policyConfig("prod"))).toEqual([]);
   });
 
   it("fit IAM's limit for inline policies", () => {
