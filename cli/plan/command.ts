@@ -1,16 +1,40 @@
-import { EXIT } from "../errors";
+import { EXIT, InputError } from "../errors";
 import { type Command, STACK_OPTIONS, stackName } from "../options";
 import { formatReport } from "../report";
 
 export const plan: Command = {
-  summary: "Runs the Pulumi program with no cloud, and prints what it would create.",
-  usage: ["--stack NAME [--config FILE]"],
-  options: STACK_OPTIONS,
+  summary: "Runs the Pulumi program with no cloud, and prints what it would create or change.",
+  usage: ["--stack NAME [--config FILE] [--against OLD.json [--accept-destructive]]"],
+  options: {
+    ...STACK_OPTIONS,
+    against: { value: "OLD.json", help: "Print what changed since this saved plan" },
+    "accept-destructive": { help: "Pass changes that lose data or cannot be applied" },
+  },
   async run(args) {
     const stack = stackName(args);
+    const { against, config } = args.values;
+    const accepted = args.switches.has("accept-destructive");
+    if (accepted && against === undefined)
+      throw new InputError("--accept-destructive has nothing to accept. Add --against OLD.json, or leave it out.");
+    const saved = against && (await import("../against/saved-plan.js")).readSavedPlan(against, stack);
+
     const { planStack } = await import("./plan.js");
-    const { planBlocks } = await import("./report.js");
-    const result = await planStack({ stack, config: args.values.config });
-    return { output: formatReport(args.format, result, planBlocks(result)), status: EXIT.passed };
+    const { withoutCredentials } = await import("../against/secrets.js");
+    const planned = await planStack({ stack, config });
+    const printable = { ...planned, resources: planned.resources.map(withoutCredentials) };
+    const violated = planned.violations.some(({ level }) => level === "mandatory");
+    if (!saved) {
+      const { planBlocks } = await import("./report.js");
+      const output = formatReport(args.format, printable, planBlocks(printable));
+      return { output, status: violated ? EXIT.failed : EXIT.passed };
+    }
+
+    const { comparePlans } = await import("../against/compare.js");
+    const { changeBlocks } = await import("../against/report.js");
+    const changes = comparePlans(saved, planned, { accepted });
+    return {
+      output: formatReport(args.format, { ...printable, changes }, changeBlocks(printable, changes)),
+      status: violated || (changes.destructive.length > 0 && !accepted) ? EXIT.failed : EXIT.passed,
+    };
   },
 };

@@ -1,0 +1,115 @@
+import { describe, expect, test } from "vitest";
+import { holdersOf } from "../../../cli/against/disks/charts";
+import { claimOf } from "../../../cli/against/disks/holder";
+import { releasesOf } from "../../../cli/helm/releases";
+import { chartsMissing, render } from "../support/charts";
+
+/** The part of a rendered object that the table predicts. */
+function observed({ kind, metadata: { name, namespace }, spec }): any[] {
+  const id = { kind, name, namespace };
+  if (kind === "PersistentVolumeClaim") return [{ ...id, claims: [claimOf({ spec })] }];
+  if (["Prometheus", "PrometheusAgent", "Alertmanager", "ThanosRuler"].includes(kind))
+    return [{ ...id, claims: [spec.storage?.volumeClaimTemplate].filter(Boolean).map(claimOf) }];
+  if (kind !== "StatefulSet") return [];
+  const fixed = {
+    serviceName: spec.serviceName,
+    podManagementPolicy: spec.podManagementPolicy ?? "OrderedReady",
+    selectorName: spec.selector.matchLabels["app.kubernetes.io/name"],
+  };
+  return [{ ...id, fixed, claims: (spec.volumeClaimTemplates ?? []).map(claimOf) }];
+}
+
+const sorted = (holders: any[]) => holders.sort((a, b) => (a.kind + a.name).localeCompare(b.kind + b.name));
+
+const marks = { labels: { a: "b" }, annotations: { c: "d" } };
+const disk = { size: "33Gi", storageClass: "io2", accessModes: ["ReadWriteOncePod"], ...marks };
+const selector = { matchLabels: { e: "f" } };
+const on = { enabled: true, replicas: 1, persistence: { enabled: true, ...disk } };
+const template = { metadata: { name: "other", ...marks }, spec: { resources: { requests: { storage: "3Gi" } } } };
+
+const CASES: [string, string, Record<string, any>][] = [
+  ["dev as shipped", "dev", {}],
+  ["prod as shipped", "prod", {}],
+  [
+    "every claim field, and new names",
+    "dev",
+    {
+      helmValues: {
+        loki: {
+          nameOverride: "logs",
+          namespaceOverride: "elsewhere",
+          singleBinary: { podManagementPolicy: "OrderedReady", persistence: { ...disk, selector } },
+          chunksCache: { enabled: true, persistence: { enabled: true }, l2: { enabled: true } },
+          resultsCache: { enabled: true, persistence: { enabled: true, storageSize: "2G", storageClass: "-" } },
+        },
+        tempo: { fullnameOverride: "traces", persistence: { ...disk, storageClassName: "io2", selector } },
+        pushgateway: { runAsStatefulSet: true, persistentVolumeLabels: { g: "h" }, persistentVolume: disk },
+        "otel-gateway": { statefulset: { podManagementPolicy: "OrderedReady", volumeClaimTemplates: [template] } },
+        "fargate-logs": { fullnameOverride: "tail", controller: { volumeClaimTemplates: [template] } },
+        "kube-prometheus-stack": {
+          fullnameOverride: "kps",
+          grafana: { persistence: { ...disk, type: "sts", selectorLabels: { i: "j" } } },
+          thanosRuler: { enabled: true, thanosRulerSpec: { storage: { volumeClaimTemplate: template } } },
+        },
+      },
+    },
+  ],
+  [
+    "persistence off",
+    "dev",
+    {
+      helmValues: {
+        loki: { singleBinary: { persistence: { enabled: false } } },
+        tempo: { persistence: { enabled: false } },
+        pushgateway: { persistentVolume: { existingClaim: "mine" } },
+        "kube-prometheus-stack": {
+          cleanPrometheusOperatorObjectNames: true,
+          grafana: { useStatefulSet: true, persistence: { enabled: false } },
+        },
+      },
+    },
+  ],
+  [
+    "simple scalable",
+    "dev",
+    {
+      logs: { mode: "simple-scalable" },
+      helmValues: {
+        loki: {
+          write: { fullnameOverride: "writer", persistence: { claims: [{ name: "extra", ...disk }] } },
+          backend: { persistence: { volumeClaimsEnabled: false } },
+        },
+      },
+    },
+  ],
+  [
+    "distributed with zones and optional parts",
+    "prod",
+    {
+      helmValues: {
+        loki: {
+          ingester: {
+            persistence: { size: "99Gi" },
+            zoneAwareReplication: { enabled: true, zoneB: { persistence: { storageClass: "io2" } } },
+          },
+          ...Object.fromEntries(
+            ["indexGateway", "ruler", "patternIngester", "bloomGateway", "bloomPlanner"].map((key) => [key, on]),
+          ),
+        },
+      },
+    },
+  ],
+];
+
+describe.skipIf(chartsMissing)("the disks that plan --against predicts are those that Helm renders", () => {
+  test.each(CASES)("%s", async (_, stack, settings) => {
+    const only = settings.helmValues && Object.keys(settings.helmValues);
+    const { plan, objects } = await render(stack, settings, only);
+    const predicted = releasesOf(plan.resources)
+      .filter(({ name }) => only?.includes(name) ?? true)
+      .flatMap(holdersOf)
+      .map(({ kind, name, namespace, claims, fixed }) => ({ kind, name, namespace, claims, fixed }));
+    expect(predicted.length).toBeGreaterThan(0);
+    expect(sorted(predicted)).toEqual(sorted(objects.flatMap(observed)));
+  });
+});
