@@ -1,0 +1,72 @@
+import { formatPath, isMap, mergeValues, type Path, type Values } from "../../components/support/values";
+import { isOpaque, read } from "../data";
+import { type Breach, type Signal, UNKNOWN } from "../types";
+
+/** How long some of a store's data is kept. */
+export interface Period {
+  signal: Signal;
+  /** "default", "tenant x", "stream {…}" or "tenant x stream {…}". */
+  scope: string;
+  /** Infinity where nothing is ever deleted. */
+  seconds: number;
+  /** The input that decides it, or that would if it were set. */
+  path: Path;
+}
+
+export interface Retention {
+  periods: Period[];
+  /** Why a period cannot be read, or will not be applied. */
+  faults: Breach[];
+}
+
+export interface Setting {
+  value: unknown;
+  path: Path;
+}
+
+/** A part of a store's configuration, and where each of its keys was written. */
+export interface Layer {
+  config: unknown;
+  origin(key: Path): Path;
+}
+
+export const layer = (config: unknown, root: Path): Layer => ({ config, origin: (key) => [...root, ...key] });
+
+export const asMap = (value: unknown): Values => (isMap(value) ? value : {});
+export const asList = (value: unknown): unknown[] => (Array.isArray(value) ? value : []);
+
+/** A key as the last layer that sets it has it. */
+export function setting(layers: Layer[], ...key: Path): Setting {
+  const source = layers.findLast(({ config }) => read(config, key) !== undefined) ?? layers[0];
+  return { value: read(source?.config, key), path: source?.origin(key) ?? key };
+}
+
+export const merged = (layers: Layer[]): Values => mergeValues(...layers.map(({ config }) => asMap(config)));
+
+/** A path as the user wrote it: Helm values without the release's `values` in front. */
+export const where = (path: Path): string => formatPath(path[0] === "values" && path.length > 1 ? path.slice(1) : path);
+
+export const fault = (path: Path, rest: string): Breach => ({ path, message: `${where(path)} ${rest}` });
+
+export const undetermined = (
+  path: Path,
+  why = "is secret, templated or not known until the update",
+  fix = "Write it as a plain value.",
+): Breach => fault(path, `${why}, so the retention in effect cannot be determined. ${fix}`);
+
+/** Whether Helm, the store or the cloud has yet to fill the value in. */
+export const isDeferred = (value: unknown): boolean =>
+  isOpaque(value) || (typeof value === "string" && (value.includes(UNKNOWN) || /\{\{|\$[{(]/.test(value)));
+
+/** Only what looks like an attempt at a duration or a switch is quoted; anything else could be a secret. */
+export const shown = (value: unknown): string =>
+  /^(-?[\d.]+ ?[a-z]{0,7}){0,4}$|^(true|false|yes|no|on|off|forever|never)$/i.test(String(value)) &&
+  String(value).length <= 16
+    ? JSON.stringify(value)
+    : "something else";
+
+/** Records that nothing applies the periods found so far. */
+export function neverDeletes({ faults, periods }: Retention, path: Path, rest: string): void {
+  faults.push(fault(path, rest));
+  for (const period of periods) Object.assign(period, { seconds: Infinity, path });
+}

@@ -1,0 +1,27 @@
+import { parseDuration } from "../../components/support/duration";
+import type { Breach } from "../types";
+import { fault, isDeferred, type Setting, shown, undetermined } from "./config";
+
+const SYNTAX = {
+  prometheus: {
+    pattern: /^(?=.)(\d+y)?(\d+w)?(\d+d)?(\d+h)?(\d+m)?(\d+s)?(\d+ms)?$/,
+    advice: "Write whole numbers with units, such as 30d or 720h.",
+  },
+  go: {
+    pattern: /^(\d+(\.\d+)?(h|ms|m|s))+$/,
+    advice: "Here the largest unit is the hour: write 168h, not 7d.",
+  },
+};
+
+/** The seconds that a store reads from a setting, or nothing, with the reason added to `faults`. */
+export function secondsOf({ value, path }: Setting, syntax: keyof typeof SYNTAX, faults: Breach[]): number | undefined {
+  if (value === 0 || value === "0") return 0;
+  const { pattern, advice } = SYNTAX[syntax];
+  if (typeof value === "string" && pattern.test(value)) return parseDuration(value);
+  faults.push(
+    isDeferred(value)
+      ? undetermined(path)
+      : fault(path, `is ${shown(value)}, which is not a valid duration. ${advice}`),
+  );
+  return undefined;
+}

@@ -1,0 +1,107 @@
+import { DAY } from "../../components/support/duration";
+import type { Values } from "../../components/support/values";
+import { isOpaque, read } from "../data";
+import type { Breach } from "../types";
+import {
+  asList,
+  fault,
+  isDeferred,
+  type Layer,
+  layer,
+  type Retention,
+  type Setting,
+  setting,
+  shown,
+  undetermined,
+} from "./config";
+import { secondsOf } from "./durations";
+import { type Flag, parseFlags } from "./flags";
+import { templateLayer } from "./template";
+
+export interface PrometheusRetention extends Retention {
+  /** Limits on the size of the database, which delete the oldest data whatever its age. */
+  caps: (Setting & { bytes: number })[];
+}
+
+function flagsOf(spec: Layer[], faults: Breach[]): Flag[] {
+  const [args, containers] = [setting(spec, "additionalArgs"), setting(spec, "containers")];
+  for (const { value, path } of [args, containers]) if (isOpaque(value)) faults.push(undetermined(path));
+  const added = asList(args.value).map((arg, index) => ({
+    name: String(read(arg, ["name"])),
+    value: read(arg, ["value"]),
+    path: [...args.path, index, "value"],
+  }));
+  const replaced = asList(containers.value).flatMap((container, index) => {
+    const own = read(container, ["args"]);
+    if (read(container, ["name"]) !== "prometheus" || own === undefined) return [];
+    const path = [...containers.path, index, "args"];
+    const flags = parseFlags(own, path, faults);
+    if (!flags.some(({ name }) => name === "storage.tsdb.retention.time"))
+      faults.push(undetermined(path, "replaces the operator's flags", "Use additionalArgs."));
+    return flags;
+  });
+  return [...added, ...replaced];
+}
+
+/** Prometheus counts in powers of two, with or without the `i`. */
+function bytesOf({ value, path }: Setting, faults: Breach[]): number {
+  if (!value || value === "0") return 0;
+  const [, amount, unit] = /^(\d*\.?\d+)(?:([KMGTPE])i?)?B$/.exec(String(value)) ?? [];
+  if (amount) return Number(amount) * 1024 ** (unit ? "KMGTPE".indexOf(unit) + 1 : 0);
+  faults.push(
+    isDeferred(value)
+      ? undetermined(path)
+      : fault(path, `is ${shown(value)}, which is not a valid size. Write one such as 40GiB.`),
+  );
+  return 0;
+}
+
+/** What Prometheus keeps, given the `spec` of its custom resource. */
+export function prometheusRetention(spec: Layer[]): PrometheusRetention {
+  const result: PrometheusRetention = { periods: [], faults: [], caps: [] };
+  const { periods, faults } = result;
+  const flags = flagsOf(spec, faults);
+  const flagged = (suffix: string): Flag[] => flags.filter(({ name }) => name === `storage.tsdb.retention.${suffix}`);
+
+  result.caps = [setting(spec, "retentionSize"), ...flagged("size")]
+    .map((cap) => ({ ...cap, bytes: bytesOf(cap, faults) }))
+    .filter(({ bytes }) => bytes > 0);
+
+  const add = (scope: string, time: Setting): void => {
+    const unset = time.value === undefined || time.value === "";
+    const seconds = unset ? (result.caps.length > 0 ? 0 : DAY) : secondsOf(time, "prometheus", faults);
+    if (seconds === 0 && result.caps.length === 0)
+      faults.push(fault(time.path, "is 0, which states no period. Set one, such as 15d."));
+    else if (seconds !== undefined)
+      periods.push({ signal: "metrics", scope, seconds: seconds || Infinity, path: time.path });
+  };
+  // Which of the field and a flag wins depends on the versions of Prometheus and its operator, so both count.
+  add("default", setting(spec, "retention"));
+  for (const flag of flagged("time")) add("flag", flag);
+  return result;
+}
+
+export function prometheusChartRetention(values: Values): PrometheusRetention {
+  if (read(values, ["prometheus", "enabled"]) === false) return { periods: [], faults: [], caps: [] };
+  if (read(values, ["prometheus", "agentMode"])) {
+    const breach = undetermined(
+      ["values", "prometheus", "agentMode"],
+      "leaves the metrics to another store",
+      "Turn it off.",
+    );
+    return { periods: [], faults: [breach], caps: [] };
+  }
+  const faults: Breach[] = [];
+  const key = ["prometheus", "prometheusSpec"];
+  // The chart appends the last two to the spec, where a repeated key replaces the earlier one.
+  const result = prometheusRetention([
+    layer({ retention: "10d" }, ["values", ...key]),
+    layer(read(values, key), ["values", ...key]),
+    layer(read(values, [...key, "additionalConfig"]), ["values", ...key, "additionalConfig"]),
+    ...(read(values, [...key, "additionalConfigString"])
+      ? [templateLayer(values, [...key, "additionalConfigString"], faults)]
+      : []),
+  ]);
+  result.faults.unshift(...faults);
+  return result;
+}

@@ -1,0 +1,68 @@
+import { DAY } from "../../components/support/duration";
+import type { Path } from "../../components/support/values";
+import { isOpaque, read } from "../data";
+import {
+  asMap,
+  fault,
+  isDeferred,
+  type Layer,
+  neverDeletes,
+  type Retention,
+  type Setting,
+  setting,
+  shown,
+  undetermined,
+} from "./config";
+import { secondsOf } from "./durations";
+
+const DEFAULT_SECONDS = 14 * DAY;
+const NEVER = "is true, which stops retention too, so Tempo keeps traces for ever. Remove it.";
+
+/**
+ * What Tempo keeps, given its configuration and the `overrides` of its per-tenant file.
+ * Tempo 2 applies retention in the `compactor`, and Tempo 3 in the `backend_worker`.
+ */
+export function tempoRetention(config: Layer[], tenants: Setting, section: "compactor" | "backend_worker"): Retention {
+  const result: Retention = { periods: [], faults: [] };
+  const { periods, faults } = result;
+
+  const isOn = ({ value, path }: Setting): boolean => {
+    if (isDeferred(value)) faults.push(undetermined(path));
+    else if (value !== undefined && typeof value !== "boolean")
+      faults.push(fault(path, `is ${shown(value)}, not a boolean. Remove it, or write false without quotes.`));
+    return value === true;
+  };
+
+  // Here zero is taken at its word: every block is past it.
+  const base = setting(config, section, "compaction", "block_retention");
+  const baseSeconds = base.value === undefined ? DEFAULT_SECONDS : secondsOf(base, "go", faults);
+
+  // In overrides zero means the period above. A tenant's entry replaces the defaults; it does not inherit from them.
+  const addScope = (scope: string, get: (key: string) => Setting): void => {
+    const disabled = get("compaction_disabled");
+    if (isOn(disabled)) {
+      faults.push(fault(disabled.path, NEVER));
+      periods.push({ signal: "traces", scope, seconds: Infinity, path: disabled.path });
+      return;
+    }
+    const own = get("block_retention");
+    const ownSeconds = own.value === undefined ? 0 : secondsOf(own, "prometheus", faults);
+    const [seconds, path] = ownSeconds === 0 ? [baseSeconds, base.path] : [ownSeconds, own.path];
+    if (seconds !== undefined) periods.push({ signal: "traces", scope, seconds, path });
+  };
+  // Overrides come nested, or in the older flat form.
+  const either = (nested: Setting, flat: Setting): Setting => (nested.value === undefined ? flat : nested);
+
+  addScope("default", (key) =>
+    either(setting(config, "overrides", "defaults", "compaction", key), setting(config, "overrides", key)),
+  );
+  if (isOpaque(tenants.value)) faults.push(undetermined(tenants.path));
+  for (const [tenant, limits] of Object.entries(asMap(tenants.value))) {
+    const own = (...key: Path): Setting => ({ value: read(limits, key), path: [...tenants.path, tenant, ...key] });
+    if (limits !== null) addScope(`tenant ${tenant}`, (key) => either(own("compaction", key), own(key)));
+  }
+
+  const disabled = setting(config, "compactor", "disabled");
+  if (section === "compactor" && isOn(disabled)) neverDeletes(result, disabled.path, NEVER);
+  return result;
+}

@@ -1,0 +1,65 @@
+import { isDeferred } from "../effective/config";
+
+/** Field names, as lower-case words joined by spaces, whose value is a credential. */
+const CREDENTIAL_FIELDS = [
+  /(password|passwd|passphrase|\btoken|apikey|apitoken|secretkey|\bcredentials|\bauthorization|\bconnection string)$/,
+  /\b(auth|smtp|db|admin|root|user|basic) (pass|pwd)$/,
+  // Alone, or after any other word, `secret` is a Secret's name and `key` a key in one.
+  /\b(client|api|auth|oauth|app|webhook|signing|shared|hmac|jwt|session|cookie|consumer) secret$/,
+  /\b(api|access|secret|private|account|routing|service|integration|license|encryption|signing|shared|tls) key$/,
+];
+
+const words = (name: string): string =>
+  name
+    .replace(/([a-z\d])([A-Z])/g, "$1 $2")
+    .replace(/[^A-Za-z\d]+/g, " ")
+    .trim()
+    .toLowerCase();
+
+export function isCredentialField(name: string): boolean {
+  const spoken = words(name);
+  return !/\bexisting\b/.test(spoken) && CREDENTIAL_FIELDS.some((field) => field.test(spoken));
+}
+
+/** True for text that is a value in itself, and not a variable, a template, a file or a switch. */
+export function isLiteral(text: string): boolean {
+  const value = text.trim().replace(/^(Bearer|Basic)\s+/i, "");
+  if (value === "" || isDeferred(value) || value.includes("[secret]")) return false;
+  return !/^(\$[A-Z_][A-Z\d_]*|\$__\w+\{.*\}|true|false|null|[\w-]+\.(key|pem|json)|\/(etc|var|run|mnt|opt|conf|secrets?|vault)\/\S+)$/.test(
+    value,
+  );
+}
+
+/** Credentials known by their shape, wherever they stand. Where there is a group, it is the secret part. */
+const SHAPES: [kind: string, pattern: RegExp][] = [
+  ["a private key", /-----BEGIN [A-Z ]*PRIVATE KEY(?: BLOCK)?-----/g],
+  ["an AWS access key", /\b(?:AKIA|ASIA)[A-Z\d]{16}\b/g],
+  ["a Slack webhook URL", /hooks\.slack(?:-gov)?\.com\/(?:services|workflows|triggers)\/([^\s"']+)/g],
+  ["a Teams webhook URL", /(?:webhook\.office\.com\/webhookb2|outlook\.office\.com\/webhook)\/([^\s"']+)/g],
+  ["a Discord webhook URL", /discord(?:app)?\.com\/api\/webhooks\/([^\s"']+)/g],
+  [
+    "an API token",
+    /\b(?:xox[abeprs]-[\w-]{10,}|gh[oprsu]_\w{30,}|github_pat_\w{30,}|glpat-[\w-]{20,}|gl(?:sa|c)_\w{30,})/g,
+  ],
+  ["a JSON web token", /\beyJ[\w-]{8,}\.eyJ[\w-]{8,}\.[\w-]{8,}/g],
+  ["a URL with a password", /:\/\/[^\s/:@"']*:([^\s/@"']+)@/g],
+  ["a URL with a token", /https?:\/\/([\w-]{20,})@/g],
+  ["a URL with a token", /[?&](?:(?:access_|auth_|api_)?token|api_?key|password|sig)=([^\s&"']+)/gi],
+];
+
+export function credentialShape(text: string): string | undefined {
+  return SHAPES.find(([, pattern]) =>
+    [...text.matchAll(pattern)].some(([all, secret]) => isLiteral(secret ?? all)),
+  )?.[0];
+}
+
+/** `name: value`, `name = value` and `--name=value` at the start of a line, in text that is not YAML. */
+export function* assignments(text: string): Generator<[name: string, value: string]> {
+  const line = /^[ \t]*(?:- |export )?["']?([\w.-]+)["']?[ \t]*(?::[ \t]|=)[ \t]*(.+)$/gm;
+  for (const [, name = "", rest = ""] of text.matchAll(line)) {
+    const quoted = /^(["'])(.*)\1/.exec(rest)?.[2];
+    // A comment, the start of a block, or an expression such as Alloy's sys.env("X") or local.file.x.content.
+    if (quoted === undefined && /^([#{[|>]|[\w.]+\(|\w+(\.\w+){2,})/.test(rest)) continue;
+    yield [name, quoted ?? rest];
+  }
+}

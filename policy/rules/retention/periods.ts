@@ -1,0 +1,79 @@
+import { DAY, formatDuration, toSeconds } from "../../../components/support/duration";
+import { read } from "../../data";
+import { type Period, prometheusRetention, releaseRetention, type Retention } from "../../effective";
+import { fault, layer } from "../../effective/config";
+import type { PrometheusRetention } from "../../effective/prometheus";
+import type { Breach, Context, Rule, Signal } from "../../types";
+
+/** A deliberately low estimate: 1,000 samples a second, at one byte each. */
+const LEAST_BYTES_A_SECOND = 1000;
+
+function outOfBounds({ signal, scope, seconds, path }: Period, context: Context): Breach | undefined {
+  const { floor, ceiling } = context.retention[signal];
+  if (seconds >= toSeconds(floor) && seconds <= toSeconds(ceiling)) return undefined;
+  const data = ["default", "flag", "table manager"].includes(scope) ? signal : `${signal} of ${scope}`;
+  const length = seconds === Infinity ? "ever" : seconds === 0 ? "0s" : formatDuration(seconds);
+  const limit = seconds < toSeconds(floor) ? `below the floor of ${floor}` : `above the ceiling of ${ceiling}`;
+  const through = path[0] === "values" && scope === "default" ? ` (the stack's setting is retention.${signal})` : "";
+  return fault(
+    path,
+    `keeps ${data} for ${length}, ${limit} in ${context.environment}. Set a period from ${floor} to ${ceiling}${through}.`,
+  );
+}
+
+function tightCaps({ caps }: PrometheusRetention, { retention, environment }: Context): Breach[] {
+  const { floor } = retention.metrics;
+  const least = Math.max(toSeconds(floor), DAY) * LEAST_BYTES_A_SECOND;
+  return caps
+    .filter(({ bytes }) => bytes < least)
+    .map(({ value, path }) =>
+      fault(
+        path,
+        `is ${String(value)}, so Prometheus deletes by size before the floor of ${floor} in ${environment}: even a ` +
+          `small cluster writes ${Math.ceil(least / 2 ** 20)}MiB in that time. Raise it to about 80% of the volume.`,
+      ),
+    );
+}
+
+/** Holds what a store will keep against the environment's limits. Each input is blamed once. */
+export function judgeRetention(retention: Retention | PrometheusRetention, context: Context): Breach[] {
+  const breaches = [
+    ...retention.faults,
+    ...retention.periods.flatMap((period) => outOfBounds(period, context) ?? []),
+    ...("caps" in retention ? tightCaps(retention, context) : []),
+  ];
+  const key = ({ path }: Breach): string => JSON.stringify(path);
+  return breaches.filter((breach, index) => breaches.findIndex((other) => key(other) === key(breach)) === index);
+}
+
+function periodRule(signal: Signal, description: string): Rule {
+  return {
+    name: `retention-${signal}`,
+    level: "mandatory",
+    scope: "resource",
+    description,
+    resource(resource, context): Breach[] {
+      const retention = releaseRetention(resource);
+      return retention?.signal === signal ? judgeRetention(retention, context) : [];
+    },
+  };
+}
+
+export const metricsRetention: Rule = {
+  ...periodRule("metrics", "Prometheus keeps metrics for a period between the environment's floor and ceiling."),
+  object(object, context): Breach[] {
+    const group = String(object.apiVersion ?? "monitoring.coreos.com/");
+    if (object.kind !== "Prometheus" || !group.startsWith("monitoring.coreos.com/")) return [];
+    return judgeRetention(prometheusRetention([layer(read(object, ["spec"]), ["spec"])]), context);
+  },
+};
+
+export const logsRetention = periodRule(
+  "logs",
+  "Loki really deletes logs, after a period between the environment's floor and ceiling for every tenant and stream.",
+);
+
+export const tracesRetention = periodRule(
+  "traces",
+  "Tempo really deletes traces, after a period between the environment's floor and ceiling for every tenant.",
+);
