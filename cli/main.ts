@@ -1,5 +1,6 @@
 import { suggest } from "../components/support/nearest";
 import { SettingsError } from "../infra/settings/problems";
+import { PolicyConfigError } from "../policy/errors";
 import { check } from "./check/command";
 import { deferUnusedSdkModules } from "./defer-modules";
 import { EXIT, type ExitStatus, InputError } from "./errors";
@@ -37,7 +38,8 @@ export async function run([name, ...argv]: string[]): Promise<Outcome> {
     const { output, status } = await command.run(parseArguments(argv, command));
     return { status, stdout: output, stderr: "" };
   } catch (error) {
-    if (!(error instanceof InputError || error instanceof SettingsError)) throw error;
+    if (!(error instanceof InputError || error instanceof SettingsError || error instanceof PolicyConfigError))
+      throw error;
     return { status: EXIT.badInput, stdout: "", stderr: `${error.message}\n` };
   }
 }

@@ -4,6 +4,7 @@ import { z } from "zod";
 import { type Duration, parseDuration } from "../components/support/duration";
 import { formatPath } from "../components/support/values";
 import { RULES } from "./rules";
+import { PolicyConfigError } from "./errors";
 import type { RetentionLimits } from "./types";
 
 export interface Exemption {
@@ -24,9 +25,6 @@ export interface PolicyConfig {
 
 /** The policy under whose name a `--policy-pack-config` file holds the settings that all rules share. */
 export const CONFIG_POLICY = "configuration";
-
-/** The message names the file, the key and the fix. */
-export class PolicyConfigError extends Error {}
 
 const NO_REASON = "is missing. State why the rule does not apply.";
 

@@ -1,6 +1,7 @@
 import type { PolicyResource, ResourceValidationPolicy, StackValidationPolicy } from "@pulumi/policy";
 import { isMap, mergeValues, type Values } from "../components/support/values";
-import { CONFIG_POLICY, parsePolicyConfig, type PolicyConfig, policyConfig, PolicyConfigError } from "./config";
+import { CONFIG_POLICY, parsePolicyConfig, type PolicyConfig, policyConfig } from "./config";
+import { PolicyConfigError } from "./errors";
 import { contextFor, judgeResource } from "./evaluate";
 import { RULES } from "./rules";
 import { type Resource, type Rule, UNKNOWN } from "./types";

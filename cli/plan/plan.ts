@@ -1,8 +1,7 @@
 import { program } from "../../infra/program";
 import { currentSettings } from "../../infra/settings/load";
-import { type PolicyConfig, policyConfig, PolicyConfigError } from "../../policy/config";
+import { policyConfig } from "../../policy/config";
 import { evaluateResources } from "../../policy/evaluate";
-import { InputError } from "../errors";
 import { findStackFile, readStackFile } from "../files/stack-file";
 import { record } from "./record";
 import type { Plan } from "./types";
@@ -13,17 +12,9 @@ export interface StackChoice {
   config?: string;
 }
 
-function limitsFor(stack: string): PolicyConfig {
-  try {
-    return policyConfig(stack);
-  } catch (error) {
-    throw error instanceof PolicyConfigError ? new InputError(error.message) : error;
-  }
-}
-
 /** Plans a stack by running the same program as `pulumi up`. */
 export async function planStack({ stack, config = findStackFile(stack) }: StackChoice): Promise<Plan> {
   const { resources, outputs } = await record(stack, readStackFile(config), () => program(currentSettings(config)));
-  const violations = evaluateResources(resources, limitsFor(stack));
+  const violations = evaluateResources(resources, policyConfig(stack));
   return { stack, resources, outputs, violations, cost: { monthlyUsd: null, lines: [] } };
 }

@@ -1,0 +1,2 @@
+/** A policy configuration that cannot be used. The message lists every mistake in it. */
+export class PolicyConfigError extends Error {}
