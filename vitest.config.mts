@@ -4,6 +4,7 @@ const env = { AWS_EC2_METADATA_DISABLED: "true" };
 
 export default defineConfig({
   test: {
+    maxWorkers: 2,
     projects: [
       {
         test: {

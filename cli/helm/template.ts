@@ -32,7 +32,7 @@ export function helmTemplate(
     "--kube-version",
     kubernetesVersion,
   ];
-  args.push("--api-versions", API_VERSIONS.join(","), "--skip-tests", "--values", "-");
+  args.push("--api-versions", API_VERSIONS.join(","), "--skip-tests", "--include-crds", "--values", "-");
   return new Promise((resolve, reject) => {
     const child = execFile(helm, args, { maxBuffer: 256 * 1024 * 1024 }, (error, stdout, stderr) => {
       if (error) reject(new ChartError(stderr.trim() || error.message));

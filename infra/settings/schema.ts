@@ -31,6 +31,23 @@ const overrides = z.record(z.string(), z.unknown()).superRefine((values, context
   }
 });
 
+const names = z
+  .array(
+    z.string().regex(/^([a-z0-9-]+\/)?[a-z0-9][a-z0-9.-]*$/, "is not an object's name. Write name, or namespace/name."),
+  )
+  .optional();
+
+const external = z.strictObject({
+  secrets: names,
+  configMaps: names,
+  serviceAccounts: names,
+  storageClasses: names,
+  services: names,
+  claims: names,
+  priorityClasses: names,
+  dataSources: z.array(z.string()).optional(),
+});
+
 /** Every `eks-observability:` key. Each is optional. */
 export const SETTINGS = {
   size: z
@@ -53,6 +70,9 @@ export const SETTINGS = {
     enabled: flag.optional().describe("Reserved for the demo application, which is not available yet."),
   }),
   tags: tags.describe("Tags for every AWS resource that takes them."),
+  external: external.describe(
+    "Objects that you make yourself, as name or namespace/name, and data sources by uid, so that check accepts references to them.",
+  ),
   helmValues: z
     .strictObject(Object.fromEntries(RELEASE_NAMES.map((release) => [release, overrides.optional()])))
     .describe("Helm values by release name, deep-merged last. No nulls and no secrets."),

@@ -1,7 +1,6 @@
-import { parseAllDocuments } from "yaml";
 import { cacheFolder } from "../../../cli/cache";
 import { findChart, releasesOf } from "../../../cli/helm/releases";
-import { helmTemplate } from "../../../cli/helm/template";
+import { Renderer } from "../../../cli/helm/renderer";
 import { CHARTS } from "../../../components/charts";
 import { one, plan } from "../../support/plans";
 import { program } from "./programs";
@@ -17,16 +16,20 @@ if (chartsMissing) {
   );
 }
 
+let shared: Renderer | undefined;
+
+/** One for the whole test file, so that a case renders only the releases that it changes. */
+export const renderer = () => (shared ??= new Renderer(program("helm"), (release) => findChart(folder, release)!));
+
 /** Plans a stack and renders its releases, or only those named, with the real Helm. Each object gets a `release` field. */
 export async function render(stack: string, settings = {}, only?: string[]) {
   const planned = await plan(stack, settings);
-  const target = { helm: program("helm"), kubernetesVersion: one(planned, "index:Cluster").inputs.version };
+  const { version } = one(planned, "index:Cluster").inputs;
   const releases = releasesOf(planned.resources).filter(({ name }) => only?.includes(name) ?? true);
   const rendered = await Promise.all(
     releases.map(async (release) => {
-      const text = await helmTemplate(release, { ...target, chartPath: findChart(folder, release)! });
-      const objects = parseAllDocuments(text, { uniqueKeys: false }).map((document) => document.toJS());
-      return objects.filter(Boolean).map((object) => ({
+      const objects: any[] = (await renderer().render(release, version)).objects;
+      return objects.map((object) => ({
         ...object,
         metadata: { namespace: release.namespace, ...object.metadata },
         release: release.name,

@@ -1,0 +1,124 @@
+import type { Values } from "../../../components/support/values";
+import { itemsAt, listOf, mapAt, read, textAt } from "../../../policy/data";
+import type { StackObject } from "./objects";
+import { containersOf, numberOr, type PodSet } from "./pods";
+import { labelsAt } from "./selectors";
+import type { Service } from "./services";
+
+const WEB_PORTS = new Map([
+  ["Prometheus", 9090],
+  ["Alertmanager", 9093],
+]);
+
+/** Fields that the operator copies from its custom resource to the pods. */
+const POD_FIELDS = [
+  ...["affinity", "hostNetwork", "imagePullSecrets", "initContainers", "nodeSelector", "priorityClassName"],
+  ...["securityContext", "serviceAccountName", "tolerations", "topologySpreadConstraints"],
+];
+
+const webPort = ({ kind, body }: StackObject): Values => ({
+  name: textAt(body, ["spec", "portName"]) ?? "web",
+  containerPort: WEB_PORTS.get(kind),
+});
+
+/** The sidecar's size is set by the operator's flags, where 0 means none. */
+function reloaderResources(operator: PodSet | undefined): Values {
+  const args = operator ? containersOf(operator).flatMap((container) => listOf(container.args).map(String)) : [];
+  const flag = (name: string, fallback: string): string =>
+    args.findLast((arg) => arg.startsWith(`--config-reloader-${name}=`))?.split("=")[1] ?? fallback;
+  const side = (bound: string): Values =>
+    Object.fromEntries(
+      [
+        ["cpu", flag(`cpu-${bound}`, "10m")],
+        ["memory", flag(`memory-${bound}`, "50Mi")],
+      ].filter(([, amount]) => amount !== "0"),
+    );
+  return { requests: side("request"), limits: side("limit") };
+}
+
+function podSpec(owner: StackObject, operator: PodSet | undefined): Values {
+  const spec = mapAt(owner.body, ["spec"]);
+  const generated: Values[] = [
+    {
+      name: owner.kind.toLowerCase(),
+      image: spec.image,
+      resources: spec.resources,
+      ports: [webPort(owner)],
+      volumeMounts: spec.volumeMounts,
+    },
+    {
+      name: "config-reloader",
+      resources: reloaderResources(operator),
+      ports: [{ name: "reloader-web", containerPort: 8080 }],
+    },
+  ];
+  const containers = new Map(generated.map((container) => [container.name, container]));
+  for (const [, patch] of itemsAt(spec, ["containers"]))
+    containers.set(patch.name, { ...containers.get(patch.name), ...patch });
+  const volumes = [
+    ...listOf(spec.volumes),
+    ...listOf(spec.secrets).map((name) => ({ name: `secret-${String(name)}`, secret: { secretName: name } })),
+    ...listOf(spec.configMaps).map((name) => ({ name: `configmap-${String(name)}`, configMap: { name } })),
+  ];
+  return {
+    ...Object.fromEntries(POD_FIELDS.flatMap((field) => (field in spec ? [[field, spec[field]]] : []))),
+    containers: [...containers.values()],
+    volumes,
+  };
+}
+
+export const isOperator = (pods: PodSet): boolean =>
+  pods.replicas > 0 &&
+  containersOf(pods).some(({ args }) =>
+    listOf(args).some((arg) => String(arg).startsWith("--prometheus-config-reloader=")),
+  );
+
+/** The pods that the Prometheus operator will make from a Prometheus or an Alertmanager. */
+export function operatedPods(owner: StackObject, operator: PodSet | undefined): PodSet[] {
+  if (!WEB_PORTS.has(owner.kind)) return [];
+  const { body, name, namespace } = owner;
+  const app = owner.kind.toLowerCase();
+  const claim = read(body, ["spec", "storage", "volumeClaimTemplate"]);
+  const shards = app === "prometheus" ? Math.max(1, numberOr(read(body, ["spec", "shards"]), 1)) : 1;
+  return Array.from({ length: shards }, (_, shard) => ({
+    owner,
+    name: `${app}-${name}${shard > 0 ? `-shard-${shard}` : ""}`,
+    namespace,
+    controller: "StatefulSet",
+    labels: {
+      ...labelsAt(body, ["spec", "podMetadata", "labels"]),
+      "app.kubernetes.io/name": app,
+      "app.kubernetes.io/instance": name,
+      "app.kubernetes.io/managed-by": "prometheus-operator",
+      [app]: name,
+      ...(app === "prometheus" && {
+        "operator.prometheus.io/name": name,
+        "operator.prometheus.io/shard": String(shard),
+      }),
+    },
+    annotations: labelsAt(body, ["spec", "podMetadata", "annotations"]),
+    spec: podSpec(owner, operator),
+    replicas: numberOr(read(body, ["spec", "replicas"]), 1),
+    claims: claim === undefined ? [] : [mapAt(claim, [])],
+    serviceName: textAt(body, ["spec", "serviceName"]) ?? `${app}-operated`,
+  }));
+}
+
+/** The headless Service that the operator makes, unless the resource names its own. */
+export function operatedService(owner: StackObject): Service[] {
+  const port = WEB_PORTS.get(owner.kind);
+  if (port === undefined || textAt(owner.body, ["spec", "serviceName"])) return [];
+  const app = owner.kind.toLowerCase();
+  const name = String(webPort(owner).name);
+  return [
+    {
+      owner,
+      name: `${app}-operated`,
+      namespace: owner.namespace,
+      labels: { [`operated-${app}`]: "true" },
+      selector: { "app.kubernetes.io/name": app },
+      ports: [{ name, port, targetPort: name, protocol: "TCP" }],
+      headless: true,
+    },
+  ];
+}

@@ -1,0 +1,4 @@
+import type { Check } from "../rule";
+import { policies } from "./policies";
+
+export const CHECKS: Check[] = [policies];

@@ -1,0 +1,74 @@
+import { execFile } from "node:child_process";
+import { existsSync, mkdirSync, mkdtempSync, renameSync, rmSync } from "node:fs";
+import { join, resolve } from "node:path";
+import { promisify } from "node:util";
+import { cacheFolder, findProgram } from "../cache";
+import { InputError } from "../errors";
+import { findChart, type PlannedRelease } from "./releases";
+
+const PULL_TIMEOUT_MS = 120_000;
+
+export function findHelm(): string {
+  const helm = findProgram("helm");
+  if (helm) return helm;
+  throw new InputError(
+    "check needs Helm, which is not on PATH. Install Helm 3 (https://helm.sh/docs/intro/install/), or in a checkout run: npm run tools -- helm",
+  );
+}
+
+export interface ChartSource {
+  /** The user's own folder, into which nothing is pulled. */
+  folder?: string;
+  offline: boolean;
+}
+
+function pullArguments({ chart, version, repository }: PlannedRelease, destination: string): string[] {
+  const source = repository.startsWith("http") ? [chart, "--repo", repository] : [chart];
+  return ["pull", ...source, "--version", version, "--destination", destination];
+}
+
+/** Pulls beside the cache and renames, so that an interrupted pull leaves no half chart in it. */
+async function pull(helm: string, release: PlannedRelease, folder: string): Promise<void> {
+  mkdirSync(folder, { recursive: true });
+  const partial = mkdtempSync(join(folder, ".pull-"));
+  try {
+    await promisify(execFile)(helm, pullArguments(release, partial), { timeout: PULL_TIMEOUT_MS });
+    const file = `${release.chart}-${release.version}.tgz`;
+    renameSync(join(partial, file), join(folder, file));
+  } catch (error) {
+    const { stderr, message } = error as Error & { stderr?: string };
+    const cause = (stderr || message).trim().split("\n").at(-1);
+    throw new InputError(
+      `${release.chart} ${release.version} could not be pulled (${cause}). On a machine that reaches it, run:\n  helm ${pullArguments(release, folder).join(" ")}`,
+    );
+  } finally {
+    rmSync(partial, { recursive: true, force: true });
+  }
+}
+
+/** Makes sure that every release's chart is on disk, and returns where to find each. */
+export async function locateCharts(
+  helm: string,
+  releases: PlannedRelease[],
+  source: ChartSource,
+  progress: (step: string) => void,
+): Promise<(release: PlannedRelease) => string> {
+  const folder = resolve(source.folder ?? cacheFolder("charts"));
+  const charts = new Map(releases.map((release) => [`${release.chart}-${release.version}`, release]));
+  const missing = [...charts].filter(([, release]) => !findChart(folder, release));
+  if (missing.length > 0 && (source.offline || source.folder !== undefined)) {
+    const cause = existsSync(folder) ? `lacks ${missing.map(([name]) => name).join(", ")}` : "does not exist";
+    const commands = missing.map(([, release]) => `  helm ${pullArguments(release, folder).join(" ")}`);
+    throw new InputError(
+      [
+        `The chart folder ${folder} ${cause}. Run check without --offline and --charts, or get them with:`,
+        ...commands,
+      ].join("\n"),
+    );
+  }
+  for (const [name, release] of missing) {
+    progress(`Pulling ${name}`);
+    await pull(helm, release, folder);
+  }
+  return (release) => findChart(folder, release) ?? release.chart;
+}
