@@ -67,6 +67,38 @@ jobs:
           overwrite: true
           retention-days: 7
 
+  check:
+    needs: test
+    runs-on: ubuntu-24.04
+    timeout-minutes: 30
+    permissions:
+      contents: read
+    steps:
+      - uses: actions/checkout@v6
+        with:
+          persist-credentials: false
+      - uses: actions/setup-node@v6
+        with:
+          node-version: 22
+          cache: npm
+      - uses: actions/setup-go@v6
+        with:
+          go-version-file: test/tools/helm/go.mod
+          cache-dependency-path: test/tools/helm/go.sum
+      - run: npm ci
+      - run: npm run tools -- helm
+      - name: Check each stack
+        # Naming the shell turns pipefail on.
+        shell: bash
+        run: |
+          status=0
+          for file in stacks/Pulumi.*.yaml; do
+            stack=${file#stacks/Pulumi.}
+            npm run -s check -- --stack "${stack%.yaml}" --format markdown | tee -a "$GITHUB_STEP_SUMMARY" || status=1
+            echo >> "$GITHUB_STEP_SUMMARY"
+          done
+          exit "$status"
+
   # The only job that can write. It checks nothing out, and treats the report as text.
   comment:
     needs: plan

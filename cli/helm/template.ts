@@ -18,21 +18,25 @@ export interface RenderTarget {
   kubernetesVersion: string;
 }
 
-/** The YAML that Helm would install for a release, hooks included. It reads no cluster. */
-export function helmTemplate(
-  release: PlannedRelease,
-  { helm, chartPath, kubernetesVersion }: RenderTarget,
-): Promise<string> {
-  const args = [
-    "template",
-    release.name,
-    chartPath,
+/** Helm's arguments for rendering a release whose values come on standard input. */
+export function templateArguments(
+  { name, namespace }: PlannedRelease,
+  { chartPath, kubernetesVersion }: Omit<RenderTarget, "helm">,
+): string[] {
+  const cluster = [
     "--namespace",
-    release.namespace,
+    namespace,
     "--kube-version",
     kubernetesVersion,
+    "--api-versions",
+    API_VERSIONS.join(","),
   ];
-  args.push("--api-versions", API_VERSIONS.join(","), "--skip-tests", "--include-crds", "--values", "-");
+  return ["template", name, chartPath, ...cluster, "--skip-tests", "--include-crds", "--values", "-"];
+}
+
+/** The YAML that Helm would install for a release, hooks included. It reads no cluster. */
+export function helmTemplate(release: PlannedRelease, { helm, ...target }: RenderTarget): Promise<string> {
+  const args = templateArguments(release, target);
   return new Promise((resolve, reject) => {
     const child = execFile(helm, args, { maxBuffer: 256 * 1024 * 1024 }, (error, stdout, stderr) => {
       if (error) reject(new ChartError(stderr.trim() || error.message));

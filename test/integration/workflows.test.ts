@@ -73,6 +73,21 @@ describe("the workflow files", () => {
     });
   });
 
+  it("check every stack, and fail if any one does", () => {
+    const npm = tempFile("npm", '#!/bin/sh\necho "checked $6"\ntest "$6" != "$FAILING"\n');
+    chmodSync(npm, 0o755);
+    for (const [FAILING, status] of [
+      ["none", 0],
+      ["dev", 1],
+    ] as const) {
+      const GITHUB_STEP_SUMMARY = tempFile("summary.md", "");
+      const PATH = join(npm, "..") + delimiter + process.env.PATH;
+      expect(run("Check each stack", { PATH, FAILING, GITHUB_STEP_SUMMARY }).status).toBe(status);
+      expect(readFileSync(GITHUB_STEP_SUMMARY, "utf8")).toMatch(/checked dev[^]*checked prod[^]*checked staging/);
+    }
+    expect(step("Check each stack").shell).toBe("bash");
+  });
+
   it("install the Pulumi CLI that the tests run", () => {
     expect(read("test/tools/pulumi/go.mod")).toContain(`pkg/v3 v${step("pulumi/actions").with["pulumi-version"]}`);
   });

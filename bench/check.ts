@@ -1,0 +1,91 @@
+import { execFileSync } from "node:child_process";
+import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { findHelm, locateCharts } from "../cli/helm/locate";
+import { releasesOf } from "../cli/helm/releases";
+import { templateArguments } from "../cli/helm/template";
+import { planStack } from "../cli/plan/plan";
+import { DEFAULT_KUBERNETES_VERSION } from "../components/aws/cluster";
+import { compare, EXECUTABLE, measureNode, pairedRuns, type Result, type Sample } from "./measure";
+
+const check = (...flags: string[]): Sample =>
+  measureNode([EXECUTABLE, "check", "--stack", "prod", "--offline", ...flags]);
+
+/** What a user would do without `check`: plan, then the same `helm template` calls one after another. */
+async function byHand(): Promise<() => Sample> {
+  const helm = findHelm();
+  const releases = releasesOf((await planStack({ stack: "prod" })).resources);
+  const chartPath = await locateCharts(helm, releases, { offline: true }, () => undefined);
+  return () => {
+    const plan = measureNode([EXECUTABLE, "plan", "--stack", "prod"]);
+    const started = performance.now();
+    for (const release of releases) {
+      const args = templateArguments(release, {
+        chartPath: chartPath(release),
+        kubernetesVersion: DEFAULT_KUBERNETES_VERSION,
+      });
+      execFileSync(helm, args, { input: JSON.stringify(release.values), maxBuffer: Infinity, stdio: "pipe" });
+    }
+    return { ...plan, seconds: plan.seconds + (performance.now() - started) / 1000 };
+  };
+}
+
+/** A prod stack with this many more Deployments, each with a Service that the next one calls, and nodes to hold them. */
+function stackWith(workloads: number, folder: string): string {
+  const extraManifests = Array.from({ length: workloads }, (_, index) => {
+    const name = `app-${index}`;
+    const labels = { app: name };
+    const env = [{ name: "NEXT", value: `http://app-${(index + 1) % workloads}:80` }];
+    const containers = [
+      {
+        name: "app",
+        image: "busybox:1",
+        env,
+        ports: [{ containerPort: 80 }],
+        resources: { requests: { cpu: "5m", memory: "16Mi" } },
+      },
+    ];
+    const template = { metadata: { labels }, spec: { containers } };
+    return [
+      {
+        apiVersion: "apps/v1",
+        kind: "Deployment",
+        metadata: { name },
+        spec: { selector: { matchLabels: labels }, template },
+      },
+      { apiVersion: "v1", kind: "Service", metadata: { name }, spec: { selector: labels, ports: [{ port: 80 }] } },
+    ];
+  }).flat();
+  const nodes = { minPerZone: 2 + Math.ceil(workloads / 100) };
+  const config = {
+    "aws:region": "us-west-2",
+    size: "large",
+    nodes,
+    helmValues: { "kube-prometheus-stack": { extraManifests } },
+  };
+  const file = join(folder, `${workloads}.yaml`);
+  writeFileSync(file, JSON.stringify({ config }));
+  return file;
+}
+
+export async function benchCheck(): Promise<Result[]> {
+  const overhead = compare("check time / plan and helm template", pairedRuns(5, check, await byHand()), "seconds", 1.5);
+  const folder = mkdtempSync(join(tmpdir(), "bench-"));
+  try {
+    const [many, few] = [stackWith(1000, folder), stackWith(100, folder)];
+    const pairs = pairedRuns(
+      3,
+      () => check("--config", many),
+      () => check("--config", few),
+    );
+    const growth = "1,000 workloads / 100";
+    return [
+      overhead,
+      compare(`check time, ${growth}`, pairs, "seconds", 10),
+      compare(`check memory, ${growth}`, pairs, "mebibytes", 10),
+    ];
+  } finally {
+    rmSync(folder, { recursive: true });
+  }
+}

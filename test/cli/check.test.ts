@@ -1,0 +1,61 @@
+import { chmodSync, readdirSync } from "node:fs";
+import { dirname, join } from "node:path";
+import { afterEach, expect, test, vi } from "vitest";
+import { cacheFolder } from "../../cli/cache";
+import { locateCharts } from "../../cli/helm/locate";
+import { run } from "../../cli/main";
+import { startProgress } from "../../cli/progress";
+import { CHARTS } from "../../components/charts";
+import { tempFile, tempFolder } from "../support/files";
+
+afterEach(() => void vi.unstubAllEnvs());
+
+/** An empty cache, and a PATH with nothing but this stand-in for Helm. */
+function machineWith(script?: string) {
+  const helm = tempFile(script ? "helm" : "other", `#!/bin/sh\n${script}\n`);
+  chmodSync(helm, 0o755);
+  vi.stubEnv("XDG_CACHE_HOME", tempFolder());
+  vi.stubEnv("PATH", dirname(helm));
+  return helm;
+}
+
+test("a missing Helm exits 2 and says how to get it", async () => {
+  machineWith();
+  expect(await run(["check", "--stack", "dev"])).toMatchObject({
+    status: 2,
+    stderr: expect.stringContaining("Install Helm 3"),
+  });
+});
+
+test.each([[["--offline"]], [["--charts", "nowhere"]]])(
+  "with %j a missing chart is not pulled, and the command for it is printed",
+  async (flags) => {
+    machineWith("exit 9");
+    const { status, stderr } = await run(["check", "--stack", "dev", ...flags]);
+    expect(status).toBe(2);
+    expect(stderr).toContain(`helm pull loki --repo ${CHARTS.loki.repository} --version ${CHARTS.loki.version}`);
+  },
+);
+
+const release = { ...CHARTS.loki, urn: "", name: "loki", namespace: "monitoring", values: {} };
+
+test("a chart that the cache lacks is pulled into it", async () => {
+  const helm = machineWith('echo chart > "$8/$2-$6.tgz"');
+  const chartPath = await locateCharts(helm, [release], { offline: false }, () => {});
+  expect(chartPath(release)).toBe(join(cacheFolder("charts"), `loki-${release.version}.tgz`));
+  expect(readdirSync(cacheFolder("charts"))).toHaveLength(1);
+});
+
+test("a failed pull gives Helm's reason and leaves nothing in the cache", async () => {
+  const helm = machineWith('echo half > "$8/$2-$6.tgz"; echo "Error: no route" >&2; exit 1');
+  await expect(locateCharts(helm, [release], { offline: false }, () => {})).rejects.toThrow(
+    /could not be pulled \(Error: no route\)/,
+  );
+  expect(readdirSync(cacheFolder("charts"))).toEqual([]);
+});
+
+test.each([true, false])("progress is shown only on a terminal: %s", (isTTY) => {
+  const write = vi.fn();
+  startProgress({ isTTY, write }).step("Rendering");
+  expect(write.mock.calls.join("").includes("Rendering")).toBe(isTTY);
+});
