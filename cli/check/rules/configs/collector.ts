@@ -1,0 +1,79 @@
+import { nearest } from "../../../../components/support/nearest";
+import { isMap, type Values } from "../../../../components/support/values";
+import { listOf, mapAt, mapsIn, textAt } from "../../../../policy/data";
+import { isDeferred } from "../../../../policy/effective/config";
+import type { Mismatch } from "./fields";
+
+export const typeOf = (id: string): string => id.split("/")[0] ?? id;
+
+const idsAt = (tree: unknown, key: string): string[] => listOf(mapAt(tree, [])[key]).map(String);
+const pipelinesOf = (config: unknown): [string, unknown][] => Object.entries(mapAt(config, ["service", "pipelines"]));
+
+/** The components of a section that the collector starts, each with its settings. */
+export function started(config: unknown, section: string): [string, Values][] {
+  const holders = section === "extensions" ? [mapAt(config, ["service"])] : pipelinesOf(config).map(([, item]) => item);
+  const ids = new Set(holders.flatMap((holder) => idsAt(holder, section)));
+  return Object.keys(mapAt(config, [section]))
+    .filter((id) => ids.has(id))
+    .map((id) => [id, mapAt(config, [section, id])]);
+}
+
+function* undefinedIn(config: unknown, holder: unknown, where: string, section: string): Iterable<Mismatch> {
+  const sections = /receivers|exporters/.test(section) ? [section, "connectors"] : [section];
+  const defined = sections.flatMap((name) => Object.keys(mapAt(config, [name])));
+  for (const id of idsAt(holder, section)) {
+    if (defined.includes(id) || isDeferred(id)) continue;
+    const close = nearest(id, defined);
+    yield {
+      message: `${where} names ${id}, which is not defined under ${section}`,
+      fix: close ? `Name ${close} instead, or define it.` : "Define it, or take it out of the list.",
+    };
+  }
+}
+
+const SECTIONS = ["receivers", "processors", "exporters", "connectors", "extensions", "service"];
+
+/** What the collector's own validation refuses in the way its components are joined. */
+export function* wiring(config: unknown): Iterable<Mismatch> {
+  const pipelines = pipelinesOf(config);
+  for (const key of Object.keys(mapAt(config, [])))
+    if (!SECTIONS.includes(key))
+      yield { message: `configuration has the unknown section ${key}`, fix: `Use one of ${SECTIONS.join(", ")}.` };
+  if (pipelines.length === 0) yield { message: "service has no pipeline", fix: "Add one under service.pipelines." };
+  yield* undefinedIn(config, mapAt(config, ["service"]), "service.extensions", "extensions");
+  for (const [name, pipeline] of pipelines) {
+    if (!/^(logs|metrics|traces|profiles)$/.test(typeOf(name)))
+      yield { message: `pipeline ${name} names no signal`, fix: "Name it logs, metrics or traces, then /anything." };
+    for (const section of ["receivers", "processors", "exporters"]) {
+      yield* undefinedIn(config, pipeline, `pipeline ${name}`, section);
+      if (section !== "processors" && idsAt(pipeline, section).length === 0)
+        yield { message: `pipeline ${name} has no ${section}`, fix: "Give it at least one, or remove the pipeline." };
+    }
+  }
+  for (const id of Object.keys(mapAt(config, ["connectors"]))) {
+    const sides = ["receivers", "exporters"].filter((side) =>
+      pipelines.some(([, item]) => idsAt(item, side).includes(id)),
+    );
+    if (sides.length === 1)
+      yield {
+        message: `connector ${id} is only among ${sides.join()}`,
+        fix: "Make it an exporter of one pipeline and a receiver of another.",
+      };
+  }
+  const extensions = idsAt(mapAt(config, ["service"]), "extensions");
+  const wanted = ["receivers", "processors", "exporters"]
+    .flatMap((section) => started(config, section))
+    .flatMap(([, settings]) => [
+      settings.storage,
+      ...[...mapsIn(settings)].flatMap(([, map]) => [
+        textAt(map, ["sending_queue", "storage"]),
+        isMap(map.auth) && map.auth.authenticator,
+      ]),
+    ]);
+  for (const id of new Set(wanted))
+    if (typeof id === "string" && id && !isDeferred(id) && !extensions.includes(id))
+      yield {
+        message: `components use the extension ${id}, which service.extensions does not list`,
+        fix: "Define it under extensions and list it in service.extensions.",
+      };
+}
