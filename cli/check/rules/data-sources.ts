@@ -1,0 +1,125 @@
+import { isMap, type Values } from "../../../components/support/values";
+import { isTrue, itemsAt, listOf, mapsIn, read, textAt } from "../../../policy/data";
+import { type ConfigFile, mountedFiles } from "../model/configs";
+import { groupBy } from "../model/objects";
+import { containersOf } from "../model/pods";
+import type { RenderedStack } from "../model/stack";
+import { type Check, error, type Problem } from "../rule";
+import { andOthers, sidecarsOf, whyIgnored } from "./sidecars";
+
+type Content = "datasources" | "dashboards" | "alerting";
+
+interface Source {
+  file: ConfigFile;
+  body: Values;
+}
+
+const BUILT_IN = ["grafana", "default", "-- Grafana --", "-- Mixed --", "-- Dashboard --", "__expr__", "-100", "-1"];
+
+function contentOf(file: ConfigFile): Content | undefined {
+  if (!/datasource|"panels"/.test(file.text)) return undefined;
+  const has = (key: string): boolean => Array.isArray(read(file.value, [key]));
+  if (has("datasources")) return "datasources";
+  if (has("panels") || has("rows")) return "dashboards";
+  return has("groups") && file.text.includes("datasourceUid") ? "alerting" : undefined;
+}
+
+/** Says why no Grafana loads a file, or undefined if one does. There is no such function without a Grafana. */
+function loaderOf(stack: RenderedStack): ((file: ConfigFile, content: Content) => string | undefined) | undefined {
+  const grafanas = stack.pods.filter(
+    (pods) =>
+      pods.replicas > 0 &&
+      containersOf(pods).some(({ image }) => /(^|\/)grafana(-oss|-enterprise)?([:@][^/]*)?$/.test(String(image))),
+  );
+  if (grafanas.length === 0) return undefined;
+  const mounted = new Set(
+    grafanas.flatMap((pods) =>
+      containersOf(pods).flatMap((container) => [...mountedFiles(pods, container, stack.filesOf).values()]),
+    ),
+  );
+  const sidecars = groupBy(
+    grafanas.flatMap(sidecarsOf),
+    ({ folder }) => /provisioning\/(datasources|alerting|plugins|notifiers)/.exec(folder)?.[1] ?? "dashboards",
+  );
+  return (file, content) => {
+    const reasons = (sidecars.get(content) ?? []).map((sidecar) => whyIgnored(sidecar, file.owner));
+    return mounted.has(file) || reasons.includes(undefined)
+      ? undefined
+      : (reasons[0] ?? `it has no sidecar for ${content}`);
+  };
+}
+
+function* clashes(sources: Source[]): Generator<Problem> {
+  for (const organisation of groupBy(sources, ({ body }) => String(body.orgId ?? 1)).values()) {
+    const [first, second] = organisation.filter(({ body }) => isTrue(body.isDefault));
+    if (first && second)
+      yield error(
+        second.file.owner,
+        `The data sources ${String(first.body.name)} and ${String(second.body.name)} are both the default, so Grafana refuses to provision.`,
+        "Set isDefault on one only.",
+      );
+    for (const field of ["name", "uid"])
+      for (const [value, [, twin]] of groupBy(organisation, ({ body }) => String(body[field] ?? "")))
+        if (value && twin)
+          yield error(
+            twin.file.owner,
+            `Two data sources have the ${field} ${value}, so only one can exist.`,
+            `Give each its own ${field}.`,
+          );
+  }
+}
+
+function* usedIn(file: ConfigFile, content: Content): Generator<string> {
+  for (const [, map] of mapsIn(file.value, (key) => !key.startsWith("__") && key !== "model")) {
+    const used =
+      content === "dashboards"
+        ? [isMap(map.datasource) ? map.datasource.uid : map.datasource]
+        : [map.datasourceUid, map.alertmanagerUid];
+    for (const item of used) if (typeof item === "string" && item) yield item;
+  }
+}
+
+/** Grafana loads each dashboard and data source, and every data source that they use exists. */
+export const dataSources: Check = {
+  name: "data-sources",
+  *run({ stack, stated }) {
+    const whyUnloaded = loaderOf(stack);
+    if (!whyUnloaded) return;
+    const files = stack.files.flatMap((file) => {
+      const content = contentOf(file);
+      return content ? [{ file, content, unloaded: whyUnloaded(file, content) }] : [];
+    });
+    for (const [reason, [first, ...others]] of groupBy(files, ({ unloaded }) => unloaded ?? ""))
+      if (reason && first)
+        yield error(
+          first.file.owner,
+          `Grafana never loads its ${first.file.key}: ${reason}.${andOthers(others.length + 1)}`,
+          `Make the object's label and namespace agree with Grafana's sidecar for ${first.content}.`,
+        );
+
+    // Those that are not loaded count too, or one cause would be reported twice.
+    const sources = files.flatMap(({ file, content }) =>
+      content === "datasources" ? itemsAt(file.value, ["datasources"]).map(([, body]) => ({ file, body })) : [],
+    );
+    yield* clashes(sources);
+    const uids = sources.flatMap(({ body }) => listOf(body.uid).map(String));
+    const known = new Set([...BUILT_IN, ...uids, ...(stated.external?.dataSources ?? [])]);
+    const names = new Set(sources.map(({ body }) => body.name));
+    const dangling = files.flatMap(({ file, content }) => {
+      const variables = itemsAt(file.value, ["templating", "list"]).map(([, item]) => textAt(item, ["name"]));
+      const resolves = (used: string): boolean => {
+        if (content !== "dashboards") return known.has(used) || used.includes("$");
+        const variable = /\$\{?(\w+)|\[\[(\w+)/.exec(used);
+        return variable ? variables.includes(variable[1] ?? variable[2]) : known.has(used) || names.has(used);
+      };
+      return [...new Set(usedIn(file, content))].filter((used) => !resolves(used)).map((used) => ({ file, used }));
+    });
+    for (const [used, [first, ...others]] of groupBy(dangling, (item) => item.used))
+      if (first)
+        yield error(
+          first.file.owner,
+          `Its ${first.file.key} uses the data source ${used}, which ${used.includes("$") ? "is no variable of the dashboard" : "Grafana does not have"}.${andOthers(others.length + 1)}`,
+          `Use one of the uids ${uids.join(", ")}.${used.includes("$") ? "" : ` If you add it yourself, set external.dataSources to ["${used}"].`}`,
+        );
+  },
+};

@@ -1,0 +1,127 @@
+import { textAt } from "../../../../policy/data";
+import type { PlannedResource } from "../../../plan/types";
+import type { StackObject } from "../../model/objects";
+import type { PodSet } from "../../model/pods";
+import { type Check, error, type Problem } from "../../rule";
+import { plansCluster } from "../references/existence";
+import { type Need, needsOf } from "./needs";
+import { allows, isNamed, type Role, rolesOf, wildcardMatches } from "./roles";
+
+const ANNOTATION = "eks.amazonaws.com/role-arn";
+const OBJECT_ACTIONS = ["s3:GetObject", "s3:PutObject", "s3:DeleteObject"];
+
+const accountOf = ({ spec }: PodSet): string =>
+  textAt(spec, ["serviceAccountName"]) || textAt(spec, ["serviceAccount"]) || "default";
+const arnOf = (account?: StackObject): string | undefined =>
+  textAt(account?.body, ["metadata", "annotations", ANNOTATION]);
+const trusts = ({ subjects }: Role, namespace: string, name: string): boolean =>
+  subjects.some((subject) => wildcardMatches(subject, `system:serviceaccount:${namespace}:${name}`));
+const trusted = ({ subjects }: Role): string =>
+  subjects.map((subject) => subject.split(":").slice(2).join("/")).join(", ");
+
+function* accessProblems({ program, buckets, action }: Need, role: Role, object: StackObject): Generator<Problem> {
+  if (role.managed) return;
+  const lacks = (what: string): Problem =>
+    error(
+      object,
+      `${program} runs with the role ${role.resource.name}, which does not allow ${what}.`,
+      "Remove the override of the bucket or the role, or name a bucket and a role that are both your own.",
+    );
+  if (action && !allows(role, action)) yield lacks(action);
+  for (const { name } of buckets) {
+    if (name.includes("${")) continue;
+    const denied = [
+      ...(allows(role, "s3:ListBucket", name) ? [] : ["s3:ListBucket"]),
+      ...OBJECT_ACTIONS.filter((item) => !allows(role, item, `${name}/*`)),
+    ];
+    if (denied.length > 0) yield lacks(`${denied.join(", ")} on the bucket ${name}`);
+  }
+}
+
+function* locationProblems(
+  need: Need,
+  planned: PlannedResource[],
+  home: string,
+  object: StackObject,
+): Generator<Problem> {
+  const elsewhere = (region?: string): boolean => Boolean(region) && region !== home && !region?.includes("$");
+  if (elsewhere(need.region))
+    yield error(
+      object,
+      `${need.program} is set to the region ${need.region}, but the cluster is in ${home}.`,
+      `Set the region to ${home}.`,
+    );
+  for (const { name, region, endpoint } of need.buckets) {
+    if (!planned.some((bucket) => isNamed(bucket, name))) continue;
+    if (elsewhere(region))
+      yield error(
+        object,
+        `${need.program} looks for the bucket ${name} in ${region}, but it is in ${home}.`,
+        `Set the region to ${home}.`,
+      );
+    if (!endpoint || endpoint.includes("$")) continue;
+    const host = endpoint
+      .replace(/^\w+:\/\//, "")
+      .replace(/^.*@/, "")
+      .replace(/[:/].*/, "");
+    if (!/\.amazonaws\.com(\.cn)?$/.test(host) || elsewhere(/\b[a-z]{2}(-[a-z]+)+-\d\b/.exec(host)?.[0]))
+      yield error(
+        object,
+        `${need.program} uses the S3 endpoint ${host}, but the bucket ${name} is in Amazon S3 in ${home}.`,
+        "Remove the override of the endpoint.",
+      );
+  }
+}
+
+/** Whatever calls AWS runs as an account whose role trusts it and allows what it does. */
+export const identity: Check = {
+  name: "identity",
+  *run({ stack }) {
+    const roles = rolesOf(stack.plan);
+    const buckets = stack.plan.resources.filter(({ type }) => type === "aws:s3/bucket:Bucket");
+    const home = roles.find(({ region }) => region)?.region;
+    const roleOf = (arn?: string): Role | undefined =>
+      roles.find(({ resource }) => isNamed(resource, arn?.split("/").at(-1) ?? ""));
+
+    for (const need of needsOf(stack)) {
+      const { pods, program, action } = need;
+      const name = accountOf(pods);
+      const account = stack.find("ServiceAccount", pods.namespace, name);
+      // Components that share an account share its findings.
+      const object = account ?? pods.owner;
+      if (home) yield* locationProblems(need, buckets, home, object);
+      const arn = arnOf(account);
+      const role = roleOf(arn);
+      const ours = roles.find((candidate) =>
+        action
+          ? allows(candidate, action)
+          : need.buckets.some((bucket) => allows(candidate, "s3:ListBucket", bucket.name)),
+      );
+      const advice = ours
+        ? `Run it as ${trusted(ours)}, the account that the role ${ours.resource.name} trusts, and leave that account's ${ANNOTATION} annotation as the stack sets it.`
+        : `Annotate the account with ${ANNOTATION}.`;
+      if (role && !trusts(role, pods.namespace, name))
+        yield error(
+          object,
+          `${program} runs as ${pods.namespace}/${name}, but its role ${role.resource.name} trusts only ${trusted(role)}.`,
+          advice,
+        );
+      else if (role) yield* accessProblems(need, role, object);
+      else if (arn && ours)
+        yield error(
+          object,
+          `${program} assumes ${arn} in place of the role that the stack makes for it, and nothing gives that role access.`,
+          advice,
+        );
+      else if (
+        !arn &&
+        (account || name === "default" ? ours || plansCluster(stack) : ours && !trusts(ours, pods.namespace, name))
+      )
+        yield error(
+          object,
+          `${program} runs as ${pods.namespace}/${name}, which has no IAM role, so AWS refuses its calls.`,
+          advice,
+        );
+    }
+  },
+};

@@ -1,0 +1,82 @@
+import { isOpaque, listOf, mapAt } from "../../../../policy/data";
+import { groupBy, type StackObject } from "../../model/objects";
+import { type Check, type CheckContext, error, type Problem, warning } from "../../rule";
+import { andOthers } from "../sidecars";
+import { alertmanagerProblems } from "./alertmanager";
+import { claimProblems } from "./claims";
+import { comesWithCluster, EKS_NAMESPACES, EXTERNAL_LISTS, isDeclared, madeLater, plansCluster } from "./existence";
+import { type Use, usesIn } from "./uses";
+
+/** Undefined where the plan hides them, or Kubernetes fills them in. */
+function keysOf({ body }: StackObject): string[] | undefined {
+  const fields = ["data", "stringData", "binaryData"];
+  if (fields.some((field) => isOpaque(body[field])) || body.type === "kubernetes.io/service-account-token")
+    return undefined;
+  return fields.flatMap((field) => Object.keys(mapAt(body, [field])));
+}
+
+function missing({ by, kind, namespace, name }: Use, users: number): Problem {
+  const full = namespace ? `${namespace}/${name}` : name;
+  const list = EXTERNAL_LISTS[kind];
+  const declare = list ? ` If you make it yourself, set external.${list} to ["${full}"].` : "";
+  // No setting declares a role, and a user may well have made one.
+  return (kind.endsWith("Role") ? warning : error)(
+    by,
+    `It uses the ${kind} ${full}, which nothing in the stack makes.${andOthers(users)}`,
+    `Correct the name, or turn on what makes it.${declare}`,
+  );
+}
+
+function* objectProblems({ stack, stated }: CheckContext): Generator<Problem> {
+  const later = madeLater(stack);
+  for (const [id, uses] of groupBy(usesIn(stack), ({ kind, namespace, name }) => `${kind}/${namespace}/${name}`)) {
+    const [first] = uses;
+    if (!first || later.has(id) || comesWithCluster(first) || isDeclared(stated, first)) continue;
+    const found = stack.find(first.kind, first.namespace, first.name);
+    if (!found) {
+      yield missing(first, new Set(uses.map(({ by }) => by)).size);
+      continue;
+    }
+    const keys = keysOf(found);
+    for (const { by, kind, name, key } of uses)
+      if (keys && key && !keys.includes(key))
+        yield error(
+          by,
+          `It reads the key ${key} of the ${kind} ${name}, which has no such key.`,
+          `Add the key, or use one that it has: ${keys.join(", ") || "none"}.`,
+        );
+  }
+}
+
+function* namespaceProblems({ stack, stated }: CheckContext): Generator<Problem> {
+  if (!plansCluster(stack)) return;
+  const known = new Set([
+    "",
+    ...EKS_NAMESPACES,
+    ...stack.ofKind("Namespace").map(({ name }) => name),
+    ...stack.plan.resources.flatMap(({ inputs }) =>
+      inputs.createNamespace === true ? [String(inputs.namespace)] : [],
+    ),
+    ...Object.values(stated.external ?? {}).flatMap((list) =>
+      listOf(list).flatMap((item) => String(item).split("/").slice(0, -1)),
+    ),
+  ]);
+  for (const [namespace, [first, ...others]] of groupBy(stack.objects, (object) => object.namespace))
+    if (first && !known.has(namespace))
+      yield error(
+        first,
+        `It lies in the namespace ${namespace}, which nothing in the stack makes.${andOthers(others.length + 1)}`,
+        "Use a namespace of the stack, or add the Namespace to the release's extra objects.",
+      );
+}
+
+/** Whatever an object uses by name exists by the time it is needed. */
+export const references: Check = {
+  name: "references",
+  *run(context) {
+    yield* objectProblems(context);
+    yield* namespaceProblems(context);
+    yield* claimProblems(context);
+    yield* alertmanagerProblems(context.stack);
+  },
+};

@@ -1,0 +1,152 @@
+import { describe, expect, it } from "vitest";
+import { dataSources } from "../../../cli/check/rules/data-sources";
+import { eks } from "../../../cli/check/rules/eks";
+import { identity } from "../../../cli/check/rules/identity";
+import { monitors } from "../../../cli/check/rules/monitors";
+import { ownership } from "../../../cli/check/rules/ownership";
+import { references } from "../../../cli/check/rules/references";
+import { LOGS_MODES } from "../../../components/sizes";
+import { chartsMissing } from "../support/charts";
+import { findingsOf } from "../support/check";
+
+const CHECKS = [references, dataSources, monitors, ownership, identity, eks];
+const KPS = "kube-prometheus-stack";
+const configMap = (name, labels, data) => ({ apiVersion: "v1", kind: "ConfigMap", metadata: { name, labels }, data });
+const dashboard = (uid) => ({ "a.json": JSON.stringify({ title: "A", panels: [{ datasource: { uid } }] }) });
+const RULES = {
+  "a.yaml": JSON.stringify({ groups: [{ name: "a", rules: [{ alert: "A", expr: 'rate({a="b"}[5m]) > 1' }] }] }),
+};
+const monitor = (name, app, endpoint) => ({
+  name,
+  selector: { matchLabels: { "app.kubernetes.io/name": app } },
+  endpoints: [endpoint],
+});
+
+async function expectErrors(helmValues, expected: [string, RegExp][], stack = "dev") {
+  const findings = await findingsOf(CHECKS, { helmValues }, stack);
+  for (const [check, message] of expected)
+    expect
+      .soft(findings)
+      .toContainEqual(expect.objectContaining({ check, level: "error", message: expect.stringMatching(message) }));
+}
+
+describe.skipIf(chartsMissing)("what objects refer to", { timeout: 120_000 }, () => {
+  it.each(["dev", "staging", "prod"].flatMap((stack) => LOGS_MODES.map((mode) => [stack, mode])))(
+    "passes %s with %s Loki",
+    async (stack, mode) => {
+      expect(await findingsOf(CHECKS, { logs: { mode } }, stack)).toEqual([]);
+    },
+  );
+
+  it("passes harmless overrides", async () => {
+    const helmValues = {
+      [KPS]: {
+        grafana: { envFromSecret: "mine", envFromSecrets: [{ name: "maybe", optional: true }] },
+        prometheus: {
+          prometheusSpec: { priorityClassName: "system-cluster-critical" },
+          additionalServiceMonitors: [
+            { ...monitor("shop", "shop", { port: "http" }), namespaceSelector: { matchNames: ["shop"] } },
+          ],
+        },
+        extraManifests: [
+          configMap("board", { grafana_dashboard: "1" }, dashboard("theirs")),
+          configMap("rules", { loki_rule: "1" }, RULES),
+        ],
+      },
+      loki: { serviceAccount: { automountServiceAccountToken: false, annotations: { team: "a" } } },
+    };
+    const external = { secrets: ["monitoring/mine"], dataSources: ["theirs"] };
+    expect(await findingsOf(CHECKS, { helmValues, external })).toEqual([]);
+  });
+
+  it("finds missing objects", () =>
+    expectErrors(
+      {
+        [KPS]: {
+          grafana: { envFromSecret: "absent" },
+          prometheusOperator: { admissionWebhooks: { enabled: false }, tls: { enabled: true } },
+          prometheus: {
+            prometheusSpec: { storageSpec: { volumeClaimTemplate: { spec: { storageClassName: "fast" } } } },
+          },
+          alertmanager: {
+            config: {
+              global: { slack_api_url_file: "/etc/alertmanager/secrets/slack/url" },
+              route: { receiver: "pager" },
+            },
+          },
+        },
+        tempo: { persistence: { accessModes: ["ReadWriteMany"] } },
+        pushgateway: { serviceMonitor: { namespace: "nowhere" } },
+      },
+      [
+        /Secret monitoring\/absent/,
+        /Secret \S+-admission/,
+        /StorageClass fast/,
+        /nothing is mounted/,
+        /"pager"/,
+        /ReadWriteMany/,
+        /namespace nowhere/,
+      ].map((message) => ["references", message]),
+    ));
+
+  it("finds what is never loaded or scraped", () =>
+    expectErrors(
+      {
+        [KPS]: {
+          kubeScheduler: { enabled: true },
+          grafana: {
+            additionalDataSources: [{ name: "Other", type: "prometheus", uid: "prometheus", isDefault: true }],
+          },
+          prometheus: {
+            prometheusSpec: { ruleSelector: { matchLabels: { team: "a" } } },
+            additionalServiceMonitors: [
+              monitor("a", "absent", { port: "http" }),
+              monitor("b", "tempo", { port: "nope", interval: "10s", scrapeTimeout: "1m" }),
+            ],
+          },
+          extraManifests: [
+            configMap("a", { grafana_dashboard: "1" }, dashboard("gone")),
+            configMap("b", {}, dashboard("loki")),
+            configMap("c", { loki_rule: "1" }, RULES),
+          ],
+        },
+        loki: { sidecar: { rules: { folder: "/rules" } } },
+      },
+      [
+        ["eks", /the scheduler/],
+        ["data-sources", /both the default/],
+        ["data-sources", /uid prometheus/],
+        ["data-sources", /data source gone/],
+        ["data-sources", /wants the label grafana_dashboard/],
+        ["monitors", /ruleSelector/],
+        ["monitors", /matches no Service/],
+        ["monitors", /port nope/],
+        ["monitors", /scrapeTimeout 1m/],
+        ["monitors", /rules land in \/rules,/],
+      ],
+    ));
+
+  it("finds wrong identities and objects with two owners", () =>
+    expectErrors(
+      {
+        loki: {
+          loki: { storage: { bucketNames: { chunks: "other" } } },
+          extraObjects: [{ apiVersion: "v1", kind: "Namespace", metadata: { name: "monitoring" } }],
+        },
+        tempo: { serviceAccount: { name: "traces" }, tempo: { storage: { trace: { s3: { region: "eu-north-1" } } } } },
+        "cluster-autoscaler": {
+          image: { tag: "v1.29.0" },
+          rbac: { serviceAccount: { annotations: { "eks.amazonaws.com/role-arn": "" } } },
+        },
+      },
+      [
+        ["identity", /on the bucket other/],
+        ["identity", /trusts only monitoring\/tempo/],
+        ["identity", /in eu-north-1/],
+        ["identity", /Cluster Autoscaler .* no IAM role/],
+        ["ownership", /release loki and the program/],
+        ["eks", /Autoscaler 1\.29/],
+      ],
+      "prod",
+    ));
+});
