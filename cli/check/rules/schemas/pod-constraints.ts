@@ -1,0 +1,137 @@
+import type { Path, Values } from "../../../../components/support/values";
+import { itemsAt, listOf, mapAt, read } from "../../../../policy/data";
+import { atMostOne, exactlyOne, isSet, labelFaults, unique } from "./constraints";
+import { type Constraint, type Fault, fault } from "./schema";
+import { amountOf, DNS_LABEL, DNS_NAME, isHidden, PORT_NAME, repeated, spelling } from "./syntax";
+
+const containersIn = (spec: Values): [Path, Values][] =>
+  ["initContainers", "containers"].flatMap((key) => itemsAt(spec, [key]));
+
+/** The mounts of a container that name no volume. */
+export function* strayMounts(container: Values, exists: (volume: string) => boolean, path: Path): Generator<Fault> {
+  for (const [at, { name }] of itemsAt(container, ["volumeMounts"])) {
+    if (!isHidden(name) && !exists(String(name)))
+      yield fault(
+        [...path, ...at],
+        `mounts the volume "${String(name)}", which the pod does not have`,
+        "Add a volume of that name, or correct the mount's name.",
+      );
+  }
+}
+
+/** `claims` are a StatefulSet's claim templates, which count as volumes. */
+export function* podMounts(spec: Values, path: Path, claims: unknown[] = []): Generator<Fault> {
+  const volumes = new Set([...itemsAt(spec, ["volumes"]).map(([, { name }]) => name), ...claims]);
+  for (const [at, container] of containersIn(spec))
+    yield* strayMounts(container, (name) => volumes.has(name), [...path, ...at]);
+}
+
+function* requirement({ key, operator, values }: Values): Generator<Fault> {
+  const wantsValues = operator !== "Exists" && operator !== "DoesNotExist";
+  if (wantsValues !== listOf(values).length > 0)
+    yield fault(
+      [],
+      `tests "${String(key)}" by ${String(operator)} ${wantsValues ? "without" : "with"} values`,
+      wantsValues ? "List the values." : "Remove the values.",
+    );
+}
+
+export const POD_CONSTRAINTS: Record<string, Constraint> = {
+  *PodSpec(spec) {
+    const containers = containersIn(spec);
+    for (const [index, name] of repeated(containers, ([, container]) => container.name))
+      yield fault(
+        containers[index]?.[0] ?? [],
+        `repeats the container name "${name}"`,
+        "Give each container its own name.",
+      );
+    yield* unique(spec, "volumes", "name");
+    yield* labelFaults(spec, ["nodeSelector"]);
+    for (const key of ["serviceAccountName", "priorityClassName"])
+      if (spec[key]) yield* spelling([key], spec[key], DNS_NAME);
+    if (spec.dnsPolicy === "None" && listOf(read(spec, ["dnsConfig", "nameservers"])).length === 0)
+      yield fault(["dnsPolicy"], "is None, and the pod names no name server", "Set dnsConfig.nameservers.");
+    const spread = itemsAt(spec, ["topologySpreadConstraints"]);
+    for (const [index, key] of repeated(
+      spread,
+      ([, item]) => `${String(item.topologyKey)} with ${String(item.whenUnsatisfiable)}`,
+    ))
+      yield fault(["topologySpreadConstraints", index], `repeats ${key}`, "Keep one of the two.");
+  },
+  *Container(container) {
+    yield* spelling(["name"], container.name, DNS_LABEL);
+    if (!container.image) yield fault(["image"], "is required, and is not set", "Set it.");
+    yield* unique(container, "ports", "name");
+    yield* unique(container, "volumeMounts", "mountPath");
+    for (const probe of ["livenessProbe", "startupProbe"]) {
+      const threshold = Number(read(container, [probe, "successThreshold"]));
+      if (threshold > 1)
+        yield fault(
+          [probe, "successThreshold"],
+          `is ${threshold}, which only a readiness probe allows`,
+          "Set it to 1.",
+        );
+    }
+  },
+  *ContainerPort({ name }) {
+    if (name) yield* spelling(["name"], name, PORT_NAME);
+  },
+  *ResourceRequirements(resources) {
+    for (const side of ["requests", "limits"]) {
+      for (const [name, amount] of Object.entries(mapAt(resources, [side]))) {
+        if (isSet(amount) && !/^(cpu|memory|ephemeral-storage|hugepages-.+|.+\/.+)$/.test(name))
+          yield fault(
+            [side, name],
+            "is not a resource of a container",
+            "Use cpu, memory, ephemeral-storage or a name with a domain.",
+          );
+      }
+    }
+    for (const [name, request] of Object.entries(mapAt(resources, ["requests"]))) {
+      const limit = read(resources, ["limits", name]);
+      if ((amountOf(request) ?? 0) > (amountOf(limit) ?? Infinity))
+        yield fault(
+          ["requests", name],
+          `is ${String(request)}, above its limit of ${String(limit)}`,
+          "Raise the limit or lower the request.",
+        );
+    }
+  },
+  *SecurityContext({ privileged, allowPrivilegeEscalation }) {
+    if (privileged === true && allowPrivilegeEscalation === false)
+      yield fault([], "is privileged while allowPrivilegeEscalation is false", "Change one of the two.");
+  },
+  *Toleration({ key, operator, value, effect, tolerationSeconds }) {
+    if (operator === "Exists" && value)
+      yield fault([], "has a value, which the operator Exists forbids", "Remove the value, or use Equal.");
+    if (operator !== "Exists" && !key)
+      yield fault([], "has no key, which only the operator Exists allows", "Set the key, or use Exists.");
+    if (isSet(tolerationSeconds) && effect !== "NoExecute")
+      yield fault([], "has tolerationSeconds without the effect NoExecute", "Remove it, or set that effect.");
+  },
+  *Volume(volume) {
+    yield* spelling(["name"], volume.name, DNS_LABEL);
+    yield* atMostOne(
+      volume,
+      Object.keys(volume).filter((key) => key !== "name"),
+    );
+  },
+  *VolumeMount(mount) {
+    yield* atMostOne(mount, ["subPath", "subPathExpr"]);
+    if (/^\/|(^|\/)\.\.(\/|$)/.test(String(mount.subPath)))
+      yield fault(
+        ["subPath"],
+        `is "${String(mount.subPath)}", which leaves the volume`,
+        'Write a relative path without "..".',
+      );
+  },
+  Probe: (probe) => exactlyOne(probe, ["exec", "httpGet", "tcpSocket", "grpc"]),
+  LifecycleHandler: (handler) => exactlyOne(handler, ["exec", "httpGet", "tcpSocket", "sleep"]),
+  EnvVar: (variable) => atMostOne(variable, ["value", "valueFrom"]),
+  EnvVarSource: (source) =>
+    exactlyOne(source, ["fieldRef", "resourceFieldRef", "configMapKeyRef", "secretKeyRef", "fileKeyRef"]),
+  EnvFromSource: (source) => exactlyOne(source, ["configMapRef", "secretRef"]),
+  LabelSelector: (selector) => labelFaults(selector, ["matchLabels"]),
+  LabelSelectorRequirement: requirement,
+  NodeSelectorRequirement: requirement,
+};
