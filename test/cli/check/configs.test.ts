@@ -1,8 +1,9 @@
 import { expect, it } from "vitest";
 import { alloyMismatches } from "../../../cli/check/rules/configs/alloy";
-import { wiring } from "../../../cli/check/rules/configs/collector";
+import { processorLimits, wiring } from "../../../cli/check/rules/configs/collector";
 import { ports } from "../../../cli/check/rules/configs/collector-pod";
 import { retentionProblems } from "../../../cli/check/rules/stores/retention";
+import { tempoProblems } from "../../../cli/check/rules/stores/tempo";
 
 const messages = (found: Iterable<{ message: string }>) => [...found].map(({ message }) => message).join("\n");
 
@@ -40,4 +41,37 @@ it("judges retention on the rendered configuration and its flags", () => {
   };
   expect(judge()).toBe("");
   expect(judge("-compactor.retention-enabled=false")).toContain("for ever");
+});
+
+it.each([
+  ["batch", { send_batch_max_size: 1000 }, { send_batch_max_size: 1000, send_batch_size: 500 }],
+  ["memory_limiter", {}, { check_interval: "1s", limit_mib: 400 }],
+  [
+    "memory_limiter",
+    { check_interval: "1s", limit_mib: 9, spike_limit_mib: 9 },
+    { check_interval: "1s", limit_mib: 9 },
+  ],
+])("holds %s to its own limits", (id, broken, sound) => {
+  const judge = (settings: object) =>
+    messages(
+      processorLimits({ processors: { [id]: settings }, service: { pipelines: { logs: { processors: [id] } } } }),
+    );
+  expect(judge(broken)).toContain(`processor ${id}`);
+  expect(judge(sound)).toBe("");
+});
+
+it("holds Tempo's block-builders to the partitions of its live-stores", () => {
+  const judge = (builders: number) => {
+    const replicas = { distributor: 1, querier: 1, "query-frontend": 1, "live-store": 3, "block-builder": builders };
+    const tempo = Object.entries(replicas)
+      .filter(([, count]) => count > 0)
+      .map(([target, replicas]) => ({
+        container: { image: "grafana/tempo:3.0.3", args: [`-target=${target}`] },
+        pods: { replicas, controller: "StatefulSet", owner: { release: "tempo" } },
+      }));
+    return messages(tempoProblems({ processes: () => tempo } as any));
+  };
+  expect(judge(3)).toBe("");
+  expect(judge(2)).toContain("block-builders read 2");
+  expect(judge(0)).toContain("target block-builder");
 });

@@ -45,6 +45,29 @@ describe.skipIf(chartsMissing)("stores and their configuration", { timeout: 120_
     ).toEqual([]);
   });
 
+  it("passes the charts' optional parts", async () => {
+    const storage = {
+      use_thanos_objstore: true,
+      bucketNames: { ruler: "rules" },
+      object_store: { type: "s3", s3: { region: "us-west-2" } },
+    };
+    const helmValues = {
+      loki: {
+        loki: { storage, pattern_ingester: { enabled: true }, tracing: { enabled: true } },
+        ingester: { zoneAwareReplication: { enabled: true } },
+      },
+      tempo: {
+        tempo: {
+          metricsGenerator: { enabled: true },
+          per_tenant_overrides: { a: { ingestion: { burst_size_bytes: 20000000 } } },
+        },
+      },
+      "otel-gateway": { presets: { kubernetesAttributes: { enabled: true } } },
+      "otel-agent": { presets: { kubeletMetrics: { enabled: true } } },
+    };
+    expect(await found(helmValues, "prod")).toEqual([]);
+  });
+
   it.each<[string, object, RegExp[], string?]>([
     [
       "absent workloads",

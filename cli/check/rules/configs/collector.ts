@@ -77,3 +77,23 @@ export function* wiring(config: unknown): Iterable<Mismatch> {
         fix: "Define it under extensions and list it in service.extensions.",
       };
 }
+
+/** The two processors that nearly every pipeline has refuse numbers that contradict each other. */
+export function* processorLimits(config: unknown): Iterable<Mismatch> {
+  for (const [id, settings] of started(config, "processors")) {
+    const refusal = (fault: string, fix: string): Mismatch => ({ message: `processor ${id} ${fault}`, fix });
+    if (typeOf(id) === "batch") {
+      const [size, most] = [Number(settings.send_batch_size ?? 8192), Number(settings.send_batch_max_size)];
+      if (most > 0 && most < size)
+        yield refusal(`has a send_batch_max_size of ${most}, below its send_batch_size of ${size}`, "Raise it.");
+    }
+    if (typeOf(id) !== "memory_limiter") continue;
+    if (!settings.check_interval || !(settings.limit_mib || settings.limit_percentage))
+      yield refusal("lacks a check_interval or a limit", "Set check_interval, and limit_percentage or limit_mib.");
+    for (const key of ["limit_mib", "limit_percentage"]) {
+      const [limit, spike] = [Number(settings[key]), Number(settings[`spike_${key}`])];
+      if (limit > 0 && spike >= limit)
+        yield refusal(`has a spike_${key} of ${spike}, not below its ${key} of ${limit}`, "Lower the spike limit.");
+    }
+  }
+}

@@ -3,7 +3,7 @@ import { type Check, error, type Problem } from "../../rule";
 import { diskProblems } from "../stores/disks";
 import { argsOf } from "../stores/processes";
 import { alloyMismatches } from "./alloy";
-import { started, typeOf, wiring } from "./collector";
+import { processorLimits, started, typeOf, wiring } from "./collector";
 import { distribution, nodeLogs, ports } from "./collector-pod";
 import { strictProblems } from "./strict";
 
@@ -15,6 +15,7 @@ function* collectorProblems(process: Process): Iterable<Problem> {
     return yield error(config.owner, `${config.key} is not valid YAML: ${config.error}.`, "Correct its syntax.");
   for (const { message, fix } of [
     ...wiring(config.value),
+    ...processorLimits(config.value),
     ...distribution(process),
     ...ports(process),
     ...nodeLogs(process),
