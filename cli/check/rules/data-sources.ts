@@ -70,7 +70,12 @@ function* clashes(sources: Source[]): Generator<Problem> {
 }
 
 function* usedIn(file: ConfigFile, content: Content): Generator<string> {
-  for (const [, map] of mapsIn(file.value, (key) => !key.startsWith("__") && key !== "model")) {
+  for (const [path, map] of mapsIn(file.value, (key) => !key.startsWith("__") && key !== "model")) {
+    // A panel's variable overrides what its queries name, which is often left over from an export.
+    if (path.at(-2) === "targets") {
+      const panel = read(file.value, [...path.slice(0, -2), "datasource"]);
+      if (String(isMap(panel) ? panel.uid : panel).startsWith("$")) continue;
+    }
     const used =
       content === "dashboards"
         ? [isMap(map.datasource) ? map.datasource.uid : map.datasource]

@@ -53,7 +53,10 @@ describe.skipIf(chartsMissing)("what objects refer to", { timeout: 120_000 }, ()
           configMap("rules", { loki_rule: "1" }, RULES),
         ],
       },
-      loki: { serviceAccount: { automountServiceAccountToken: false, annotations: { team: "a" } } },
+      loki: {
+        monitoring: { dashboards: { enabled: true } },
+        serviceAccount: { automountServiceAccountToken: false, annotations: { team: "a" } },
+      },
     };
     const external = { secrets: ["monitoring/mine"], dataSources: ["theirs"] };
     expect(await findingsOf(CHECKS, { helmValues, external })).toEqual([]);
@@ -124,6 +127,41 @@ describe.skipIf(chartsMissing)("what objects refer to", { timeout: 120_000 }, ()
         ["monitors", /scrapeTimeout 1m/],
         ["monitors", /rules land in \/rules,/],
       ],
+    ));
+
+  it("finds a component's own account, a foreign role and a foreign endpoint", () =>
+    expectErrors(
+      {
+        loki: {
+          ingester: { serviceAccount: { create: true } },
+          loki: { storage: { s3: { endpoint: "http://minio:9000" } } },
+        },
+        tempo: {
+          serviceAccount: { annotations: { "eks.amazonaws.com/role-arn": "arn:aws:iam::123456789012:role/x" } },
+        },
+      },
+      [
+        ["identity", /loki-ingester, which has no IAM role/],
+        ["identity", /endpoint minio/],
+        ["identity", /role\/x in place of/],
+      ],
+      "prod",
+    ));
+
+  it("reads the bucket of Loki's Thanos client", () =>
+    expectErrors(
+      {
+        loki: {
+          loki: {
+            storage: {
+              use_thanos_objstore: true,
+              bucketNames: { chunks: "other", ruler: "other" },
+              object_store: { type: "s3" },
+            },
+          },
+        },
+      },
+      [["identity", /on the bucket other/]],
     ));
 
   it("finds wrong identities and objects with two owners", () =>
