@@ -1,0 +1,3 @@
+export { addresses } from "./addresses";
+export { networkPolicies } from "./network-policies";
+export { receivers } from "./receivers";
