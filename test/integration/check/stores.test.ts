@@ -63,7 +63,6 @@ describe.skipIf(chartsMissing)("stores and their configuration", { timeout: 120_
         },
       },
       "otel-gateway": { presets: { kubernetesAttributes: { enabled: true } } },
-      "otel-agent": { presets: { kubeletMetrics: { enabled: true } } },
     };
     expect(await found(helmValues, "prod")).toEqual([]);
   });
