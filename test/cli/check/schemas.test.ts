@@ -55,6 +55,11 @@ it.each([
   }),
   deployment({ readinessProbe: { exec: null, httpGet: { port: "http" } } }, { app: "a", "example.com/b": "" }),
   service({ type: "NodePort", ports: [{ port: 80, nodePort: 30080, targetPort: "http" }] }),
+  {
+    apiVersion: "apiextensions.k8s.io/v1",
+    kind: "CustomResourceDefinition",
+    spec: { versions: [{ schema: { openAPIV3Schema: { "x-kubernetes-preserve-unknown-fields": true } } }] },
+  },
 ])("passes harmless object %#", (object) => {
   expect(found(object)).toEqual([]);
 });

@@ -46,7 +46,8 @@ export class Kinds {
         ),
       };
     const ref = builtInKinds().get(apiVersion)?.get(kind);
-    if (ref && isStable(apiVersion)) return { schema: { ref } };
+    // The SDK respells a CRD's own `x-kubernetes-` fields, so its declarations cannot judge one.
+    if (ref && isStable(apiVersion)) return kind === "CustomResourceDefinition" ? {} : { schema: { ref } };
     const definition = this.definitions.get(groupOf(apiVersion))?.get(kind)?.();
     if (!definition) return { problem: this.unknown(object, apiVersion) };
 
