@@ -1,3 +1,4 @@
+import { costChange } from "../cost/difference";
 import type { Plan } from "../plan/types";
 import { diffResources, diffValues } from "./diff";
 import { CLUSTER, infrastructureHazards, ofType, successor } from "./infrastructure";
@@ -35,6 +36,7 @@ export function comparePlans(saved: Baseline, plan: Plan, { accepted = false, to
     destructive: [...infrastructureHazards(before, after), ...storeHazards(before, after, today)],
     warnings: retentionWarnings(before, after),
     accepted,
+    cost: costChange(saved.cost, plan.cost),
   };
   return hideSecrets(changes, [...before.resources, ...after.resources]);
 }

@@ -1,3 +1,4 @@
+import { costChangeBlocks } from "../cost/report";
 import type { Plan } from "../plan/types";
 import type { Block } from "../report";
 import { lineDiff } from "./line-diff";
@@ -66,18 +67,21 @@ function verdict({ destructive, warnings, accepted }: Changes): string {
     : "This change loses data or cannot be applied. To go ahead on purpose, add --accept-destructive.";
 }
 
-export function changeBlocks({ stack, violations }: Plan, changes: Changes): Block[] {
+export function changeBlocks({ stack, violations, cost }: Plan, changes: Changes): Block[] {
   const count = (action: string): number => changes.resources.filter((change) => change.action === action).length;
   const lines = diffLines(changes);
   const summary = `${count("create")} to create, ${count("update")} to change, ${count("delete")} to delete`;
+  const same =
+    changes.cost.lines.length > 0 ? "Only the cost estimate differs." : "The plan is the same as the saved one.";
   const broken = (level: string): string[] =>
     violations.filter((violation) => violation.level === level).map(({ policy, message }) => `${policy}: ${message}`);
   return [
     { heading: `Stack ${stack}: ${lines.length > 0 ? summary : "no changes"}` },
-    { paragraph: lines.length > 0 ? verdict(changes) : "The plan is the same as the saved one." },
+    { paragraph: lines.length > 0 ? verdict(changes) : same },
     ...list(`Destructive changes${changes.accepted ? " (accepted)" : ""}`, changes.destructive.map(advice)),
     ...list("Warning: shorter retention deletes data", changes.warnings.map(advice)),
     ...list("Mandatory policy violations", broken("mandatory")),
+    ...costChangeBlocks(cost, changes.cost),
     ...(lines.length > 0 ? [{ heading: "Changes" }, { lines: fit(lines, LIMITS.diffChars) }] : []),
     ...list("Advisory policy violations", broken("advisory")),
   ];

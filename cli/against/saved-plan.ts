@@ -1,11 +1,12 @@
 import { z } from "zod";
 import { formatPath } from "../../components/support/values";
+import type { SavedCost } from "../cost/difference";
 import { InputError } from "../errors";
 import { MEBIBYTE, readText } from "../files/text";
 import type { Plan } from "../plan/types";
 
 /** The part of a plan that is compared. */
-export type Baseline = Pick<Plan, "stack" | "resources" | "outputs">;
+export type Baseline = Pick<Plan, "stack" | "resources" | "outputs"> & { cost?: SavedCost };
 
 const MAX_BYTES = 32 * MEBIBYTE;
 const MAX_DEPTH = 128;
@@ -27,6 +28,21 @@ const SHAPE = z.object({
     }),
   ),
   outputs: map.default({}),
+  // An estimate that cannot be read is no reason to withhold the rest of the comparison.
+  cost: z
+    .object({
+      monthlyUsd: z.number().nullable(),
+      lines: z.array(
+        z.object({
+          item: z.string(),
+          quantity: z.number(),
+          monthlyUsd: z.number().nullable(),
+          id: z.string().optional(),
+        }),
+      ),
+    })
+    .optional()
+    .catch(undefined),
 });
 
 /** Level by level, since the point is to refuse what would overflow a recursive walk. */

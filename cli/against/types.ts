@@ -1,3 +1,5 @@
+import type { CostChange } from "../cost/difference";
+
 /** A value that differs. `before` is absent where it is new, and `after` where it is gone. */
 export interface ValueChange {
   path: string;
@@ -31,4 +33,5 @@ export interface Changes {
   warnings: Hazard[];
   /** Whether `--accept-destructive` was given. */
   accepted: boolean;
+  cost: CostChange;
 }

@@ -1,7 +1,9 @@
 import { program } from "../../infra/program";
+import { DEFAULT_USAGE } from "../../infra/settings/cost";
 import { currentSettings } from "../../infra/settings/load";
 import { policyConfig } from "../../policy/config";
 import { evaluateResources } from "../../policy/evaluate";
+import { estimateCost } from "../cost/estimate";
 import { findStackFile, readStackFile } from "../files/stack-file";
 import { record } from "./record";
 import type { Plan } from "./types";
@@ -14,7 +16,12 @@ export interface StackChoice {
 
 /** Plans a stack by running the same program as `pulumi up`. */
 export async function planStack({ stack, config = findStackFile(stack) }: StackChoice): Promise<Plan> {
-  const { resources, outputs } = await record(stack, readStackFile(config), () => program(currentSettings(config)));
+  let usage = DEFAULT_USAGE.small;
+  const { resources, outputs } = await record(stack, readStackFile(config), () => {
+    const settings = currentSettings(config);
+    usage = { ...DEFAULT_USAGE[settings.size], ...settings.cost };
+    return program(settings);
+  });
   const violations = evaluateResources(resources, policyConfig(stack));
-  return { stack, resources, outputs, violations, cost: { monthlyUsd: null, lines: [] } };
+  return { stack, resources, outputs, violations, cost: estimateCost(resources, String(outputs.region), usage) };
 }

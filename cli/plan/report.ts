@@ -1,4 +1,5 @@
 import { formatPath, leaves } from "../../components/support/values";
+import { costBlocks } from "../cost/report";
 import type { Block } from "../report";
 import { resourceCount, resourceTree } from "./tree";
 import type { Plan, Violation } from "./types";
@@ -14,7 +15,7 @@ export function violationBlocks(violations: Violation[]): Block[] {
   ];
 }
 
-export function planBlocks({ stack, resources, outputs, violations }: Plan): Block[] {
+export function planBlocks({ stack, resources, outputs, violations, cost }: Plan): Block[] {
   return [
     { heading: `Stack ${stack} in ${String(outputs.region)}: ${resourceCount(resources)} resources` },
     { lines: resourceTree(resources) },
@@ -23,6 +24,7 @@ export function planBlocks({ stack, resources, outputs, violations }: Plan): Blo
       columns: ["Output", "Value"],
       rows: [...leaves(outputs)].map(([path, value]) => [formatPath(path), String(value)]),
     },
+    ...costBlocks(cost),
     ...violationBlocks(violations),
     {
       paragraph:

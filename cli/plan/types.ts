@@ -24,10 +24,29 @@ export interface Violation {
   message: string;
 }
 
-export interface Cost {
-  /** Null where there is no estimate. */
+/** Whether a price is in the table, is derived from one that is, or is missing. */
+export type Pricing = "listed" | "approximate" | "unpriced";
+
+export interface CostLine {
+  item: string;
+  quantity: number;
+  /** Null where it is unpriced. */
   monthlyUsd: number | null;
-  lines: { item: string; quantity: number; monthlyUsd: number }[];
+  /** Names the line from one plan to the next. */
+  id: string;
+  unit: string;
+  pricing: Pricing;
+}
+
+export interface Cost {
+  /** The sum of the lines. */
+  monthlyUsd: number;
+  lines: CostLine[];
+  /** That of the least certain line. */
+  pricing: Pricing;
+  pricesAsOf: string;
+  /** What is approximate or unpriced, and why. */
+  notes: string[];
 }
 
 /** The JSON that `plan` prints. Users save it, so fields are only ever added. */

@@ -5,6 +5,7 @@ import { NULL_VALUE_ADVICE } from "../../components/release";
 import { LOGS_MODES, SIZE_NAMES } from "../../components/sizes";
 import { DAY, toSeconds } from "../../components/support/duration";
 import { leaves } from "../../components/support/values";
+import { cost } from "./cost";
 import { duration, flag, scalarText } from "./fields";
 import { cluster, fargate, network, nodes, storage, tags } from "./platform";
 
@@ -70,6 +71,7 @@ export const SETTINGS = {
     enabled: flag.optional().describe("Reserved for the demo application, which is not available yet."),
   }),
   tags: tags.describe("Tags for every AWS resource that takes them."),
+  cost,
   external: external.describe(
     "Objects that you make yourself, as name or namespace/name, and data sources by uid, so that check accepts references to them.",
   ),

@@ -1,7 +1,7 @@
 import { CHARTS } from "../../../components/charts";
 import type { PlannedRelease } from "../../helm/releases";
 import { at, claim, claimOf, type Holder, listAt, namesOf, READ_WRITE_ONCE } from "./holder";
-import { statefulSet, storageClass, textAt } from "./holder";
+import { countAt, minimumOf, statefulSet, storageClass, textAt } from "./holder";
 import { lokiHolders } from "./loki";
 
 function tempo(release: PlannedRelease): Holder[] {
@@ -16,14 +16,18 @@ function tempo(release: PlannedRelease): Holder[] {
     selector: at(persistence, "selector"),
   });
   const claims = at(persistence, "enabled") ? [disk] : [];
-  return [statefulSet(names, "persistence", claims, { serviceName: `${names.name}-headless` })];
+  const replicas = countAt(release.values, "replicas");
+  return [statefulSet(names, "persistence", claims, { serviceName: `${names.name}-headless`, replicas })];
 }
 
 function collector(release: PlannedRelease): Holder[] {
   if (at(release.values, "mode") !== "statefulset") return [];
   const path = "statefulset.volumeClaimTemplates";
   const podManagementPolicy = textAt(release.values, "statefulset.podManagementPolicy", "Parallel");
-  return [statefulSet(namesOf(release), path, listAt(release.values, path).map(claimOf), { podManagementPolicy })];
+  const replicas = minimumOf(release.values, ["autoscaling"]) ?? countAt(release.values, "replicaCount");
+  return [
+    statefulSet(namesOf(release), path, listAt(release.values, path).map(claimOf), { podManagementPolicy, replicas }),
+  ];
 }
 
 /** Its disk holds only how far each log has been read. */
@@ -31,7 +35,11 @@ function alloy(release: PlannedRelease): Holder[] {
   if (at(release.values, "controller.type") !== "statefulset") return [];
   const path = "controller.volumeClaimTemplates";
   const claims = listAt(release.values, path).map(claimOf);
-  return [{ ...statefulSet(namesOf(release), path, claims, { podManagementPolicy: "Parallel" }), disposable: true }];
+  const controller = at(release.values, "controller");
+  const replicas = minimumOf(controller, ["autoscaling.horizontal", "autoscaling"]) ?? countAt(controller, "replicas");
+  return [
+    { ...statefulSet(namesOf(release), path, claims, { podManagementPolicy: "Parallel", replicas }), disposable: true },
+  ];
 }
 
 function pushgateway(release: PlannedRelease): Holder[] {
@@ -46,7 +54,8 @@ function pushgateway(release: PlannedRelease): Holder[] {
   if (at(release.values, "runAsStatefulSet")) {
     const metadata = { labels: at(release.values, "persistentVolumeLabels"), annotations: at(volume, "annotations") };
     const template = claim({ name: "storage-volume", ...metadata, ...disk });
-    return [statefulSet(namesOf(release), path, at(volume, "enabled") ? [template] : [])];
+    const replicas = countAt(release.values, "replicaCount");
+    return [statefulSet(namesOf(release), path, at(volume, "enabled") ? [template] : [], { replicas })];
   }
   if (!at(volume, "enabled") || at(volume, "existingClaim")) return [];
   return [{ kind: "PersistentVolumeClaim", name, namespace, path, claims: [disk] }];
@@ -70,7 +79,8 @@ function grafana(release: PlannedRelease): Holder[] {
   if (at(values, "useStatefulSet") || (ownDisk && ["sts", "StatefulSet", "statefulset"].includes(type))) {
     const template = claim({ name: "storage", annotations: at(persistence, "annotations"), ...disk });
     const claims = at(persistence, "enabled") ? [template] : [];
-    return [statefulSet(names, path, claims, { serviceName: `${names.name}-headless` })];
+    const replicas = minimumOf(values, ["autoscaling"]) ?? countAt(values, "replicas");
+    return [statefulSet(names, path, claims, { serviceName: `${names.name}-headless`, replicas })];
   }
   if (!ownDisk || type !== "pvc") return [];
   return [{ kind: "PersistentVolumeClaim", name: names.name, namespace: names.namespace, path, claims: [disk] }];
@@ -89,12 +99,14 @@ function operated(release: PlannedRelease): Holder[] {
   ] as const;
   return parts
     .filter(([, key, , , onByDefault]) => at(values, `${key}.enabled`, onByDefault))
-    .map(([kind, , suffix, path]) => {
+    .map(([kind, key, suffix, path]) => {
       // The operator prefers either of these to a claim template.
       const transient = at(values, `${path}.emptyDir`) ?? at(values, `${path}.ephemeral`);
       const template = transient ? undefined : at(values, `${path}.volumeClaimTemplate`);
       const name = at(values, "cleanPrometheusOperatorObjectNames") ? base : `${base}-${suffix}`;
-      return { kind, name, namespace, path, claims: template ? [claimOf(template)] : [] };
+      const spec = at(values, `${key}.${key}Spec`);
+      const replicas = countAt(spec, "replicas") * (countAt(spec, "shards") || 1);
+      return { kind, name, namespace, path, claims: template ? [claimOf(template)] : [], replicas };
     });
 }
 

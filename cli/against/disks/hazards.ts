@@ -1,3 +1,4 @@
+import { parseQuantity } from "../../../components/support/quantity";
 import type { PlannedRelease } from "../../helm/releases";
 import { diffValues } from "../diff";
 import { shown } from "../infrastructure";
@@ -6,10 +7,7 @@ import { holdersOf } from "./charts";
 import type { Holder } from "./holder";
 
 /** A Kubernetes quantity in bytes, or NaN. */
-function bytes(quantity: unknown): number {
-  const [, number, prefix, binary] = /^([\d.]+(?:e\d+)?)(?:([kKMGTPE])(i)?)?$/.exec(shown(quantity)) ?? [];
-  return Number(number) * (binary ? 1024 : 1000) ** (prefix ? "KMGTPE".indexOf(prefix.toUpperCase()) + 1 : 0);
-}
+const bytes = (quantity: unknown): number => parseQuantity(quantity) ?? NaN;
 
 const isSize = ({ path }: ValueChange): boolean => /(^|\.)size$/.test(path);
 const grows = (change: ValueChange): boolean => isSize(change) && bytes(change.after) > bytes(change.before);

@@ -1,4 +1,5 @@
 import { isMap, valueAt, type Values } from "../../../components/support/values";
+import { countOf } from "../../cost/charge";
 import type { PlannedRelease } from "../../helm/releases";
 
 /** A claim or claim template, flattened, without its empty fields. */
@@ -12,6 +13,8 @@ export interface Holder {
   /** Where in the release's values its disks are set. */
   path: string;
   claims: Claim[];
+  /** How many of each claim there are, at an autoscaler's minimum. One where absent. */
+  replicas?: number;
   /** A StatefulSet's other immutable fields. */
   fixed?: { serviceName: string; podManagementPolicy: string; selectorName: string };
   /** Its disks hold nothing that is missed once it is gone. */
@@ -32,6 +35,14 @@ export const listAt = (tree: unknown, path: string): unknown[] => {
   const value = at(tree, path);
   return Array.isArray(value) ? value : [];
 };
+
+export const countAt = (tree: unknown, path: string, fallback = 1): number => countOf(at(tree, path), fallback);
+
+/** The minimum of the first of these autoscalers that is enabled. */
+export function minimumOf(tree: unknown, autoscalers: string[], fallback = 1): number | undefined {
+  const enabled = autoscalers.find((path) => at(tree, `${path}.enabled`));
+  return enabled === undefined ? undefined : countAt(tree, `${enabled}.minReplicas`, fallback);
+}
 
 export const READ_WRITE_ONCE = ["ReadWriteOnce"];
 
@@ -80,8 +91,8 @@ export function statefulSet(
   { name, namespace, selectorName }: Names,
   path: string,
   claims: Claim[],
-  { serviceName = name, podManagementPolicy = "" } = {},
+  { serviceName = name, podManagementPolicy = "", replicas = 1 } = {},
 ): Holder {
   const fixed = { serviceName, podManagementPolicy: podManagementPolicy || "OrderedReady", selectorName };
-  return { kind: "StatefulSet", name, namespace, path, claims, fixed };
+  return { kind: "StatefulSet", name, namespace, path, claims, fixed, replicas };
 }

@@ -1,6 +1,6 @@
 import type { PlannedRelease } from "../../helm/releases";
 import { at, claim, type Claim, type Holder, listAt, namesOf, READ_WRITE_ONCE } from "./holder";
-import { statefulSet, storageClass, textAt } from "./holder";
+import { countAt, minimumOf, statefulSet, storageClass, textAt } from "./holder";
 
 /** A component of the chart, with the defaults of its values.yaml. */
 interface Part {
@@ -14,6 +14,8 @@ interface Part {
   optional?: boolean;
   needsReplicas?: boolean;
   deployment?: boolean;
+  /** Its replicas and its autoscaler's minimum, where they are not 0 and 1. */
+  scale?: [number, number];
 }
 
 const SCALABLE = /SimpleScalable/;
@@ -23,9 +25,9 @@ const STATELESS = ["distributor", "querier", "queryFrontend", "queryScheduler"];
 
 const PARTS: Part[] = [
   { key: "singleBinary", mode: /Monolithic|SingleBinary/, onByDefault: "enabled", parallel: true },
-  { key: "write", mode: SCALABLE, onByDefault: "volumeClaimsEnabled", parallel: true },
-  { key: "backend", mode: SCALABLE, onByDefault: "volumeClaimsEnabled", parallel: true },
-  { key: "read", mode: SCALABLE, deployment: true },
+  { key: "write", scale: [3, 2], mode: SCALABLE, onByDefault: "volumeClaimsEnabled", parallel: true },
+  { key: "backend", scale: [3, 3], mode: SCALABLE, onByDefault: "volumeClaimsEnabled", parallel: true },
+  { key: "read", scale: [3, 2], mode: SCALABLE, deployment: true },
   { key: "ingester", mode: DISTRIBUTED, listsClaims: true, parallel: true },
   { key: "compactor", mode: DISTRIBUTED, listsClaims: true, parallel: true },
   { key: "indexGateway", mode: DISTRIBUTED },
@@ -63,6 +65,12 @@ function zonesOf({ key }: Part, own: unknown): string[] {
   return [...(at(own, "zoneAwareReplication.migration.enabled") ? [""] : []), "a", "b", "c"];
 }
 
+function replicasOf({ key, scale: [stated, least] = [0, 1] }: Part, own: unknown, zone: string): number {
+  const replicas = countAt(own, "replicas", stated);
+  const fixed = key === "singleBinary" ? Math.max(replicas, 1) : Math.ceil(replicas / (zone ? 3 : 1));
+  return minimumOf(own, ["autoscaling", "kedaAutoscaling"], least) ?? fixed;
+}
+
 function partHolders(release: PlannedRelease, part: Part): Holder[] {
   const own = at(release.values, part.key);
   const runs =
@@ -82,6 +90,7 @@ function partHolders(release: PlannedRelease, part: Part): Holder[] {
       claimsOf(part, at(own, "persistence"), zoneClass),
       {
         serviceName: `${base}-headless`,
+        replicas: replicasOf(part, own, zone),
         podManagementPolicy: textAt(own, "podManagementPolicy", part.parallel ? "Parallel" : ""),
       },
     );
@@ -112,6 +121,7 @@ function cacheHolders(release: PlannedRelease): Holder[] {
       const name = [names.name, target, textAt(values, `${key}.suffix`, suffix)].filter(Boolean).join("-");
       const holder = statefulSet({ ...names, name }, `${key}.persistence`, at(persistence, "enabled") ? [disk] : [], {
         podManagementPolicy: textAt(values, `${key}.podManagementPolicy`, "Parallel"),
+        replicas: countAt(values, `${key}.replicas`),
       });
       return { ...holder, disposable: true };
     });

@@ -1,0 +1,60 @@
+import { HOURS_PER_MONTH, PRICES } from "../../components/aws/prices";
+import { DAY } from "../../components/support/duration";
+import type { Usage } from "../../infra/settings/cost";
+import { listOf } from "../../policy/data";
+import { releaseRetention } from "../../policy/effective";
+import type { PlannedResource } from "../plan/types";
+import { type Charge, figure, ofType } from "./charge";
+
+/** Data that is never deleted has no steady cost, so it is priced as it stands after a year. */
+function kept(days: number | undefined, what: string): { days: number; caveat?: string } {
+  if (days && Number.isFinite(days)) return { days };
+  return { days: 365, caveat: `No retention is known to be in effect for ${what}, so a year of them is priced.` };
+}
+
+function bucketCharges(resources: PlannedResource[], usage: Usage): Charge[] {
+  if (ofType(resources, "aws:s3/bucket:Bucket").length === 0) return [];
+  const storage = resources.flatMap((resource): Charge[] => {
+    const { signal, periods = [] } = releaseRetention(resource) ?? {};
+    if (signal !== "logs" && signal !== "traces") return [];
+    const seconds = periods.find(({ scope }) => scope === "default")?.seconds;
+    const { days, ...caveat } = kept(seconds && seconds / DAY, signal);
+    const daily = usage[`${signal}GbPerDay`];
+    const item = `S3 storage of ${signal}, assuming ${figure(daily)} GB a day for ${figure(days)} days`;
+    return [{ id: `s3/${signal}`, item, quantity: daily * days, unit: "GB", rate: PRICES.s3.gbMonth, ...caveat }];
+  });
+  const [writes, reads] = [usage.s3WritesPerMonth, usage.s3ReadsPerMonth];
+  const requests = {
+    id: "s3/requests",
+    item: `S3 requests, assuming ${figure(writes)} writes and ${figure(reads)} reads`,
+    quantity: writes + reads,
+    unit: "request",
+    rate: (writes * PRICES.s3.thousandWrites + reads * PRICES.s3.thousandReads) / 1000 / (writes + reads || 1),
+  };
+  return [...storage, requests];
+}
+
+function controlPlaneLogs(resources: PlannedResource[], gbPerMonth: number): Charge[] {
+  return ofType(resources, "eks:index:Cluster")
+    .filter(({ inputs }) => listOf(inputs.enabledClusterLogTypes).length > 0)
+    .map((cluster) => {
+      const group = ofType(resources, "aws:cloudwatch/logGroup:LogGroup").find(
+        ({ inputs }) => inputs.name === `/aws/eks/${String(cluster.inputs.name)}/cluster`,
+      );
+      const { days, ...caveat } = kept(Number(group?.inputs.retentionInDays), "control-plane logs");
+      const { gbIngested, gbMonth } = PRICES.cloudWatchLogs;
+      return {
+        id: "cloudwatch",
+        item: `CloudWatch logs, assuming ${figure(gbPerMonth)} GB a month for ${days} days`,
+        quantity: gbPerMonth,
+        unit: "GB",
+        rate: gbIngested + (gbMonth * days * 24) / HOURS_PER_MONTH,
+        ...caveat,
+      };
+    });
+}
+
+export const storedDataCharges = (resources: PlannedResource[], usage: Usage): Charge[] => [
+  ...bucketCharges(resources, usage),
+  ...controlPlaneLogs(resources, usage.cloudWatchGbPerMonth),
+];
