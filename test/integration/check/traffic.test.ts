@@ -55,6 +55,8 @@ describe.skipIf(chartsMissing)("traffic", () => {
     [/takes OTLP HTTP on port 4318/, exporters({ "otlp_grpc/tempo": { endpoint: "tempo:4318" } })],
     [/is sent TLS/, exporters({ "otlp_grpc/tempo": { tls: { insecure: false } } })],
     [/Tempo requires a tenant/, { tempo: { tempo: { multitenancyEnabled: true } } }],
+    [/egress.*to S3 and STS/, { loki: { networkPolicy: { enabled: true } } }],
+    [/to the API server/, policy({ podSelector: {}, egress: [{ to: [{ namespaceSelector: {} }] }] })],
     [/structured metadata/, { loki: { loki: { limits_config: { allow_structured_metadata: false } } } }],
     [/error network-policies.*egress.*to DNS/, policy({ podSelector: {}, policyTypes: ["Egress"] })],
     [

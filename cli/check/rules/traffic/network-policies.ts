@@ -1,6 +1,7 @@
 import type { Values } from "../../../../components/support/values";
 import { itemsAt, listOf, mapAt, read } from "../../../../policy/data";
 import { describe, groupBy, type StackObject } from "../../model/objects";
+import { isOperator } from "../../model/operator";
 import type { PodSet } from "../../model/pods";
 import { LabelIndex, type Labels, labelsAt, selects } from "../../model/selectors";
 import type { RenderedStack } from "../../model/stack";
@@ -22,6 +23,9 @@ const COREDNS = {
   namespace: "kube-system",
   labels: { "k8s-app": "kube-dns", "eks.amazonaws.com/component": "coredns" },
 };
+
+/** Programs that do nothing without the Kubernetes API. */
+const API_CLIENTS = /^(prometheus|kube-state-metrics|prometheus-adapter|metrics-server|aws-cluster-autoscaler)$/;
 
 function* scrapes(stack: RenderedStack): Generator<Connection> {
   const servers = stack.pods.filter(({ owner, replicas }) => owner.kind === "Prometheus" && replicas > 0);
@@ -71,6 +75,9 @@ function* connections(context: CheckContext): Generator<Connection> {
     }
   }
   yield* scrapes(stack);
+  for (const pods of stack.pods)
+    if (isOperator(pods) || API_CLIENTS.test(pods.labels["app.kubernetes.io/name"] ?? ""))
+      yield { from: pods, to: "the API server", port: 443 };
   for (const pods of stack.pods)
     if (pods.owner.kind === "Alertmanager" && pods.replicas > 1) yield { from: pods, to: pods, port: 9094 };
   for (const process of [...stack.processes("loki"), ...stack.processes("tempo")]) {
