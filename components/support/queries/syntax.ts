@@ -1,0 +1,57 @@
+import type { LRParser } from "@lezer/lr";
+
+export type Node = ReturnType<LRParser["parse"]>["topNode"];
+
+/** Ends a walk at the first fault. */
+export class QueryFault extends Error {}
+
+export function fail(message: string): never {
+  throw new QueryFault(message);
+}
+
+export function childrenOf(node: Node): Node[] {
+  const children: Node[] = [];
+  for (let child = node.firstChild; child; child = child.nextSibling)
+    if (child.name !== "LineComment") children.push(child);
+  return children;
+}
+
+export const sourceOf = (node: Node | null | undefined, text: string): string =>
+  node ? text.slice(node.from, node.to) : "";
+
+/** The first fault in a query: of its syntax, or the one that `judge` fails with. */
+export function problemOf(parser: LRParser, text: string, judge: (top: Node) => void): string | undefined {
+  if (text.trim() === "") return "it is empty";
+  const tree = parser.parse(text);
+  const cursor = tree.cursor();
+  do {
+    if (!cursor.type.isError) continue;
+    const rest = text.slice(cursor.from).trim().replace(/\s+/g, " ");
+    return rest ? `the syntax breaks at \`${rest.slice(0, 30)}\`` : "it ends too early";
+  } while (cursor.next());
+  try {
+    judge(tree.topNode);
+    return undefined;
+  } catch (fault) {
+    if (fault instanceof QueryFault) return fault.message;
+    throw fault;
+  }
+}
+
+const CONTROLS: Record<string, string> = { a: "\x07", b: "\b", f: "\f", n: "\n", r: "\r", t: "\t", v: "\v" };
+
+/** The value of a string literal, by Go's rules. */
+export function unquote(literal: string): string {
+  const [quote = "", body] = [literal[0], literal.slice(1, -1)];
+  if (literal.length < 2 || !literal.endsWith(quote)) fail(`the string ${literal} is not closed`);
+  if (quote === "`") return body;
+  return body.replace(/\\(x[\da-fA-F]{2}|u[\da-fA-F]{4}|U00[01][\da-fA-F]{5}|[0-7]{3}|.|$)/gs, (_, code: string) => {
+    if (code === "\\" || code === quote) return code;
+    if (code.length > 1) return String.fromCharCode(/^\d/.test(code) ? parseInt(code, 8) : parseInt(code.slice(1), 16));
+    return CONTROLS[code] ?? fail(`${literal} has the unknown escape \\${code} (double the backslash)`);
+  });
+}
+
+/** Prometheus's syntax: whole numbers, with the units from the largest down. */
+export const isPrometheusDuration = (text: string): boolean =>
+  /^(0|(?=.)(\d+y)?(\d+w)?(\d+d)?(\d+h)?(\d+m)?(\d+s)?(\d+ms)?)$/.test(text);
