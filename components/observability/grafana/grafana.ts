@@ -4,6 +4,7 @@ import * as random from "@pulumi/random";
 import { DISKS, FOOTPRINTS, SIZES } from "../../sizes";
 import { Component } from "../../support/component";
 import { MONITORING_NAMESPACE, resources } from "../../support/kubernetes";
+import { keysAnnotation } from "../../support/secret-keys";
 import type { Values } from "../../support/values";
 import type { Site } from "../site";
 import { dataSources, type Stores } from "./data-sources";
@@ -27,11 +28,12 @@ export class Grafana extends Component {
     this.adminPassword = pulumi.secret(
       new random.RandomPassword(`${name}-admin`, { length: 32, special: false }, this.child()).result,
     );
+    const stringData = { "admin-user": "admin", "admin-password": this.adminPassword };
     new k8s.core.v1.Secret(
       `${name}-admin`,
       {
-        metadata: { name: ADMIN_SECRET, namespace: MONITORING_NAMESPACE },
-        stringData: { "admin-user": "admin", "admin-password": this.adminPassword },
+        metadata: { name: ADMIN_SECRET, namespace: MONITORING_NAMESPACE, annotations: keysAnnotation(stringData) },
+        stringData,
       },
       this.child(),
     );

@@ -62,6 +62,18 @@ describe.skipIf(chartsMissing)("what objects refer to", { timeout: 120_000 }, ()
     expect(await findingsOf(CHECKS, { helmValues, external })).toEqual([]);
   });
 
+  it("reports a wrong key of Grafana's Secret, and Loki's wrong region and endpoint, once each", async () => {
+    const helmValues = {
+      [KPS]: { grafana: { admin: { passwordKey: "password" } } },
+      loki: { loki: { storage: { s3: { region: "eu-north-1", endpoint: "http://minio:9000" } } } },
+    };
+    expect((await findingsOf(CHECKS, { helmValues }, "prod")).map(({ message }) => message)).toEqual([
+      expect.stringMatching(/key password of the Secret grafana-admin/),
+      expect.stringMatching(/in eu-north-1/),
+      expect.stringMatching(/endpoint minio/),
+    ]);
+  });
+
   it("finds missing objects", () =>
     expectErrors(
       {

@@ -9,6 +9,8 @@ import { allows, isNamed, type Role, rolesOf, wildcardMatches } from "./roles";
 
 const ANNOTATION = "eks.amazonaws.com/role-arn";
 const OBJECT_ACTIONS = ["s3:GetObject", "s3:PutObject", "s3:DeleteObject"];
+/** Tempo's documented minimal policy has these too. */
+const TEMPO_ACTIONS = [...OBJECT_ACTIONS, "s3:GetObjectTagging", "s3:PutObjectTagging"];
 
 const accountOf = ({ spec }: PodSet): string =>
   textAt(spec, ["serviceAccountName"]) || textAt(spec, ["serviceAccount"]) || "default";
@@ -32,44 +34,54 @@ function* accessProblems({ program, buckets, action }: Need, role: Role, object:
     if (name.includes("${")) continue;
     const denied = [
       ...(allows(role, "s3:ListBucket", name) ? [] : ["s3:ListBucket"]),
-      ...OBJECT_ACTIONS.filter((item) => !allows(role, item, `${name}/*`)),
+      ...(program === "Tempo" ? TEMPO_ACTIONS : OBJECT_ACTIONS).filter((item) => !allows(role, item, `${name}/*`)),
     ];
     if (denied.length > 0) yield lacks(`${denied.join(", ")} on the bucket ${name}`);
   }
 }
 
+/** Each comes with its cause, since one setting reaches all of a program's buckets and components. */
 function* locationProblems(
   need: Need,
   planned: PlannedResource[],
   home: string,
   object: StackObject,
-): Generator<Problem> {
+): Generator<[cause: string, Problem]> {
   const elsewhere = (region?: string): boolean => Boolean(region) && region !== home && !region?.includes("$");
   if (elsewhere(need.region))
-    yield error(
-      object,
-      `${need.program} is set to the region ${need.region}, but the cluster is in ${home}.`,
-      `Set the region to ${home}.`,
-    );
+    yield [
+      `region ${need.region}`,
+      error(
+        object,
+        `${need.program} is set to the region ${need.region}, but the cluster is in ${home}.`,
+        `Set the region to ${home}.`,
+      ),
+    ];
   for (const { name, region, endpoint } of need.buckets) {
     if (!planned.some((bucket) => isNamed(bucket, name))) continue;
     if (elsewhere(region))
-      yield error(
-        object,
-        `${need.program} looks for the bucket ${name} in ${region}, but it is in ${home}.`,
-        `Set the region to ${home}.`,
-      );
+      yield [
+        `region ${region}`,
+        error(
+          object,
+          `${need.program} looks for the bucket ${name} in ${region}, but it is in ${home}.`,
+          `Set the region to ${home}.`,
+        ),
+      ];
     if (!endpoint || endpoint.includes("$")) continue;
     const host = endpoint
       .replace(/^\w+:\/\//, "")
       .replace(/^.*@/, "")
       .replace(/[:/].*/, "");
     if (!/\.amazonaws\.com(\.cn)?$/.test(host) || elsewhere(/\b[a-z]{2}(-[a-z]+)+-\d\b/.exec(host)?.[0]))
-      yield error(
-        object,
-        `${need.program} uses the S3 endpoint ${host}, but the bucket ${name} is in Amazon S3 in ${home}.`,
-        "Remove the override of the endpoint.",
-      );
+      yield [
+        `endpoint ${host}`,
+        error(
+          object,
+          `${need.program} uses the S3 endpoint ${host}, but the bucket ${name} is in Amazon S3 in ${home}.`,
+          "Remove the override of the endpoint.",
+        ),
+      ];
   }
 }
 
@@ -83,13 +95,17 @@ export const identity: Check = {
     const roleOf = (arn?: string): Role | undefined =>
       roles.find(({ resource }) => isNamed(resource, arn?.split("/").at(-1) ?? ""));
 
+    const reported = new Set<string>();
     for (const need of needsOf(stack)) {
       const { pods, program, action } = need;
       const name = accountOf(pods);
       const account = stack.find("ServiceAccount", pods.namespace, name);
       // Components that share an account share its findings.
       const object = account ?? pods.owner;
-      if (home) yield* locationProblems(need, buckets, home, object);
+      for (const [cause, problem] of home ? locationProblems(need, buckets, home, object) : []) {
+        if (!reported.has(`${program} ${cause}`)) yield problem;
+        reported.add(`${program} ${cause}`);
+      }
       const arn = arnOf(account);
       const role = roleOf(arn);
       const ours = roles.find((candidate) =>

@@ -1,7 +1,8 @@
 import { itemsAt, listOf, read, textAt } from "../../../../policy/data";
 import { flagOf } from "../../model/configs";
 import { isOperator } from "../../model/operator";
-import { containersOf } from "../../model/pods";
+import type { StackObject } from "../../model/objects";
+import { containersOf, type PodSet } from "../../model/pods";
 import { LabelIndex, type Labels } from "../../model/selectors";
 import type { RenderedStack } from "../../model/stack";
 import { type CheckContext, error, type Problem } from "../../rule";
@@ -10,6 +11,7 @@ interface Target {
   namespace: string;
   labels: Labels;
   ports: unknown[];
+  pods?: PodSet[];
 }
 
 const KUBELET = { "k8s-app": "kubelet", "app.kubernetes.io/name": "kubelet" };
@@ -19,10 +21,11 @@ function serviceTargets(stack: RenderedStack): Target[] {
     .filter(isOperator)
     .flatMap((pods) => containersOf(pods).flatMap((container) => flagOf(container, "kubelet-service") ?? []));
   return [
-    ...stack.services.map(({ namespace, labels, ports }) => ({
-      namespace,
-      labels,
-      ports: ports.map(({ name }) => name),
+    ...stack.services.map((service) => ({
+      namespace: service.namespace,
+      labels: service.labels,
+      ports: service.ports.map(({ name }) => name),
+      pods: stack.podsBehind(service),
     })),
     ...kubelets.map((service) => ({
       namespace: service.replace(/\/.*/, ""),
@@ -31,6 +34,29 @@ function serviceTargets(stack: RenderedStack): Target[] {
     })),
     { namespace: "default", labels: { component: "apiserver", provider: "kubernetes" }, ports: ["https"] },
   ];
+}
+
+/** `targetPort` and `portNumber` pick among the ports that containers declare, and `port` overrules both. */
+function* containerPortProblems(monitor: StackObject, endpoints: unknown[], targets: Target[]): Generator<Problem> {
+  if (targets.some(({ pods }) => !pods?.length)) return;
+  const pods = targets.flatMap((target) => target.pods ?? []);
+  // The operator adds ports that no rendered object shows.
+  if (pods.some(({ owner, controller }) => owner.kind !== controller)) return;
+  const declared = new Set(
+    pods
+      .flatMap((set) => containersOf(set))
+      .flatMap((container) => itemsAt(container, ["ports"]))
+      .flatMap(([, { name, containerPort }]) => [...listOf(name), ...listOf(containerPort)].map(String)),
+  );
+  for (const endpoint of endpoints) {
+    const wanted = read(endpoint, ["portNumber"]) ?? read(endpoint, ["targetPort"]);
+    if (wanted && !read(endpoint, ["port"]) && !declared.has(String(wanted)))
+      yield error(
+        monitor,
+        `It scrapes the container port ${String(wanted)}, which none of the pods that it reaches declares.`,
+        `Use one of their ports: ${[...declared].join(", ") || "they declare none"}.`,
+      );
+  }
 }
 
 /** Each monitor selects something that has the ports it names. */
@@ -46,9 +72,11 @@ export function* targetProblems({ stack, stated }: CheckContext): Generator<Prob
     const namespaces = named.length > 0 ? named : [monitor.namespace];
     const selector = read(spec, ["selector"]) ?? {};
     const ofPods = monitor.kind === "PodMonitor";
-    const candidates = ofPods
+    const candidates: Target[] = ofPods
       ? stack.selectPods(selector).map((pods) => ({
           namespace: pods.namespace,
+          labels: pods.labels,
+          pods: [pods],
           ports: containersOf(pods).flatMap((container) => itemsAt(container, ["ports"]).map(([, { name }]) => name)),
         }))
       : services.select(selector);
@@ -68,7 +96,9 @@ export function* targetProblems({ stack, stated }: CheckContext): Generator<Prob
       continue;
     }
     const ports = new Set(targets.flatMap((target) => target.ports).filter(Boolean));
-    for (const [, { port }] of itemsAt(spec, [ofPods ? "podMetricsEndpoints" : "endpoints"]))
+    const endpoints = itemsAt(spec, [ofPods ? "podMetricsEndpoints" : "endpoints"]).map(([, endpoint]) => endpoint);
+    yield* containerPortProblems(monitor, endpoints, targets);
+    for (const { port } of endpoints)
       if (port && !ports.has(port))
         yield error(
           monitor,

@@ -1,4 +1,5 @@
-import { isOpaque, listOf, mapAt } from "../../../../policy/data";
+import { KEYS_ANNOTATION } from "../../../../components/support/secret-keys";
+import { isOpaque, listOf, mapAt, textAt } from "../../../../policy/data";
 import { groupBy, type StackObject } from "../../model/objects";
 import { type Check, type CheckContext, error, type Problem, warning } from "../../rule";
 import { andOthers } from "../sidecars";
@@ -7,11 +8,12 @@ import { claimProblems } from "./claims";
 import { comesWithCluster, EKS_NAMESPACES, EXTERNAL_LISTS, isDeclared, madeLater, plansCluster } from "./existence";
 import { type Use, usesIn } from "./uses";
 
-/** Undefined where the plan hides them, or Kubernetes fills them in. */
+/** Undefined where the plan hides them and no annotation lists them, or Kubernetes fills them in. */
 function keysOf({ body }: StackObject): string[] | undefined {
   const fields = ["data", "stringData", "binaryData"];
-  if (fields.some((field) => isOpaque(body[field])) || body.type === "kubernetes.io/service-account-token")
-    return undefined;
+  if (body.type === "kubernetes.io/service-account-token") return undefined;
+  if (fields.some((field) => isOpaque(body[field])))
+    return textAt(body, ["metadata", "annotations", KEYS_ANNOTATION])?.split(",");
   return fields.flatMap((field) => Object.keys(mapAt(body, [field])));
 }
 
@@ -38,11 +40,11 @@ function* objectProblems({ stack, stated }: CheckContext): Generator<Problem> {
       continue;
     }
     const keys = keysOf(found);
-    for (const { by, kind, name, key } of uses)
-      if (keys && key && !keys.includes(key))
+    for (const [key, [use]] of groupBy(uses, (item) => item.key ?? ""))
+      if (use && keys && key && !keys.includes(key))
         yield error(
-          by,
-          `It reads the key ${key} of the ${kind} ${name}, which has no such key.`,
+          use.by,
+          `It reads the key ${key} of the ${use.kind} ${use.name}, which has no such key.`,
           `Add the key, or use one that it has: ${keys.join(", ") || "none"}.`,
         );
   }
