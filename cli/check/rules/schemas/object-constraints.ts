@@ -1,10 +1,11 @@
+import { parseQuantity } from "../../../../components/support/quantity";
 import type { Values } from "../../../../components/support/values";
 import { isOpaque, itemsAt, listOf, mapAt, read, textAt } from "../../../../policy/data";
 import { labelsAt, selects } from "../../model/selectors";
 import { atMostOne, exactlyOne, isSet, labelFaults, unique } from "./constraints";
 import { podMounts } from "./pod-constraints";
 import { type Constraint, type Fault, fault } from "./schema";
-import { amountOf, DATA_KEY, DNS_LABEL, QUALIFIED, repeated, spelling } from "./syntax";
+import { DATA_KEY, DNS_LABEL, QUALIFIED, repeated, spelling } from "./syntax";
 
 const POD = ["template", "spec"];
 
@@ -112,7 +113,8 @@ export const OBJECT_CONSTRAINTS: Record<string, Constraint> = {
   Secret: (object) => data(object, "stringData", "data"),
   PodDisruptionBudgetSpec: (spec) => atMostOne(spec, ["minAvailable", "maxUnavailable"]),
   IngressBackend: (backend) => exactlyOne(backend, ["service", "resource"]),
-  ServiceBackendPort: (port) => exactlyOne(port, ["name", "number"]),
+  // The API server takes a port number of zero for an absent one.
+  ServiceBackendPort: ({ name, number }) => exactlyOne({ name, number: number || undefined }, ["name", "number"]),
   *IngressRule({ host }) {
     if (typeof host === "string" && host && !isOpaque(host) && /[A-Z:/_\s]|^[\d.]+$/.test(host))
       yield fault(
@@ -135,9 +137,11 @@ export const OBJECT_CONSTRAINTS: Record<string, Constraint> = {
   },
   *PersistentVolumeClaimSpec(spec) {
     const path = ["resources", "requests", "storage"];
-    if (!isOpaque(read(spec, path)) && !amountOf(read(spec, path)))
+    if (!isOpaque(read(spec, path)) && !parseQuantity(read(spec, path)))
       yield fault(path, "is zero or not set", "Give the claim a size, such as 10Gi.");
-    if (listOf(spec.accessModes).length === 0)
-      yield fault(["accessModes"], "is empty", "List a mode, such as ReadWriteOnce.");
+    const modes = new Set(listOf(spec.accessModes));
+    if (modes.has("ReadWriteOncePod") && modes.size > 1)
+      yield fault(["accessModes"], "lists ReadWriteOncePod with another mode", "Keep one of them.");
+    if (modes.size === 0) yield fault(["accessModes"], "is empty", "List a mode, such as ReadWriteOnce.");
   },
 };

@@ -1,8 +1,9 @@
+import { parseQuantity } from "../../../../components/support/quantity";
 import type { Path, Values } from "../../../../components/support/values";
 import { itemsAt, listOf, mapAt, read } from "../../../../policy/data";
 import { atMostOne, exactlyOne, isSet, labelFaults, unique } from "./constraints";
 import { type Constraint, type Fault, fault } from "./schema";
-import { amountOf, DNS_LABEL, DNS_NAME, isHidden, PORT_NAME, repeated, spelling } from "./syntax";
+import { DNS_LABEL, DNS_NAME, isHidden, LABEL_VALUE, PORT_NAME, QUALIFIED, repeated, spelling } from "./syntax";
 
 const containersIn = (spec: Values): [Path, Values][] =>
   ["initContainers", "containers"].flatMap((key) => itemsAt(spec, [key]));
@@ -89,7 +90,7 @@ export const POD_CONSTRAINTS: Record<string, Constraint> = {
     }
     for (const [name, request] of Object.entries(mapAt(resources, ["requests"]))) {
       const limit = read(resources, ["limits", name]);
-      if ((amountOf(request) ?? 0) > (amountOf(limit) ?? Infinity))
+      if ((parseQuantity(request) ?? 0) > (parseQuantity(limit) ?? Infinity))
         yield fault(
           ["requests", name],
           `is ${String(request)}, above its limit of ${String(limit)}`,
@@ -102,6 +103,8 @@ export const POD_CONSTRAINTS: Record<string, Constraint> = {
       yield fault([], "is privileged while allowPrivilegeEscalation is false", "Change one of the two.");
   },
   *Toleration({ key, operator, value, effect, tolerationSeconds }) {
+    if (key) yield* spelling(["key"], key, QUALIFIED);
+    if (!operator || operator === "Equal") yield* spelling(["value"], value, LABEL_VALUE);
     if (operator === "Exists" && value)
       yield fault([], "has a value, which the operator Exists forbids", "Remove the value, or use Equal.");
     if (operator !== "Exists" && !key)

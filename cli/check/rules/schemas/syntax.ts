@@ -55,17 +55,6 @@ export function* spelling(path: Path, text: unknown, { pattern, longest, what, a
   else if (!pattern.test(text)) yield fault(path, `has the invalid ${what} ${shown}`, `Use ${allowed}.`);
 }
 
-const QUANTITY = /^([+-]?(?:\d+\.?\d*|\.\d+))(?:([KMGTPE])i|([numkMGTPE])|[eE]([+-]?\d+))?$/;
-
-/** A Kubernetes quantity as a number; undefined if it is not one. */
-export function amountOf(value: unknown): number | undefined {
-  if (typeof value === "number") return value;
-  const [, digits, binary, decimal, exponent] = QUANTITY.exec(typeof value === "string" ? value.trim() : "") ?? [];
-  if (digits === undefined) return undefined;
-  if (binary) return Number(digits) * 1024 ** ("KMGTPE".indexOf(binary) + 1);
-  return Number(`${digits}e${decimal ? ("num kMGTPE".indexOf(decimal) - 3) * 3 : (exponent ?? 0)}`);
-}
-
 /** Each item whose key an earlier one has, with its position and that key. */
 export function* repeated<T>(items: T[], keyOf: (item: T) => unknown): Generator<[number, string]> {
   const seen = new Set<unknown>();

@@ -1,10 +1,11 @@
 import { nearest } from "../../../../components/support/nearest";
+import { parseQuantity } from "../../../../components/support/quantity";
 import { isMap, type Path, type Values } from "../../../../components/support/values";
 import { builtInType, shortName } from "./built-in";
 import { OBJECT_CONSTRAINTS } from "./object-constraints";
 import { POD_CONSTRAINTS } from "./pod-constraints";
 import { type Fault, fault, type Schema } from "./schema";
-import { amountOf, isHidden, PORT_NAME, repeated, spelling } from "./syntax";
+import { isHidden, PORT_NAME, repeated, spelling } from "./syntax";
 
 const CONSTRAINTS = new Map(Object.entries({ ...OBJECT_CONSTRAINTS, ...POD_CONSTRAINTS }));
 const RESOURCE: Record<string, Schema> = {
@@ -22,7 +23,7 @@ const TYPES: Record<string, [wanted: string, fits: (value: unknown) => boolean]>
   array: ["a list", Array.isArray],
   object: ["a map", isMap],
   either: ["a whole number or a string", (value) => typeof value === "string" || Number.isInteger(value)],
-  quantity: ["a quantity of zero or more, such as 500m, 512Mi or 10Gi", (value) => (amountOf(value) ?? -1) >= 0],
+  quantity: ["a quantity of zero or more, such as 500m, 512Mi or 10Gi", (value) => (parseQuantity(value) ?? -1) >= 0],
 };
 
 /** Fields that may hold a secret are described by their type alone. */
