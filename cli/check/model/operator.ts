@@ -1,5 +1,5 @@
-import type { Values } from "../../../components/support/values";
-import { itemsAt, listOf, mapAt, read, textAt } from "../../../policy/data";
+import { isMap, type Values } from "../../../components/support/values";
+import { listOf, mapAt, read, textAt } from "../../../policy/data";
 import type { StackObject } from "./objects";
 import { containersOf, numberOr, type PodSet } from "./pods";
 import { labelsAt } from "./selectors";
@@ -12,7 +12,7 @@ const WEB_PORTS = new Map([
 
 /** Fields that the operator copies from its custom resource to the pods. */
 const POD_FIELDS = [
-  ...["affinity", "hostNetwork", "imagePullSecrets", "initContainers", "nodeSelector", "priorityClassName"],
+  ...["affinity", "hostNetwork", "imagePullSecrets", "schedulerName", "nodeSelector", "priorityClassName"],
   ...["securityContext", "serviceAccountName", "tolerations", "topologySpreadConstraints"],
 ];
 
@@ -36,25 +36,50 @@ function reloaderResources(operator: PodSet | undefined): Values {
   return { requests: side("request"), limits: side("limit") };
 }
 
-function podSpec(owner: StackObject, operator: PodSet | undefined): Values {
+/** A strategic merge, as far as containers need it: maps merge, and so do lists whose items have a key. */
+function merged(base: unknown, patch: unknown): unknown {
+  if (patch === undefined || patch === null) return base;
+  if (isMap(base) && isMap(patch))
+    return { ...base, ...Object.fromEntries(Object.keys(patch).map((key) => [key, merged(base[key], patch[key])])) };
+  if (!Array.isArray(base) || !Array.isArray(patch) || !patch.every(isMap)) return patch;
+  const items = new Map<unknown, unknown>();
+  for (const item of [...base, ...patch].filter(isMap)) {
+    const key = item.containerPort ?? item.mountPath ?? item.name;
+    items.set(key, merged(items.get(key), item));
+  }
+  return [...items.values()];
+}
+
+function generatedContainers(owner: StackObject, resources: Values): Values[] {
   const spec = mapAt(owner.body, ["spec"]);
-  const generated: Values[] = [
+  const exposed = (port: Values): Values[] => (spec.listenLocal === true ? [] : [port]);
+  const mesh = ["TCP", "UDP"].map((protocol) => ({
+    name: `mesh-${protocol.toLowerCase()}`,
+    containerPort: 9094,
+    protocol,
+  }));
+  const thanosPorts = [
+    { name: "http", containerPort: 10902 },
+    { name: "grpc", containerPort: 10901 },
+  ];
+  return [
     {
       name: owner.kind.toLowerCase(),
       image: spec.image,
       resources: spec.resources,
-      ports: [webPort(owner)],
+      ports: [...exposed(webPort(owner)), ...(owner.kind === "Alertmanager" ? mesh : [])],
       volumeMounts: spec.volumeMounts,
     },
-    {
-      name: "config-reloader",
-      resources: reloaderResources(operator),
-      ports: [{ name: "reloader-web", containerPort: 8080 }],
-    },
+    { name: "config-reloader", resources, ports: exposed({ name: "reloader-web", containerPort: 8080 }) },
+    ...(isMap(spec.thanos)
+      ? [{ name: "thanos-sidecar", image: spec.thanos.image, resources: spec.thanos.resources, ports: thanosPorts }]
+      : []),
   ];
-  const containers = new Map(generated.map((container) => [container.name, container]));
-  for (const [, patch] of itemsAt(spec, ["containers"]))
-    containers.set(patch.name, { ...containers.get(patch.name), ...patch });
+}
+
+function podSpec(owner: StackObject, operator: PodSet | undefined): Values {
+  const spec = mapAt(owner.body, ["spec"]);
+  const resources = reloaderResources(operator);
   const volumes = [
     ...listOf(spec.volumes),
     ...listOf(spec.secrets).map((name) => ({ name: `secret-${String(name)}`, secret: { secretName: name } })),
@@ -62,7 +87,8 @@ function podSpec(owner: StackObject, operator: PodSet | undefined): Values {
   ];
   return {
     ...Object.fromEntries(POD_FIELDS.flatMap((field) => (field in spec ? [[field, spec[field]]] : []))),
-    containers: [...containers.values()],
+    containers: merged(generatedContainers(owner, resources), listOf(spec.containers).filter(isMap)),
+    initContainers: merged([{ name: "init-config-reloader", resources }], listOf(spec.initContainers).filter(isMap)),
     volumes,
   };
 }
@@ -78,7 +104,9 @@ export function operatedPods(owner: StackObject, operator: PodSet | undefined): 
   if (!WEB_PORTS.has(owner.kind)) return [];
   const { body, name, namespace } = owner;
   const app = owner.kind.toLowerCase();
-  const claim = read(body, ["spec", "storage", "volumeClaimTemplate"]);
+  // The operator prefers either kind of short-lived volume to a claim template.
+  const storage = mapAt(body, ["spec", "storage"]);
+  const claim = storage.emptyDir || storage.ephemeral ? undefined : read(storage, ["volumeClaimTemplate"]);
   const shards = app === "prometheus" ? Math.max(1, numberOr(read(body, ["spec", "shards"]), 1)) : 1;
   return Array.from({ length: shards }, (_, shard) => ({
     owner,
@@ -104,6 +132,19 @@ export function operatedPods(owner: StackObject, operator: PodSet | undefined): 
   }));
 }
 
+function peerPorts({ kind, body }: StackObject): Service["ports"] {
+  if (kind === "Alertmanager")
+    return ["TCP", "UDP"].map((protocol) => ({
+      name: `${protocol.toLowerCase()}-mesh`,
+      port: 9094,
+      targetPort: 9094,
+      protocol,
+    }));
+  return isMap(read(body, ["spec", "thanos"]))
+    ? [{ name: "grpc", port: 10901, targetPort: "grpc", protocol: "TCP" }]
+    : [];
+}
+
 /** The headless Service that the operator makes, unless the resource names its own. */
 export function operatedService(owner: StackObject): Service[] {
   const port = WEB_PORTS.get(owner.kind);
@@ -117,7 +158,7 @@ export function operatedService(owner: StackObject): Service[] {
       namespace: owner.namespace,
       labels: { [`operated-${app}`]: "true" },
       selector: { "app.kubernetes.io/name": app },
-      ports: [{ name, port, targetPort: name, protocol: "TCP" }],
+      ports: [{ name, port, targetPort: name, protocol: "TCP" }, ...peerPorts(owner)],
       headless: true,
     },
   ];
