@@ -137,7 +137,7 @@ function peerPorts({ kind, body }: StackObject): Service["ports"] {
     return ["TCP", "UDP"].map((protocol) => ({
       name: `${protocol.toLowerCase()}-mesh`,
       port: 9094,
-      targetPort: 9094,
+      targetPort: `mesh-${protocol.toLowerCase()}`,
       protocol,
     }));
   return isMap(read(body, ["spec", "thanos"]))
