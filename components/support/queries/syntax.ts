@@ -1,4 +1,6 @@
-import type { LRParser } from "@lezer/lr";
+import type { parser } from "@prometheus-io/lezer-promql";
+
+type LRParser = typeof parser;
 
 export type Node = ReturnType<LRParser["parse"]>["topNode"];
 

@@ -1,7 +1,7 @@
 import { execFileSync } from "node:child_process";
 import { mkdtempSync, readdirSync, rmSync, statSync } from "node:fs";
 import { tmpdir } from "node:os";
-import { join } from "node:path";
+import { basename, dirname, join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { overrides } from "../../../cli/check/rules/overrides";
 import { readChart } from "../../../cli/check/rules/overrides/chart-files";
@@ -58,7 +58,7 @@ describe.skipIf(chartsMissing)("overrides", { timeout: 180_000 }, () => {
 
   test.each([
     ["dev", {}],
-    ["staging", { logs: { mode: "scalable" } }],
+    ["staging", { logs: { mode: "simple-scalable" } }],
     ["prod", {}],
   ])("none of the program's own values in %s is dead", async (name, settings) => {
     const releases = await Promise.all(
@@ -83,7 +83,7 @@ describe.skipIf(chartsMissing)("overrides", { timeout: 180_000 }, () => {
     try {
       const packed = !statSync(path).isDirectory();
       if (packed) execFileSync("tar", ["-xzf", path, "-C", folder]);
-      else execFileSync(renderer().helm, ["package", path, "--destination", folder]);
+      else execFileSync("tar", ["-czf", join(folder, "chart.tgz"), "-C", dirname(path), basename(path)]);
       const other = knownKeys(await readChart(join(folder, readdirSync(folder)[0])));
       expect(other.defaults.minio).toHaveProperty("mode");
       expect(other).toEqual(knownKeys(await readChart(path)));

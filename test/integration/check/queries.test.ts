@@ -65,6 +65,10 @@ describe.skipIf(chartsMissing)("queries", { timeout: 180_000 }, () => {
     expect(await findingsOf([queries], {}, stack)).toEqual([]);
   });
 
+  test("simple-scalable Loki has no finding", async () => {
+    expect(await findingsOf([queries], { logs: { mode: "simple-scalable" } }, "staging")).toEqual([]);
+  });
+
   test("passes each language in its place", async () => {
     const good = settings({
       rule: { alert: "A", expr: "up == 0", for: "5m" },
