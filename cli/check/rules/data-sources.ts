@@ -107,6 +107,15 @@ export const dataSources: Check = {
       content === "datasources" ? itemsAt(file.value, ["datasources"]).map(([, body]) => ({ file, body })) : [],
     );
     yield* clashes(sources);
+    const dashboard = files.find(({ content }) => content === "dashboards");
+    if (dashboard && sources.length === 0 && listOf(stated.external?.dataSources).length === 0) {
+      yield error(
+        dashboard.file.owner,
+        "Grafana has no data source at all, so this dashboard and every other stays empty.",
+        "Turn on grafana.sidecar.datasources. If you add data sources yourself, list their uids in external.dataSources.",
+      );
+      return;
+    }
     const uids = sources.flatMap(({ body }) => listOf(body.uid).map(String));
     const known = new Set([...BUILT_IN, ...uids, ...(stated.external?.dataSources ?? [])]);
     const names = new Set(sources.map(({ body }) => body.name));

@@ -189,19 +189,18 @@ function* damaged(tree, junk) {
 it.each([[null], [7], ["x"], [[null]], [{}]])(
   "survives %j in any field",
   (junk) => {
-    for (const [, , objects, broken] of CASES) {
+    for (const [, check, objects, broken] of CASES) {
       const whole = objects(broken);
       for (const [index, item] of whole.entries())
         for (const copy of damaged(item, junk))
-          for (const check of [references, dataSources, monitors, ownership, identity, eks])
-            expect(
-              () =>
-                found(
-                  check,
-                  whole.map((other, at) => (at === index ? copy : other)),
-                ),
-              JSON.stringify(copy),
-            ).not.toThrow();
+          expect(
+            () =>
+              found(
+                check,
+                whole.map((other, at) => (at === index ? copy : other)),
+              ),
+            JSON.stringify(copy),
+          ).not.toThrow();
     }
   },
   60_000,

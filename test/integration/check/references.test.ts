@@ -5,8 +5,10 @@ import { identity } from "../../../cli/check/rules/identity";
 import { monitors } from "../../../cli/check/rules/monitors";
 import { ownership } from "../../../cli/check/rules/ownership";
 import { references } from "../../../cli/check/rules/references";
+import { checkStack } from "../../../cli/check/stack";
 import { LOGS_MODES } from "../../../components/sizes";
-import { chartsMissing } from "../support/charts";
+import { plan } from "../../support/plans";
+import { chartsMissing, renderer } from "../support/charts";
 import { findingsOf } from "../support/check";
 
 const CHECKS = [references, dataSources, monitors, ownership, identity, eks];
@@ -72,6 +74,51 @@ describe.skipIf(chartsMissing)("what objects refer to", { timeout: 120_000 }, ()
       expect.stringMatching(/in eu-north-1/),
       expect.stringMatching(/endpoint minio/),
     ]);
+  });
+
+  it("finds a role that does not let Tempo tag objects", async () => {
+    const untagged = JSON.parse(JSON.stringify(await plan("dev")).replaceAll("s3:PutObjectTagging", "s3:GetObject"));
+    const { findings } = await checkStack({
+      plan: untagged,
+      stated: {} as any,
+      renderer: renderer(),
+      checks: [identity],
+    });
+    expect(findings.map(({ message }) => message)).toEqual([
+      expect.stringMatching(/^Tempo .* allow s3:PutObjectTagging on/),
+    ]);
+  });
+
+  it("finds a Grafana with no data source", () =>
+    expectErrors({ [KPS]: { grafana: { sidecar: { datasources: { enabled: false } } } } }, [
+      ["data-sources", /no data source at all/],
+    ]));
+
+  it("passes common changes to Grafana, Alertmanager and the monitors", async () => {
+    const ingress = {
+      enabled: true,
+      hosts: ["g.example.com"],
+      annotations: { "cert-manager.io/cluster-issuer": "le" },
+      tls: [{ secretName: "g", hosts: ["g.example.com"] }],
+    };
+    const helmValues = {
+      [KPS]: {
+        grafana: { ingress, sidecar: { alerts: { enabled: true } }, persistence: { type: "sts" } },
+        prometheus: {
+          prometheusSpec: {
+            scrapeInterval: "60s",
+            scrapeTimeout: "30s",
+            additionalScrapeConfigs: [{ job_name: "x", static_configs: [{ targets: ["example.com:80"] }] }],
+          },
+        },
+        alertmanager: { enabled: false },
+        nodeExporter: { enabled: false },
+        prometheusOperator: { admissionWebhooks: { enabled: false }, tls: { enabled: false } },
+      },
+      loki: { monitoring: { serviceMonitor: { enabled: true }, rules: { enabled: true } } },
+      "metrics-server": { metrics: { enabled: true }, serviceMonitor: { enabled: true } },
+    };
+    expect(await findingsOf(CHECKS, { helmValues })).toEqual([]);
   });
 
   it("finds missing objects", () =>
