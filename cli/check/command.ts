@@ -43,11 +43,12 @@ async function checkStack(args: Arguments): Promise<Checked> {
   try {
     progress.step(`Planning ${request.stack}`);
     const { plan, stack, findings } = await (await import("./run.js")).runCheck(request, progress.step);
+    const { costBlocks } = await import("../cost/report.js");
     const { withoutCredentials } = await import("../against/secrets.js");
     const checked = `stack ${plan.stack}, ${counted(stack.objects.length, "object")} in ${counted(stack.releases.length, "release")}`;
     return {
       data: { ...plan, resources: plan.resources.map(withoutCredentials), findings },
-      blocks: findingBlocks(checked, findings),
+      blocks: [...costBlocks(plan.cost), ...findingBlocks(checked, findings)],
     };
   } finally {
     progress.done();

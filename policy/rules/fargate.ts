@@ -1,4 +1,6 @@
 import { selectorMatches, selectorProblem } from "../../components/aws/fargate-selectors";
+import { fargateSize } from "../../components/aws/fargate-sizes";
+import { parseQuantity, podRequests } from "../../components/support/quantity";
 import { formatPath, leaves, type Path, type Values } from "../../components/support/values";
 import { isHelm, isOpaque, isTrue, itemsAt, listOf, mapAt, read, shown, textAt } from "../data";
 import { containersAt, holdsObjects, objectsOf, podTemplatePath } from "../objects";
@@ -12,17 +14,6 @@ const REQUIRED_TERMS = [
   "requiredDuringSchedulingIgnoredDuringExecution",
   "nodeSelectorTerms",
 ];
-const MOST = { cpu: 16, memory: 120 * 2 ** 30 };
-const SUFFIXES: Record<string, number> = {
-  ...{ "": 1, m: 1e-3, k: 1e3, M: 1e6, G: 1e9, T: 1e12 },
-  ...{ Ki: 2 ** 10, Mi: 2 ** 20, Gi: 2 ** 30, Ti: 2 ** 40 },
-};
-
-/** Zero for what is no quantity. */
-function quantity(value: unknown): number {
-  const [, amount = "0", suffix = ""] = /^([\d.]+(?:e\d+)?)([a-zA-Z]{0,2})$/.exec(String(value)) ?? [];
-  return Number(amount) * (SUFFIXES[suffix] ?? 0);
-}
 
 const namespaceOf = (object: KubernetesObject): string => String(read(object, ["metadata", "namespace"]) ?? "default");
 
@@ -102,15 +93,13 @@ function* podNeeds(object: KubernetesObject, spec: Path): Generator<[Path, strin
       if (hostPort) yield [[...at, "hostPort"], `is ${shown(hostPort)}`];
     }
     const asked = { ...mapAt(container, ["resources", "limits"]), ...mapAt(container, ["resources", "requests"]) };
-    const device = Object.keys(asked).find((name) => /gpu|neuron/.test(name) && quantity(asked[name]) > 0);
+    const device = Object.keys(asked).find((name) => /gpu|neuron/.test(name) && (parseQuantity(asked[name]) ?? 0) > 0);
     if (device) yield [[...path, "resources"], `asks for ${device}`];
   }
-  for (const [name, most] of Object.entries(MOST)) {
-    const total = itemsAt(object, [...spec, "containers"])
-      .map(([, { resources }]) => quantity(read(resources, ["requests", name]) ?? read(resources, ["limits", name])))
-      .reduce((sum, amount) => sum + amount, 0);
-    const size = name === "cpu" ? `${total} vCPU, above 16` : `${Math.ceil(total / 2 ** 30)} GiB, above 120`;
-    if (total > most) yield [[...spec, "containers"], `ask for ${size}`];
+  const asked = podRequests(read(object, spec));
+  if (!fargateSize(asked)) {
+    const size = `${asked.cpu} vCPU and ${Math.ceil(asked.memory / 2 ** 30)} GiB`;
+    yield [[...spec, "containers"], `ask for ${size}, above 16 vCPU or 120 GiB with Fargate's own 256 MB`];
   }
 }
 

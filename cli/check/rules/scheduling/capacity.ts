@@ -10,7 +10,9 @@ import type { Workload } from "./workloads";
 const RESOURCES = { cpu: "CPU", memory: "memory", pods: "pod slots" };
 
 const isProduction = ({ stack, resources }: Plan): boolean =>
-  /^prod(uction)?$/i.test(stack) || resources.some(({ type, protect }) => protect && /eks.*:Cluster$/.test(type));
+  /^prod(uction)?$/i.test(stack) ||
+  (resources.some(({ type, protect }) => protect && /eks.*:Cluster$/.test(type)) &&
+    resources.filter(({ type }) => type === "aws:eks/nodeGroup:NodeGroup").length >= 3);
 
 /** No amount of room would help: its constraints close every node. */
 const isBarred = ({ short, barredBy }: Unplaced): boolean => short.length === 0 && barredBy.length > 0;

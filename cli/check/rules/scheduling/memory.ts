@@ -95,12 +95,6 @@ function* containerProblems(pods: PodSet, container: Values): Generator<Problem>
     const message = `${where}, the memory limit ${shown(stated("limits", "memory"))} is too small to start a container.`;
     return yield error(pods.owner, message, "Write it with a unit such as Mi or Gi; m means thousandths of a byte.");
   }
-  for (const key of ["cpu", "memory"]) {
-    const [request, limit] = [stated("requests", key), stated("limits", key)];
-    if ((parseQuantity(request) ?? 0) <= (parseQuantity(limit) ?? Infinity)) continue;
-    const message = `${where}, the ${key} request ${shown(request)} is above the limit ${shown(limit)}, which Kubernetes refuses.`;
-    yield error(pods.owner, message, `Raise resources.limits.${key}, or lower the request.`);
-  }
   const go = goLimit(container);
   if (go && !/^(off|\d+(B|[KMGT]iB)?)$|\$\(/.test(go)) {
     const message = `${where}, GOMEMLIMIT is ${shown(go)}, which stops a Go program as it starts.`;
