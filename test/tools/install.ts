@@ -30,6 +30,14 @@ const TOOLS: Tool[] = [
       of: "github.com/pulumi/pulumi/pkg/v3",
     },
   },
+  {
+    module: "otelcol",
+    program: "otelcol",
+    main: ".",
+    version: { variable: "main.version", of: "go.opentelemetry.io/collector/otelcol" },
+  },
+  { module: "prometheus", program: "prometheus", main: "github.com/prometheus/prometheus/cmd/prometheus" },
+  { module: "prometheus", program: "promtool", main: "github.com/prometheus/prometheus/cmd/promtool" },
   { module: "actionlint", program: "actionlint", main: "github.com/rhysd/actionlint/cmd/actionlint" },
 ];
 
