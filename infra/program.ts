@@ -64,7 +64,7 @@ export function program(settings: Settings): StackOutputs {
       storageClass: storage.className,
       retention: settings.retention,
       logs: { ...settings.logs, store: loki },
-      traces: { store: tempo },
+      traces: { ...settings.traces, store: tempo },
       fargate: profiles.length > 0,
       helmValues,
     },

@@ -1,7 +1,7 @@
 import * as k8s from "@pulumi/kubernetes";
 import type * as pulumi from "@pulumi/pulumi";
 import type { HelmArgs } from "../release";
-import { type LogsMode, type Size, SIZES } from "../sizes";
+import { type Size, SIZES } from "../sizes";
 import { Component } from "../support/component";
 import type { Duration } from "../support/duration";
 import { httpUrl, MONITORING_NAMESPACE } from "../support/kubernetes";
@@ -14,9 +14,10 @@ import { PUSHGATEWAY } from "./metrics/addresses";
 import { Metrics } from "./metrics/metrics";
 import { MetricsApis } from "./metrics/metrics-apis";
 import { STORES_NETWORK_POLICY } from "./network-policy";
-import type { Site } from "./site";
+import type { LogsOptions, Site, TracesOptions } from "./site";
 import type { S3Store } from "./store";
-import { TEMPO, Traces } from "./traces/traces";
+import { tempoAddresses } from "./traces/addresses";
+import { Traces } from "./traces/traces";
 
 export const DEFAULT_RETENTION = { metrics: "15d", logs: "30d", traces: "7d" } as const;
 
@@ -34,12 +35,8 @@ export interface ObservabilityStackArgs extends HelmArgs {
    * @example "gp3"
    */
   storageClass: pulumi.Input<string>;
-  logs: {
-    store: S3Store;
-    /** @default "distributed" for size `large`, else "monolithic" */
-    mode?: LogsMode;
-  };
-  traces: { store: S3Store };
+  logs: LogsOptions & { store: S3Store };
+  traces: TracesOptions & { store: S3Store };
   /**
    * Sets replicas, requests and disks.
    * @default "small"
@@ -82,11 +79,12 @@ export class ObservabilityStack extends Component {
         `${name}: environment "${environment}" is not a plain name. Use letters, digits, "-", "_" and ".".`,
       );
     }
-    const site: Site = { size, environment, storageClass, helmValues };
+    const site: Site = { size, environment, storageClass, helmValues, logs: args.logs, traces: args.traces };
     const retention = (signal: keyof typeof DEFAULT_RETENTION): Duration =>
       args.retention?.[signal] ?? DEFAULT_RETENTION[signal];
     const mode = args.logs.mode ?? SIZES[size].loki.mode;
     const loki = lokiAddresses(mode);
+    const tempo = tempoAddresses(site);
 
     // Helm leaves StatefulSets' claims behind. They go with the namespace, while the volumes' driver still runs.
     this.namespace = new k8s.core.v1.Namespace(name, { metadata: { name: MONITORING_NAMESPACE } }, this.child());
@@ -95,7 +93,7 @@ export class ObservabilityStack extends Component {
 
     this.grafana = new Grafana(
       `${name}-grafana`,
-      { site, stores: { loki: loki.query, tempo: TEMPO.query } },
+      { site, stores: { loki: loki.query, tempo: tempo.query } },
       inNamespace,
     );
     this.metrics = new Metrics(name, { site, retention: retention("metrics"), grafana: this.grafana }, inNamespace);
@@ -106,7 +104,7 @@ export class ObservabilityStack extends Component {
     this.traces = new Traces(name, { site, store: args.traces.store, retention: retention("traces") }, withMonitors);
     this.collectors = new Collectors(
       name,
-      { site, destinations: { loki: loki.write, tempo: TEMPO.otlp }, fargate },
+      { site, destinations: { loki: loki.write, tempo: tempo.otlp }, fargate },
       withMonitors,
     );
     this.registerOutputs();

@@ -2,12 +2,16 @@ import { z } from "zod";
 import { RELEASE_NAMES } from "../../components/charts";
 import { ENVIRONMENT_PATTERN } from "../../components/observability/stack";
 import { NULL_VALUE_ADVICE } from "../../components/release";
-import { LOGS_MODES, SIZE_NAMES } from "../../components/sizes";
+import { SIZE_NAMES } from "../../components/sizes";
 import { DAY, toSeconds } from "../../components/support/duration";
 import { leaves } from "../../components/support/values";
 import { cost } from "./cost";
 import { duration, flag, scalarText } from "./fields";
+import { LOG_FILTER_FIELDS } from "./log-filters";
+import { LOKI_FIELDS } from "./loki";
 import { cluster, fargate, network, nodes, storage, tags } from "./platform";
+import { TEMPO_FIELDS } from "./tempo";
+import { TRACE_PIPELINE_FIELDS } from "./trace-pipeline";
 
 const retention = z.strictObject({
   metrics: duration.optional().describe("Default: 15d."),
@@ -18,12 +22,8 @@ const retention = z.strictObject({
   traces: duration.optional().describe("Default: 7d."),
 });
 
-const logs = z.strictObject({
-  mode: z
-    .enum(LOGS_MODES)
-    .optional()
-    .describe("How Loki is deployed. Default: distributed for size large, else monolithic."),
-});
+const logs = z.strictObject({ ...LOKI_FIELDS, ...LOG_FILTER_FIELDS });
+const traces = z.strictObject({ ...TEMPO_FIELDS, ...TRACE_PIPELINE_FIELDS });
 
 const overrides = z.record(z.string(), z.unknown()).superRefine((values, context) => {
   for (const [path, value] of leaves(values)) {
@@ -67,6 +67,7 @@ export const SETTINGS = {
   storage,
   fargate,
   logs,
+  traces,
   demo: z.strictObject({
     enabled: flag.optional().describe("Reserved for the demo application, which is not available yet."),
   }),

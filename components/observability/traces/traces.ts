@@ -5,12 +5,10 @@ import { installRelease } from "../../release";
 import { SIZES } from "../../sizes";
 import { Component } from "../../support/component";
 import { type Duration, goDuration } from "../../support/duration";
-import { MONITORING_NAMESPACE, monitoringAddress, resources, ROLE_ANNOTATION } from "../../support/kubernetes";
+import { MONITORING_NAMESPACE, resources, ROLE_ANNOTATION } from "../../support/kubernetes";
 import type { Values } from "../../support/values";
 import type { Site } from "../site";
 import { type S3Store, STORE_ACCOUNTS } from "../store";
-
-export const TEMPO = { otlp: monitoringAddress("tempo", 4317), query: monitoringAddress("tempo", 3200) };
 
 export interface TracesArgs {
   site: Site;

@@ -1,0 +1,2 @@
+/** What the gateway does with traces. */
+export type TracePipelineOptions = object;

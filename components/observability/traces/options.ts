@@ -1,0 +1,2 @@
+/** How traces are stored. */
+export type TempoOptions = object;

@@ -1,0 +1,9 @@
+/** Text for a value that a chart passes through Helm's `tpl`, which would run or erase anything between double braces. */
+export const escapeTpl = (text: string): string => text.replace(/\{(?=\{)\{*/g, (braces) => `{{\`${braces}\`}}`);
+
+/** A regular expression, in RE2 or JavaScript, that matches exactly this text. */
+export const escapeRegex = (text: string): string => text.replace(/[\\^$.|?*+()[\]{}]/g, "\\$&");
+
+/** A regular expression for a pattern in which `*` is any run of characters and `?` is one. It is not anchored. */
+export const wildcardRegex = (pattern: string): string =>
+  escapeRegex(pattern).replaceAll("\\*", ".*").replaceAll("\\?", ".");

@@ -1,0 +1,1 @@
+export const TRACE_PIPELINE_FIELDS = {};
