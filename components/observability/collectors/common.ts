@@ -1,6 +1,8 @@
+import { SIZES } from "../../sizes";
 import { type Address, httpUrl } from "../../support/kubernetes";
-import type { Values } from "../../support/values";
+import { mergeValues, type Values } from "../../support/values";
 import { DEFAULT_TENANT, TENANT_HEADER } from "../logs/addresses";
+import type { Site } from "../site";
 
 export const STORAGE_FOLDER = "/var/lib/otelcol";
 
@@ -44,6 +46,14 @@ export const DURABLE_DELIVERY: Values = {
   sending_queue: { enabled: true, storage: "file_storage" },
   retry_on_failure: { enabled: true, max_elapsed_time: "0s" },
 };
+
+export type Role = "agent" | "gateway";
+
+/** Queue and retry settings for one of the `queues` exporters that carry a signal (logs, or traces) out of a pod. */
+export function durableDelivery({ size }: Site, role: Role, queues: number): Values {
+  const bytes = role === "agent" ? 2 ** 28 : SIZES[size].gateway.diskGiB * 2 ** 28;
+  return mergeValues(DURABLE_DELIVERY, { sending_queue: { sizer: "bytes", queue_size: Math.floor(bytes / queues) } });
+}
 
 export function lokiExporter(loki: Address): Values {
   return { endpoint: httpUrl(loki, "/otlp"), headers: { [TENANT_HEADER]: DEFAULT_TENANT }, ...DURABLE_DELIVERY };
