@@ -14,6 +14,19 @@ interface Stateful {
   diskGiB: number;
 }
 
+/** What one tenant may send and ask. */
+export interface LokiLimits {
+  /** MiB a second. Twice as much passes in a burst. */
+  ingestionRateMiB: number;
+  /** MiB a second of one stream, which all the pods of an app share. */
+  streamRateMiB: number;
+  /** Sets of index labels that are being written to at once. */
+  maxStreams: number;
+  maxQuerySeries: number;
+  maxQueryLines: number;
+  queryParallelism: number;
+}
+
 export interface LokiSizing {
   mode: LogsMode;
   /** Copies of each line, and so the number of ingesters. */
@@ -28,6 +41,11 @@ export interface LokiSizing {
   light: Footprint;
   /** Memory of the two memcached caches; none where absent. */
   cacheMiB?: { chunks: number; results: number };
+  /** An ingester holds each stream's open chunk in memory, so small ones close theirs sooner. */
+  chunks: { targetKiB: number; idleMinutes: number };
+  /** Pieces of queries that one querier runs at once. */
+  concurrentQueries: number;
+  limits: LokiLimits;
 }
 
 export interface Sizing {
@@ -69,6 +87,16 @@ export const SIZES: Record<Size, Sizing> = {
       ingester: ["100m", "512Mi", "1Gi"],
       querier: ["50m", "256Mi", "1Gi"],
       light: ["25m", "128Mi", "512Mi"],
+      chunks: { targetKiB: 1024, idleMinutes: 30 },
+      concurrentQueries: 2,
+      limits: {
+        ingestionRateMiB: 4,
+        streamRateMiB: 3,
+        maxStreams: 5000,
+        maxQuerySeries: 500,
+        maxQueryLines: 5000,
+        queryParallelism: 16,
+      },
     },
     tempo: { footprint: ["100m", "512Mi", "1536Mi"], diskGiB: 10 },
     gateway: { replicas: 1, footprint: ["100m", "256Mi", "512Mi"], diskGiB: 4 },
@@ -95,6 +123,16 @@ export const SIZES: Record<Size, Sizing> = {
       querier: ["100m", "512Mi", "2Gi"],
       light: ["50m", "256Mi", "768Mi"],
       cacheMiB: { chunks: 512, results: 128 },
+      chunks: { targetKiB: 1536, idleMinutes: 30 },
+      concurrentQueries: 4,
+      limits: {
+        ingestionRateMiB: 10,
+        streamRateMiB: 5,
+        maxStreams: 10000,
+        maxQuerySeries: 1000,
+        maxQueryLines: 5000,
+        queryParallelism: 32,
+      },
     },
     tempo: { footprint: ["250m", "1Gi", "3Gi"], diskGiB: 20 },
     gateway: { replicas: 2, footprint: ["150m", "512Mi", "1Gi"], diskGiB: 10 },
@@ -122,6 +160,16 @@ export const SIZES: Record<Size, Sizing> = {
       querier: ["250m", "1Gi", "3Gi"],
       light: ["100m", "256Mi", "1Gi"],
       cacheMiB: { chunks: 1024, results: 256 },
+      chunks: { targetKiB: 1536, idleMinutes: 60 },
+      concurrentQueries: 6,
+      limits: {
+        ingestionRateMiB: 20,
+        streamRateMiB: 10,
+        maxStreams: 25000,
+        maxQuerySeries: 2000,
+        maxQueryLines: 10000,
+        queryParallelism: 64,
+      },
     },
     tempo: { footprint: ["500m", "2Gi", "6Gi"], diskGiB: 50 },
     gateway: { replicas: 3, footprint: ["250m", "768Mi", "2Gi"], diskGiB: 20 },
