@@ -16,7 +16,7 @@ interface Stateful {
 
 /** What one tenant may send and ask. */
 export interface LokiLimits {
-  /** MiB a second. Twice as much passes in a burst. */
+  /** MiB a second. Twice as much, and at least 16 MiB, passes in a burst. */
   ingestionRateMiB: number;
   /** MiB a second of one stream, which all the pods of an app share. */
   streamRateMiB: number;
@@ -48,6 +48,31 @@ export interface LokiSizing {
   limits: LokiLimits;
 }
 
+export interface TempoSizing extends Omit<Stateful, "replicas"> {
+  limits: {
+    megabytesPerSecond: number;
+    /** Traces that are still receiving spans. Tempo discards new ones beyond it. */
+    liveTraces: number;
+    traceMegabytes: number;
+    /** Where monolithic Tempo cuts a block, which it then rewrites in memory and on disk. */
+    blockMiB: number;
+    /** Jobs that one querier runs at once. */
+    queryJobs: number;
+    searchResults: number;
+  };
+  distributed: {
+    /** Replicas of the distributor, frontend, querier and backend worker. */
+    replicas: number;
+    /** Block-builders and live-stores, one of each for a partition. */
+    consumer: Footprint;
+    /** Queriers and backend workers. */
+    worker: Footprint;
+    /** Distributor, frontend and scheduler. */
+    light: Footprint;
+    cache: { sizeMiB: number; footprint: Footprint };
+  };
+}
+
 export interface Sizing {
   zones: 2 | 3;
   storageZones: number;
@@ -60,7 +85,7 @@ export interface Sizing {
   kubeStateMetrics: Footprint;
   grafana: Footprint;
   loki: LokiSizing;
-  tempo: Omit<Stateful, "replicas">;
+  tempo: TempoSizing;
   gateway: Stateful;
   agent: Footprint;
   fargateLogs: Footprint;
@@ -98,7 +123,25 @@ export const SIZES: Record<Size, Sizing> = {
         queryParallelism: 16,
       },
     },
-    tempo: { footprint: ["100m", "512Mi", "1536Mi"], diskGiB: 10 },
+    tempo: {
+      footprint: ["100m", "512Mi", "1536Mi"],
+      diskGiB: 10,
+      limits: {
+        megabytesPerSecond: 4,
+        liveTraces: 30_000,
+        traceMegabytes: 5,
+        blockMiB: 100,
+        queryJobs: 5,
+        searchResults: 1_000,
+      },
+      distributed: {
+        replicas: 1,
+        consumer: ["50m", "256Mi", "1Gi"],
+        worker: ["50m", "256Mi", "1Gi"],
+        light: ["25m", "128Mi", "512Mi"],
+        cache: { sizeMiB: 64, footprint: ["10m", "96Mi", "128Mi"] },
+      },
+    },
     gateway: { replicas: 1, footprint: ["100m", "256Mi", "512Mi"], diskGiB: 4 },
     agent: ["50m", "128Mi", "384Mi"],
     fargateLogs: ["25m", "128Mi", "384Mi"],
@@ -134,7 +177,25 @@ export const SIZES: Record<Size, Sizing> = {
         queryParallelism: 32,
       },
     },
-    tempo: { footprint: ["250m", "1Gi", "3Gi"], diskGiB: 20 },
+    tempo: {
+      footprint: ["250m", "1Gi", "3Gi"],
+      diskGiB: 20,
+      limits: {
+        megabytesPerSecond: 10,
+        liveTraces: 75_000,
+        traceMegabytes: 5,
+        blockMiB: 250,
+        queryJobs: 10,
+        searchResults: 5_000,
+      },
+      distributed: {
+        replicas: 1,
+        consumer: ["100m", "512Mi", "2Gi"],
+        worker: ["100m", "512Mi", "2Gi"],
+        light: ["50m", "256Mi", "768Mi"],
+        cache: { sizeMiB: 256, footprint: ["25m", "320Mi", "384Mi"] },
+      },
+    },
     gateway: { replicas: 2, footprint: ["150m", "512Mi", "1Gi"], diskGiB: 10 },
     agent: ["100m", "192Mi", "512Mi"],
     fargateLogs: ["50m", "192Mi", "512Mi"],
@@ -171,7 +232,25 @@ export const SIZES: Record<Size, Sizing> = {
         queryParallelism: 64,
       },
     },
-    tempo: { footprint: ["500m", "2Gi", "6Gi"], diskGiB: 50 },
+    tempo: {
+      footprint: ["500m", "2Gi", "6Gi"],
+      diskGiB: 50,
+      limits: {
+        megabytesPerSecond: 20,
+        liveTraces: 150_000,
+        traceMegabytes: 10,
+        blockMiB: 500,
+        queryJobs: 20,
+        searchResults: 10_000,
+      },
+      distributed: {
+        replicas: 2,
+        consumer: ["250m", "1Gi", "4Gi"],
+        worker: ["200m", "1Gi", "3Gi"],
+        light: ["100m", "256Mi", "1Gi"],
+        cache: { sizeMiB: 512, footprint: ["50m", "640Mi", "768Mi"] },
+      },
+    },
     gateway: { replicas: 3, footprint: ["250m", "768Mi", "2Gi"], diskGiB: 20 },
     agent: ["100m", "256Mi", "512Mi"],
     fargateLogs: ["100m", "256Mi", "1Gi"],
@@ -191,5 +270,14 @@ export const FOOTPRINTS = {
   clusterAutoscaler: ["100m", "300Mi", "600Mi"],
 } as const satisfies Record<string, Footprint>;
 
+/** What each Loki process caches in its own memory, in a size that has no memcached. */
+export const LOKI_EMBEDDED_CACHE_MB = { chunks: 64, results: 16 } as const;
+
 /** Disks that are the same in every size, in GiB. */
 export const DISKS = { grafana: 2, pushgateway: 1, fargateLogs: 1 } as const;
+
+/**
+ * The part of a disk that one signal's queues may fill: the node's disk for the agent's logs, and the claim for each of
+ * the gateway's logs and traces. The rest of the claim is for the files' overhead and the copy that compaction makes.
+ */
+export const QUEUE_SHARES = { agent: 1 / 40, gateway: 1 / 5 } as const;

@@ -1,12 +1,26 @@
-import { SIZES } from "../../sizes";
+import { QUEUE_SHARES, SIZES } from "../../sizes";
 import { type Address, httpUrl } from "../../support/kubernetes";
-import { mergeValues, type Values } from "../../support/values";
+import type { Values } from "../../support/values";
 import { DEFAULT_TENANT, TENANT_HEADER } from "../logs/addresses";
 import type { Site } from "../site";
 
 export const STORAGE_FOLDER = "/var/lib/otelcol";
 
+const MIB = 2 ** 20;
+
+/** Half of the 4 MiB that Tempo and Loki take in one gRPC message. A single larger record is dropped. */
+export const MAX_REQUEST_BYTES = 2 * MIB;
+
 export const listenOn = (port: number): string => `\${env:MY_POD_IP}:${port}`;
+
+/** Alerts depend on these names, so the suffixes (`_total`, `_bytes`) are not left to a default. */
+const OWN_METRICS: Values = {
+  host: "${env:MY_POD_IP}",
+  port: 8888,
+  without_type_suffix: false,
+  without_units: false,
+  without_scope_info: true,
+};
 
 /** What the agent and the gateway share. `alternateConfig` replaces the chart's pipelines, which only nulls could remove. */
 export const COLLECTOR_VALUES: Values = {
@@ -29,13 +43,26 @@ export const COLLECTOR_VALUES: Values = {
     ],
   },
   podMonitor: { enabled: true },
+  // By default file_log saves its place in a file while the lines before it are still only in memory.
+  command: { extraArgs: ["--feature-gates=stanza.synchronousLogEmitter"] },
+  // A full queue is compacted before the health check answers, which can outlast the liveness probe.
+  startupProbe: { httpGet: { path: "/", port: 13133 }, periodSeconds: 5, failureThreshold: 120 },
   alternateConfig: {
-    extensions: { health_check: { endpoint: listenOn(13133) }, file_storage: { directory: STORAGE_FOLDER } },
+    extensions: {
+      health_check: { endpoint: listenOn(13133) },
+      file_storage: {
+        directory: STORAGE_FOLDER,
+        // Sets a corrupt file aside, for those kinds of damage that the collector can catch.
+        recreate: true,
+        // A queue's file never shrinks by itself. The default folder is on the read-only root.
+        compaction: { directory: STORAGE_FOLDER, on_start: true, on_rebound: true, cleanup_on_start: true },
+      },
+    },
     processors: { memory_limiter: { check_interval: "1s", limit_percentage: 80, spike_limit_percentage: 20 } },
     service: {
       extensions: ["health_check", "file_storage"],
       telemetry: {
-        metrics: { readers: [{ pull: { exporter: { prometheus: { host: "${env:MY_POD_IP}", port: 8888 } } } }] },
+        metrics: { readers: [{ pull: { exporter: { prometheus: OWN_METRICS } } }] },
       },
     },
   },
@@ -49,10 +76,29 @@ export const DURABLE_DELIVERY: Values = {
 
 export type Role = "agent" | "gateway";
 
-/** Queue and retry settings for one of the `queues` exporters that carry a signal (logs, or traces) out of a pod. */
+/**
+ * Queue and retry settings for an exporter. `queues` is how many exporters carry the same signal (logs, or traces) out
+ * of the pod: they divide that signal's share of the disk.
+ */
 export function durableDelivery({ size }: Site, role: Role, queues: number): Values {
-  const bytes = role === "agent" ? 2 ** 28 : SIZES[size].gateway.diskGiB * 2 ** 28;
-  return mergeValues(DURABLE_DELIVERY, { sending_queue: { sizer: "bytes", queue_size: Math.floor(bytes / queues) } });
+  const { nodes, gateway } = SIZES[size];
+  const disk = (role === "agent" ? nodes : gateway).diskGiB * 1024 * MIB;
+  return {
+    timeout: "30s",
+    sending_queue: {
+      enabled: true,
+      storage: "file_storage",
+      sizer: "bytes",
+      queue_size: Math.floor((disk * QUEUE_SHARES[role]) / queues),
+      // Waiting is the only push-back that every caller survives: a tail sampler drops what is refused, and file_log
+      // would offer again lines that processors have already changed.
+      block_on_overflow: true,
+      num_consumers: 4,
+      // Unlike the batch processor, this leaves data on disk until the store has taken it.
+      batch: { sizer: "bytes", flush_timeout: "200ms", min_size: MIB / 4, max_size: MAX_REQUEST_BYTES },
+    },
+    retry_on_failure: { enabled: true, initial_interval: "1s", max_interval: "15s", max_elapsed_time: "0s" },
+  };
 }
 
 export function lokiExporter(loki: Address): Values {

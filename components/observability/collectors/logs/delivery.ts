@@ -1,22 +1,71 @@
+import { wildcardRegex } from "../../../support/escape";
 import { type Address, httpUrl } from "../../../support/kubernetes";
-import type { Values } from "../../../support/values";
+import { mergeValues, type Values } from "../../../support/values";
 import { DEFAULT_TENANT, TENANT_HEADER } from "../../logs/addresses";
+import { tenantsOf } from "../../logs/tenants";
 import type { Site } from "../../site";
 import { durableDelivery, type Role } from "../common";
+import { ottlString } from "../ottl";
 
 /** The settings of the file_log receiver that keep lines from being lost. */
 export const FILE_DELIVERY: Values = {
   start_at: "beginning",
   storage: "file_storage",
-  retry_on_failure: { enabled: true, max_elapsed_time: "0s" },
+  retry_on_failure: { enabled: true, max_interval: "5s", max_elapsed_time: "0s" },
 };
+
+/**
+ * The log files in a container's folder. The kubelet renames a full one to `0.log.20260131-235959`, perhaps while the
+ * agent is down or waiting. A file is known by its first bytes, so the new name does not make it read twice.
+ */
+export const LOG_FILE_NAMES = ["*.log", "*.log.????????-??????"];
+
+const TO_TENANTS = "forward/tenants";
+
+/** The id names the queue's file, so the default tenant's is the same with or without others. */
+const exporterId = (tenant: string): string => `otlp_http/loki${tenant === DEFAULT_TENANT ? "" : `-${tenant}`}`;
+
+function inNamespaces(patterns: string[]): string {
+  const regex = `^(?:${patterns.map(wildcardRegex).join("|")})$`;
+  return `IsMatch(resource.attributes["namespace"], ${ottlString(regex)})`;
+}
+
+/** For each tenant, the conditions under which a line is another's. The first match wins, and the rest is the default's. */
+function routes(site: Site): { tenant: string; foreign: string[] }[] {
+  const tenants = tenantsOf(site).filter(({ namespaces }) => namespaces.length > 0);
+  const matches = tenants.map(({ namespaces }) => inNamespaces(namespaces));
+  return [
+    ...tenants.map(({ name, namespaces }, index) => ({
+      tenant: name,
+      foreign: [`not ${inNamespaces(namespaces)}`, ...matches.slice(0, index)],
+    })),
+    { tenant: DEFAULT_TENANT, foreign: matches },
+  ];
+}
 
 /** How lines leave for Loki: a fragment of configuration, and what a log pipeline lists as its exporters. */
 export function lokiDelivery(site: Site, loki: Address, role: Role): { config: Values; exporters: string[] } {
-  const exporter = {
-    endpoint: httpUrl(loki, "/otlp"),
-    headers: { [TENANT_HEADER]: DEFAULT_TENANT },
-    ...durableDelivery(site, role, 1),
-  };
-  return { config: { exporters: { "otlp_http/loki": exporter } }, exporters: ["otlp_http/loki"] };
+  const all = routes(site);
+  const exporter = (tenant: string): Values => ({
+    [exporterId(tenant)]: mergeValues(
+      { endpoint: httpUrl(loki, "/otlp"), headers: { [TENANT_HEADER]: tenant } },
+      durableDelivery(site, role, all.length),
+      // The gateway's senders keep what it refuses, so it need not hold their requests in memory.
+      { sending_queue: { block_on_overflow: role === "agent" } },
+    ),
+  });
+  if (all.length === 1) {
+    return { config: { exporters: exporter(DEFAULT_TENANT) }, exporters: [exporterId(DEFAULT_TENANT)] };
+  }
+
+  const branches = all.map(({ tenant, foreign }): Values => {
+    const filter = `filter/tenant-${tenant}`;
+    const pipeline = { receivers: [TO_TENANTS], processors: [filter], exporters: [exporterId(tenant)] };
+    return {
+      processors: { [filter]: { error_mode: "ignore", log_conditions: foreign } },
+      exporters: exporter(tenant),
+      service: { pipelines: { [`logs/tenant-${tenant}`]: pipeline } },
+    };
+  });
+  return { config: mergeValues({ connectors: { [TO_TENANTS]: {} } }, ...branches), exporters: [TO_TENANTS] };
 }
