@@ -1,32 +1,60 @@
 import { type Address, httpUrl } from "../../support/kubernetes";
 import type { Values } from "../../support/values";
 import { DEFAULT_TENANT, TENANT_HEADER } from "../logs/addresses";
+import { tenantNames, type WithTenants } from "../logs/tenants";
+import { LOG_TO_TRACE, traceToLogs, traceToMetrics } from "./links";
+import { ALL_TENANTS_UID, DATA_SOURCE_UIDS, tenantUid } from "./uids";
 
-/** Dashboards and links refer to data sources by these. The chart itself provisions the first two. */
-export const DATA_SOURCE_UIDS = {
-  prometheus: "prometheus",
-  alertmanager: "alertmanager",
-  loki: "loki",
-  tempo: "tempo",
-} as const;
+export { DATA_SOURCE_UIDS };
 
 export interface Stores {
   loki: Address;
   tempo: Address;
 }
 
-export function dataSources({ loki, tempo }: Stores): Values[] {
-  return [
-    {
-      name: "Loki",
-      uid: DATA_SOURCE_UIDS.loki,
-      type: "loki",
-      access: "proxy",
-      url: httpUrl(loki),
-      jsonData: { httpHeaderName1: TENANT_HEADER },
-      // Grafana takes header values only here. A tenant's name is no secret.
-      secureJsonData: { httpHeaderValue1: DEFAULT_TENANT },
+function lokiSource(loki: Address, name: string, uid: string, tenants: string[]): Values {
+  return {
+    name,
+    uid,
+    type: "loki",
+    access: "proxy",
+    url: httpUrl(loki),
+    jsonData: {
+      httpHeaderName1: TENANT_HEADER,
+      derivedFields: [LOG_TO_TRACE],
+      // The ruler answers for one tenant at a time.
+      ...(tenants.length > 1 && { manageAlerts: false }),
     },
-    { name: "Tempo", uid: DATA_SOURCE_UIDS.tempo, type: "tempo", access: "proxy", url: httpUrl(tempo) },
+    // Grafana takes header values only here. A tenant's name is no secret.
+    secureJsonData: { httpHeaderValue1: tenants.join("|") },
+  };
+}
+
+function tempoSource(tempo: Address, logsUid: string): Values {
+  return {
+    name: "Tempo",
+    uid: DATA_SOURCE_UIDS.tempo,
+    type: "tempo",
+    access: "proxy",
+    url: httpUrl(tempo),
+    jsonData: {
+      tracesToLogsV2: traceToLogs(logsUid),
+      tracesToMetrics: traceToMetrics(),
+      serviceMap: { datasourceUid: DATA_SOURCE_UIDS.prometheus },
+      nodeGraph: { enabled: true },
+    },
+  };
+}
+
+/** Loki once for each tenant, and Tempo. A trace can link to only one source of logs, so one more reads all tenants. */
+export function dataSources(site: WithTenants, { loki, tempo }: Stores): Values[] {
+  const tenants = tenantNames(site);
+  const several = tenants.length > 1;
+  return [
+    ...tenants.map((tenant) =>
+      lokiSource(loki, tenant === DEFAULT_TENANT ? "Loki" : `Loki (${tenant})`, tenantUid(tenant), [tenant]),
+    ),
+    ...(several ? [lokiSource(loki, "Loki (all tenants)", ALL_TENANTS_UID, tenants)] : []),
+    tempoSource(tempo, several ? ALL_TENANTS_UID : DATA_SOURCE_UIDS.loki),
   ];
 }

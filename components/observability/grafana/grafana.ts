@@ -8,6 +8,7 @@ import { keysAnnotation } from "../../support/secret-keys";
 import type { Values } from "../../support/values";
 import type { Site } from "../site";
 import { dataSources, type Stores } from "./data-sources";
+import { EXEMPLAR_TO_TRACE } from "./links";
 
 export const GRAFANA_SERVICE = { name: "kube-prometheus-stack-grafana", port: 80 };
 const ADMIN_SECRET = "grafana-admin";
@@ -64,8 +65,10 @@ function grafanaValues({ site, stores }: GrafanaArgs): Values {
     sidecar: {
       resources: resources(FOOTPRINTS.configSidecar),
       dashboards: { resource: "configmap" },
-      datasources: { resource: "configmap" },
+      datasources: { resource: "configmap", exemplarTraceIdDestinations: EXEMPLAR_TO_TRACE },
     },
-    additionalDataSources: dataSources(stores),
+    additionalDataSources: dataSources(site, stores),
+    // Grafana keeps data sources on its volume, where that of a removed tenant would stay for ever.
+    prune: true,
   };
 }
