@@ -14,6 +14,7 @@ export const CHARTS = {
   pushgateway: { chart: "prometheus-pushgateway", version: "3.8.0", repository: PROMETHEUS },
   loki: { chart: "loki", version: "18.11.0", repository: GRAFANA_COMMUNITY },
   tempo: { chart: "tempo", version: "2.2.4", repository: GRAFANA_COMMUNITY },
+  tempoDistributed: { chart: "tempo-distributed", version: "3.3.0", repository: GRAFANA_COMMUNITY },
   collector: {
     chart: "opentelemetry-collector",
     version: "0.170.0",

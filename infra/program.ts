@@ -39,8 +39,9 @@ export function program(settings: Settings): StackOutputs {
   if (settings.nodes.autoscaler)
     new ClusterAutoscaler("autoscaler", { cluster, helmValues, tags }, { dependsOn: [dns] });
 
-  const { profiles } = settings.fargate;
-  if (profiles.length > 0) new Fargate("fargate", { cluster, subnets: network.privateSubnets, profiles, tags });
+  const { profiles, cloudWatchLogs } = settings.fargate;
+  if (profiles.length > 0)
+    new Fargate("fargate", { cluster, subnets: network.privateSubnets, profiles, cloudWatchLogs, tags });
 
   const storage = new EbsStorage(
     "storage",

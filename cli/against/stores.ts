@@ -9,15 +9,17 @@ import { at } from "./disks/holder";
 import { shown } from "./infrastructure";
 import { schemaHazards } from "./loki-schema";
 import type { Baseline } from "./saved-plan";
+import { kafkaHazards, tempoModeHazard } from "./tempo";
 import type { Hazard } from "./types";
 
-const STORES: string[] = [CHARTS.loki.chart, CHARTS.tempo.chart, CHARTS.kubePrometheusStack.chart];
+const TEMPO: string[] = [CHARTS.tempo.chart, CHARTS.tempoDistributed.chart];
+const STORES: string[] = [CHARTS.loki.chart, ...TEMPO, CHARTS.kubePrometheusStack.chart];
 
 const LOCATION_KEY = /^(bucket(names|_name)?|container_name|backend|endpoint|(key_|storage_|path_key_)?prefix)$/;
 
 /** The sections of a store's configuration that say where its objects are. */
 function storageSections({ chart, values }: PlannedRelease): Values {
-  if (chart === CHARTS.tempo.chart) return { storage: effectiveTempoConfig(values, chart).storage };
+  if (TEMPO.includes(chart)) return { storage: effectiveTempoConfig(values, chart).storage };
   if (chart !== CHARTS.loki.chart) return {};
   const config = effectiveLokiConfig(values);
   return { common: { storage: at(config, "common.storage") }, storage_config: config.storage_config };
@@ -66,10 +68,13 @@ export function storeHazards(before: Baseline, after: Baseline, today: Date): Ha
   const releases = releasesOf(after.resources);
   return releasesOf(before.resources).flatMap((old): Hazard[] => {
     const now = releases.find(({ urn }) => urn === old.urn) ?? releases.find(({ name }) => name === old.name);
+    if (now && old.chart !== now.chart && TEMPO.includes(old.chart) && TEMPO.includes(now.chart))
+      return [tempoModeHazard(old), ...moved(old, now)];
     const fate = replacement(old, now);
     if (now && !fate) {
       const schema = old.chart === CHARTS.loki.chart ? schemaHazards(old, now, today) : [];
-      return [...moved(old, now), ...schema, ...diskHazards(old, now)];
+      const kafka = old.chart === CHARTS.tempoDistributed.chart ? kafkaHazards(old, now) : [];
+      return [...moved(old, now), ...schema, ...kafka, ...diskHazards(old, now)];
     }
     if (!holdsData(old)) return [];
     const message = `Release ${old.name} ${fate}. Its disks are deleted or abandoned, with whatever is only on them.`;

@@ -34,27 +34,42 @@ function bucketCharges(resources: PlannedResource[], usage: Usage): Charge[] {
   return [...storage, requests];
 }
 
+const LOG_GROUP = "aws:cloudwatch/logGroup:LogGroup";
+
+function logCharge(id: string, title: string, what: string, gbPerMonth: number, group?: PlannedResource): Charge {
+  const { days, ...caveat } = kept(Number(group?.inputs.retentionInDays), what);
+  const { gbIngested, gbMonth } = PRICES.cloudWatchLogs;
+  return {
+    id,
+    item: `${title}, assuming ${figure(gbPerMonth)} GB a month for ${days} days`,
+    quantity: gbPerMonth,
+    unit: "GB",
+    rate: gbIngested + (gbMonth * days * 24) / HOURS_PER_MONTH,
+    ...caveat,
+  };
+}
+
 function controlPlaneLogs(resources: PlannedResource[], gbPerMonth: number): Charge[] {
   return ofType(resources, "eks:index:Cluster")
     .filter(({ inputs }) => listOf(inputs.enabledClusterLogTypes).length > 0)
     .map((cluster) => {
-      const group = ofType(resources, "aws:cloudwatch/logGroup:LogGroup").find(
+      const group = ofType(resources, LOG_GROUP).find(
         ({ inputs }) => inputs.name === `/aws/eks/${String(cluster.inputs.name)}/cluster`,
       );
-      const { days, ...caveat } = kept(Number(group?.inputs.retentionInDays), "control-plane logs");
-      const { gbIngested, gbMonth } = PRICES.cloudWatchLogs;
-      return {
-        id: "cloudwatch",
-        item: `CloudWatch logs, assuming ${figure(gbPerMonth)} GB a month for ${days} days`,
-        quantity: gbPerMonth,
-        unit: "GB",
-        rate: gbIngested + (gbMonth * days * 24) / HOURS_PER_MONTH,
-        ...caveat,
-      };
+      return logCharge("cloudwatch", "CloudWatch logs", "control-plane logs", gbPerMonth, group);
     });
+}
+
+function fargateLogs(resources: PlannedResource[], gbPerMonth: number): Charge[] {
+  return ofType(resources, LOG_GROUP)
+    .filter(({ inputs }) => /^\/aws\/eks\/.+\/fargate$/.test(String(inputs.name)))
+    .map((group) =>
+      logCharge("cloudwatch/fargate", "CloudWatch copy of Fargate logs", "Fargate logs", gbPerMonth, group),
+    );
 }
 
 export const storedDataCharges = (resources: PlannedResource[], usage: Usage): Charge[] => [
   ...bucketCharges(resources, usage),
   ...controlPlaneLogs(resources, usage.cloudWatchGbPerMonth),
+  ...fargateLogs(resources, usage.fargateLogsGbPerMonth),
 ];

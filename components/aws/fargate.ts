@@ -1,8 +1,10 @@
 import * as aws from "@pulumi/aws";
 import * as pulumi from "@pulumi/pulumi";
 import { Component } from "../support/component";
+import type { Duration } from "../support/duration";
 import type { ClusterRef } from "./cluster";
 import type { TagArgs } from "./common";
+import { FargateLogRouter } from "./fargate-log-router";
 import { DEFAULT_PROFILES, type FargateProfileSpec, MAX_SELECTORS, selectorProblem } from "./fargate-selectors";
 import { createRole, regionalArn } from "./iam";
 import type { PrivateSubnet } from "./network";
@@ -16,20 +18,34 @@ export interface FargateArgs extends TagArgs {
    * @example [{ name: "apps", selectors: [{ namespace: "shop-*", labels: { tier: "web" } }] }]
    */
   profiles?: FargateProfileSpec[];
+  /**
+   * Keep a copy of the pods' logs in CloudWatch, through Fargate's own router. The copy is not masked.
+   * @default { enabled: false, retention: "30d" }
+   * @example { enabled: true, retention: "7d" }
+   */
+  cloudWatchLogs?: { enabled?: boolean; retention?: Duration };
 }
 
 /** Fargate profiles and the role their pods start under. Make workloads depend on it: a pod made earlier stays on EC2. */
 export class Fargate extends Component {
   readonly executionRole: aws.iam.Role;
   readonly profiles: aws.eks.FargateProfile[] = [];
+  readonly logRouter?: FargateLogRouter;
 
   constructor(
     name: string,
-    { cluster, subnets, profiles = DEFAULT_PROFILES, tags }: FargateArgs,
+    { cluster, subnets, profiles = DEFAULT_PROFILES, cloudWatchLogs, tags }: FargateArgs,
     opts?: pulumi.ComponentResourceOptions,
   ) {
     super("aws:Fargate", name, opts);
     profiles.forEach(validate);
+
+    if (cloudWatchLogs?.enabled) {
+      const { retention } = cloudWatchLogs;
+      this.logRouter = new FargateLogRouter(`${name}-cloudwatch`, { cluster, retention, tags }, this.child());
+    }
+    // A pod reads the router's configuration once, as it starts, and none starts before its profile exists.
+    const router = this.logRouter ? [this.logRouter.configMap] : [];
 
     const { role, arn } = createRole(
       name,
@@ -46,6 +62,7 @@ export class Fargate extends Component {
           },
         },
         managedPolicies: ["AmazonEKSFargatePodExecutionRolePolicy"],
+        statements: this.logRouter?.statements,
         tags,
       },
       this,
@@ -65,7 +82,11 @@ export class Fargate extends Component {
       };
       // EKS creates or deletes one profile at a time.
       this.profiles.push(
-        new aws.eks.FargateProfile(`${prefix}-${profile}`, args, this.child({ dependsOn: this.profiles.slice(-1) })),
+        new aws.eks.FargateProfile(
+          `${prefix}-${profile}`,
+          args,
+          this.child({ dependsOn: [...router, ...this.profiles.slice(-1)] }),
+        ),
       );
     }
     this.registerOutputs();

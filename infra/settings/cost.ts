@@ -13,6 +13,7 @@ export const cost = z
     s3ReadsPerMonth: amount("GET requests, over all buckets."),
     natGbPerMonth: amount("Data through all NAT gateways."),
     cloudWatchGbPerMonth: amount("Control-plane logs."),
+    fargateLogsGbPerMonth: amount("What Fargate pods log, where fargate.cloudWatchLogs is enabled."),
     loadBalancerLcus: amount("Average capacity units of each load balancer."),
     jobMinutes: amount("How long a Job's pod runs on Fargate, its image pull included."),
   })
@@ -32,6 +33,7 @@ export const DEFAULT_USAGE: Record<Size, Usage> = {
     s3ReadsPerMonth: 1_000_000,
     natGbPerMonth: 20,
     cloudWatchGbPerMonth: 10,
+    fargateLogsGbPerMonth: 10,
   },
   medium: {
     ...ANY_SIZE,
@@ -41,6 +43,7 @@ export const DEFAULT_USAGE: Record<Size, Usage> = {
     s3ReadsPerMonth: 5_000_000,
     natGbPerMonth: 100,
     cloudWatchGbPerMonth: 30,
+    fargateLogsGbPerMonth: 50,
   },
   large: {
     ...ANY_SIZE,
@@ -50,5 +53,6 @@ export const DEFAULT_USAGE: Record<Size, Usage> = {
     s3ReadsPerMonth: 25_000_000,
     natGbPerMonth: 500,
     cloudWatchGbPerMonth: 100,
+    fargateLogsGbPerMonth: 200,
   },
 };

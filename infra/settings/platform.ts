@@ -140,6 +140,16 @@ export const fargate = z.strictObject({
     .superRefine(distinct(({ name }) => name, "name"))
     .optional()
     .describe("Which pods run on Fargate; an empty list for none. Default: the default namespace."),
+  cloudWatchLogs: z
+    .strictObject({
+      enabled: flag.optional().describe("Default: false."),
+      retention: duration
+        .superRefine(rule(logRetentionProblem))
+        .optional()
+        .describe("How long CloudWatch keeps them. Default: 30d."),
+    })
+    .optional()
+    .describe("An unmasked copy of Fargate pods' logs in CloudWatch, beside Loki's."),
 });
 
 export const tags = z.record(

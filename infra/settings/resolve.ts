@@ -1,5 +1,6 @@
 import { DEFAULT_PROFILES } from "../../components/aws/fargate-selectors";
 import type { ClusterCredentials } from "../../components/aws/kubeconfig";
+import { KAFKA_MISSING } from "../../components/observability/traces/options";
 import { SIZES } from "../../components/sizes";
 import type { Problem } from "./problems";
 import type { StatedSettings } from "./schema";
@@ -48,7 +49,15 @@ export function withDefaults(
 }
 
 /** Mistakes between settings that are each valid alone. `needs` lists the keys that must be valid for one to be judged. */
-export function* conflicts({ region, network, nodes, storage }: Settings): Generator<Problem & { needs: string[] }> {
+export function* conflicts({
+  region,
+  network,
+  nodes,
+  storage,
+  traces,
+}: Settings): Generator<Problem & { needs: string[] }> {
+  if (traces?.mode === "distributed" && !traces.kafka)
+    yield { needs: [], path: ["traces", "mode"], message: KAFKA_MISSING };
   if (nodes.maxPerZone < nodes.minPerZone) {
     yield {
       needs: ["size"],
@@ -71,7 +80,11 @@ export function* conflicts({ region, network, nodes, storage }: Settings): Gener
 }
 
 /** Settings that are valid but do nothing. */
-export function* warnings({ demo, helmValues, nodes, fargate }: Settings): Generator<string> {
+export function* warnings({ demo, helmValues, nodes, fargate, traces }: Settings): Generator<string> {
+  if (traces?.kafka && traces.mode !== "distributed")
+    yield "traces.kafka has no effect unless traces.mode is distributed.";
+  if (fargate.cloudWatchLogs?.enabled && fargate.profiles.length === 0)
+    yield "fargate.cloudWatchLogs has no effect while fargate.profiles is empty.";
   if (demo?.enabled) yield "demo.enabled has no effect: the demo application is not available yet.";
   if (helmValues?.["cluster-autoscaler"] && !nodes.autoscaler)
     yield "helmValues.cluster-autoscaler has no effect while nodes.autoscaler is false.";

@@ -1,3 +1,4 @@
+import { TEMPO_CONFIG_TEMPLATE } from "../../components/observability/traces/config-template";
 import { mergeValues, type Path, type Values } from "../../components/support/values";
 import { isOpaque, read } from "../data";
 import type { Breach } from "../types";
@@ -41,13 +42,16 @@ function copied(values: Values, from: Path, to: string[], fallback?: unknown): L
 function monolithLayers(given: Values, faults: Breach[]): Layer[] {
   const defaults = { tempo: { retention: "24h", overrides: { per_tenant_override_config: MONOLITH_FILE } } };
   const values = mergeValues(defaults, given);
-  if (read(values, ["config"]) !== undefined) return [templateLayer(values, ["config"], faults)];
+  if (!isStandard(read(values, ["config"]))) return [templateLayer(values, ["config"], faults)];
   return [
     copied(values, ["tempo", "retention"], ["compactor", "compaction", "block_retention"]),
     copied(values, ["tempo", "overrides"], ["overrides"]),
     copied(values, ["tempo", "storage"], ["storage"]),
   ];
 }
+
+/** The program's template reads the same keys as the chart's. */
+const isStandard = (template: unknown): boolean => template === undefined || template === TEMPO_CONFIG_TEMPLATE;
 
 function distributedLayers(given: Values, faults: Breach[]): Layer[] {
   const values = mergeValues({ overrides: { per_tenant_override_config: DISTRIBUTED_FILE } }, given);

@@ -1,6 +1,10 @@
 import { type Address, monitoringAddress } from "../../support/kubernetes";
 import type { Site } from "../site";
 
-export function tempoAddresses(_site: Site): { otlp: Address; query: Address } {
-  return { otlp: monitoringAddress("tempo", 4317), query: monitoringAddress("tempo", 3200) };
+export function tempoAddresses(site: Site): { otlp: Address; query: Address } {
+  const distributed = site.traces.mode === "distributed";
+  return {
+    otlp: monitoringAddress(distributed ? "tempo-distributor" : "tempo", 4317),
+    query: monitoringAddress(distributed ? "tempo-query-frontend" : "tempo", 3200),
+  };
 }

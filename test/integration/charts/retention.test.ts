@@ -22,15 +22,12 @@ import { program } from "../support/programs";
 
 const brief = (periods: any[]) => periods.map(({ scope, seconds }) => [scope, seconds]);
 
-/** No stack installs this chart, so it has no pin and its cases run only where it is cached. */
-const DISTRIBUTED = { ...CHARTS.tempo, chart: "tempo-distributed", version: "3.3.0" };
-
 let dev: ReturnType<typeof plan> | undefined;
 
 /** Renders a chart with overrides on dev's values, and says what the policy predicts from the same values. */
 async function both(chart: string, overrides: any) {
   const planned = await (dev ??= plan("dev"));
-  const pin = [...Object.values(CHARTS), DISTRIBUTED].find((candidate) => candidate.chart === chart)!;
+  const pin = Object.values(CHARTS).find((candidate) => candidate.chart === chart)!;
   const shipped = releasesOf(planned.resources).find((release) => release.chart === chart);
   const values = mergeValues(shipped?.values, overrides);
   const text = await helmTemplate(
@@ -144,8 +141,7 @@ describe.skipIf(chartsMissing)("the retention that the policy predicts is the on
       "tempo-distributed",
       { ...kafka, backendWorker: { extraArgs: ["-backend-worker.compaction.block-retention=5h"] } },
     ],
-  ])("%s with %j", async ([chart, overrides], { skip }) => {
-    skip(chart === DISTRIBUTED.chart && !findChart(cacheFolder("charts"), DISTRIBUTED), "the chart is not cached");
+  ])("%s with %j", async ([chart, overrides]) => {
     const { file, flags, predicted } = await both(chart, overrides);
     const [target, section] =
       chart === "tempo"

@@ -1,0 +1,53 @@
+import { SIZES } from "../../sizes";
+import type { Duration } from "../../support/duration";
+import { ROLE_ANNOTATION } from "../../support/kubernetes";
+import type { Values } from "../../support/values";
+import type { Site } from "../site";
+import { type S3Store, STORE_ACCOUNTS } from "../store";
+
+export interface TracesArgs {
+  site: Site;
+  store: S3Store;
+  retention: Duration;
+}
+
+export const MEGABYTE = 1_000_000;
+
+/** The share of a container's memory limit at which Go starts to collect hard. */
+export const GO_MEMORY_SHARE = 0.85;
+
+/** Both charts take these alike, so a change of mode keeps the bucket and the role. */
+export const storage = ({ bucketName, region, endpoint }: S3Store): Values => ({
+  trace: { backend: "s3", s3: { bucket: bucketName, region, endpoint } },
+});
+
+export const serviceAccount = ({ roleArn }: S3Store): Values => ({
+  name: STORE_ACCOUNTS.tempo.name,
+  annotations: { [ROLE_ANNOTATION]: roleArn },
+});
+
+/** Tempo's `overrides`. The rate is that of each process that receives spans. */
+export function overrides(site: Site): Values {
+  const { megabytesPerSecond, liveTraces, traceMegabytes } = SIZES[site.size].tempo.limits;
+  return {
+    defaults: {
+      ingestion: {
+        rate_limit_bytes: megabytesPerSecond * MEGABYTE,
+        // A request larger than the burst is never accepted, so it stays well above gRPC's 4 MiB.
+        burst_size_bytes: Math.max(20, 2 * megabytesPerSecond) * MEGABYTE,
+        max_traces_per_user: liveTraces,
+        retry_info_enabled: true,
+      },
+      global: { max_bytes_per_trace: traceMegabytes * MEGABYTE },
+    },
+  };
+}
+
+/** What bounds the memory of queries: the jobs that a querier runs at once, and those that one search queues. */
+export function queryLimits(site: Site): { querier: Values; frontend: Values } {
+  const { queryJobs, searchResults } = SIZES[site.size].tempo.limits;
+  return {
+    querier: { max_concurrent_queries: queryJobs },
+    frontend: { search: { concurrent_jobs: 50 * queryJobs, max_result_limit: searchResults } },
+  };
+}

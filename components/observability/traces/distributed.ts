@@ -1,0 +1,90 @@
+import { SIZES } from "../../sizes";
+import { goDuration } from "../../support/duration";
+import { type Footprint, resources } from "../../support/kubernetes";
+import { parseQuantity } from "../../support/quantity";
+import { mergeValues, type Values } from "../../support/values";
+import { GO_MEMORY_SHARE, overrides, queryLimits, serviceAccount, storage, type TracesArgs } from "./common";
+import type { KafkaOptions } from "./options";
+
+const quarterOfLimit = ([, , limit]: Footprint): number => Math.floor(Number(parseQuantity(limit)) / 4);
+
+/** The chart writes the topic without quotes, so a name such as 1.10 or on would come out as another. */
+const asText = (name: string): string =>
+  /^([^a-z]|(y|n|yes|no|on|off|true|false|null)$)/i.test(name) ? JSON.stringify(name) : name;
+
+/** Tempo puts the variables into its file as it starts, so the credentials are in no value and no ConfigMap. */
+function credentials({ sasl }: KafkaOptions): Values {
+  if (!sasl) return {};
+  const { secret, usernameKey = "username", passwordKey = "password" } = sasl;
+  const variable = (name: string, key: string): Values => ({
+    name,
+    valueFrom: { secretKeyRef: { name: secret, key } },
+  });
+  // Helm quotes text that starts with a brace, and then runs it. The quotes stay, and keep # or : in a password from being YAML.
+  const quoted = (name: string): string => `{{ "\${${name}}" }}`;
+  return {
+    // Not `global`, whose arguments also go to memcached.
+    defaults: {
+      extraArgs: ["-config.expand-env=true"],
+      extraEnv: [variable("KAFKA_USERNAME", usernameKey), variable("KAFKA_PASSWORD", passwordKey)],
+    },
+    tempo: {
+      structuredConfig: {
+        ingest: { kafka: { sasl_username: quoted("KAFKA_USERNAME"), sasl_password: quoted("KAFKA_PASSWORD") } },
+      },
+    },
+  };
+}
+
+/** Values of the `tempo-distributed` chart. No pod has a volume: Kafka holds what is not in the bucket yet. */
+export function distributedValues({ site, store, retention }: TracesArgs, kafka: KafkaOptions): Values {
+  const { address, topic = "tempo-traces", partitions = 3 } = kafka;
+  const { replicas, consumer, worker, light, cache } = SIZES[site.size].tempo.distributed;
+  const { querier, frontend } = queryLimits(site);
+  const values = {
+    fullnameOverride: "tempo",
+    reportingEnabled: false,
+    global: { goSettings: { goMemLimitFactor: GO_MEMORY_SHARE } },
+    serviceAccount: serviceAccount(store),
+    storage: storage(store),
+    overrides: overrides(site),
+    traces: { otlp: { grpc: { enabled: true }, http: { enabled: true } } },
+    ingest: {
+      kafka: {
+        address,
+        topic: asText(topic),
+        // To create a topic, Tempo changes num.partitions for the whole Kafka cluster, which is not ours.
+        auto_create_topic_enabled: false,
+        auto_create_topic_default_partitions: partitions,
+      },
+    },
+    tempo: {
+      // The defaults of these buffers, up to 5 GB, take no account of the pods' limits.
+      structuredConfig: {
+        ingest: { kafka: { producer_max_buffered_bytes: quarterOfLimit(light) } },
+        block_builder: { max_consuming_bytes: quarterOfLimit(consumer) },
+      },
+    },
+    distributor: { replicas, resources: resources(light) },
+    // Each reads the partition that has its pod's number.
+    blockBuilder: { replicas: partitions, resources: resources(consumer) },
+    liveStore: { replicas: partitions, resources: resources(consumer) },
+    querier: { replicas, resources: resources(worker), config: querier },
+    queryFrontend: { replicas, resources: resources(light), config: frontend },
+    backendScheduler: {
+      resources: resources(light),
+      // The chart copies this to the workers, which are what deletes blocks.
+      config: { provider: { compaction: { compaction: { block_retention: goDuration(retention) } } } },
+    },
+    // The chart has no default for the workers' budget, and fails to render two of them without one.
+    backendWorker: {
+      replicas,
+      resources: resources(worker),
+      podDisruptionBudget: { enabled: true },
+      maxUnavailable: 1,
+    },
+    memcached: { resources: resources(cache.footprint), extraArgs: ["-m", String(cache.sizeMiB)] },
+    metaMonitoring: { serviceMonitor: { enabled: true } },
+  };
+  return mergeValues(values, credentials(kafka));
+}
