@@ -8,7 +8,7 @@ import { leaves } from "../../components/support/values";
 import { cost } from "./cost";
 import { duration, flag, scalarText } from "./fields";
 import { LOG_FILTER_FIELDS } from "./log-filters";
-import { LOKI_FIELDS } from "./loki";
+import { knownTenants, LOKI_FIELDS } from "./loki";
 import { cluster, fargate, network, nodes, storage, tags } from "./platform";
 import { TEMPO_FIELDS } from "./tempo";
 import { TRACE_PIPELINE_FIELDS } from "./trace-pipeline";
@@ -22,7 +22,7 @@ const retention = z.strictObject({
   traces: duration.optional().describe("Default: 7d."),
 });
 
-const logs = z.strictObject({ ...LOKI_FIELDS, ...LOG_FILTER_FIELDS });
+const logs = z.strictObject({ ...LOKI_FIELDS, ...LOG_FILTER_FIELDS }).superRefine(knownTenants);
 const traces = z.strictObject({ ...TEMPO_FIELDS, ...TRACE_PIPELINE_FIELDS });
 
 const overrides = z.record(z.string(), z.unknown()).superRefine((values, context) => {

@@ -1,40 +1,72 @@
-import { SIZES } from "../../sizes";
-import { type Duration, goDuration } from "../../support/duration";
-import type { Values } from "../../support/values";
+import { LOKI_EMBEDDED_CACHE_MB, type LogsMode, SIZES } from "../../sizes";
+import type { Duration } from "../../support/duration";
+import { parseQuantity } from "../../support/quantity";
+import { mergeValues, type Values } from "../../support/values";
 import type { Site } from "../site";
 import type { S3Store } from "../store";
+import { defaultLimits, tenantOverrides } from "./limits";
 
 /** Loki finds stored logs through these entries. Never edit one: add another, with a `from` in the future. */
 const SCHEMA = [
   { from: "2024-04-01", store: "tsdb", object_store: "s3", schema: "v13", index: { prefix: "index_", period: "24h" } },
 ];
 
-/** The resource attributes that become index labels. Loki writes `service.name` as `service_name`. */
-export const INDEXED_ATTRIBUTES = ["namespace", "app", "container", "service.name", "env"];
+function ingesterConfig({ size }: Site, mode: LogsMode): Values {
+  const { chunks, monolith, ingester } = SIZES[size].loki;
+  const [, , memoryLimit] = mode === "monolithic" ? monolith : ingester;
+  return {
+    chunk_encoding: "snappy",
+    chunk_target_size: chunks.targetKiB * 1024,
+    chunk_idle_period: `${chunks.idleMinutes}m`,
+    // The default, 4 GB, is above the pod's limit: an ingester killed for memory would be killed again on every replay.
+    wal: { replay_memory_ceiling: `${Math.floor((parseQuantity(memoryLimit) ?? 0) / 2 ** 20 / 2)}MB` },
+    // Otherwise no ingester that restarts becomes ready while another is lost with its zone.
+    lifecycler: { readiness_check_ring_health: false },
+  };
+}
+
+/** Where there is no memcached, each process caches in its own memory. */
+function embeddedCaches({ size }: Site): Values {
+  if (SIZES[size].loki.cacheMiB) return {};
+  const cache = (megabytes: number): Values => ({ embedded_cache: { enabled: true, max_size_mb: megabytes } });
+  return {
+    query_range: { cache_results: true, results_cache: { cache: cache(LOKI_EMBEDDED_CACHE_MB.results) } },
+    structuredConfig: { chunk_store_config: { chunk_cache_config: cache(LOKI_EMBEDDED_CACHE_MB.chunks) } },
+  };
+}
+
+function compaction({ size }: Site, mode: LogsMode): Values {
+  const { replicationFactor, replicas } = SIZES[size].loki;
+  const candidates = { monolithic: replicationFactor, "simple-scalable": replicas, distributed: 1 }[mode];
+  // Without both of these a retention period deletes nothing.
+  const compactor = { retention_enabled: true, delete_request_store: "s3" };
+  if (candidates === 1) return { compactor };
+  // Several pods elect one compactor. Its list of expired chunks must be where the next one finds it.
+  return {
+    compactor: { ...compactor, deletion_marker_object_store_prefix: "retention_markers/" },
+    // A request to delete lines could reach a pod that was not elected. Retention does not depend on this.
+    limits_config: { deletion_mode: "disabled" },
+  };
+}
 
 /** Loki's own configuration: the `loki` section of the chart's values. */
-export function lokiConfig({ size }: Site, store: S3Store, retention: Duration): Values {
-  return {
+export function lokiConfig(site: Site, store: S3Store, mode: LogsMode, retention: Duration): Values {
+  const { size } = site;
+  return mergeValues(compaction(site, mode), embeddedCaches(site), {
     auth_enabled: true,
     analytics: { reporting_enabled: false },
     commonConfig: { replication_factor: SIZES[size].loki.replicationFactor },
     schemaConfig: { configs: SCHEMA },
     // No endpoint and no keys: the AWS SDK finds both from the region and the service account's role.
     storage: { type: "s3", bucketNames: { chunks: store.bucketName }, s3: { region: store.region } },
-    limits_config: {
-      retention_period: goDuration(retention),
-      allow_structured_metadata: true,
-      otlp_config: {
-        resource_attributes: {
-          ignore_defaults: true,
-          attributes_config: [{ action: "index_label", attributes: INDEXED_ATTRIBUTES }],
-        },
-      },
-    },
+    limits_config: defaultLimits(site, retention),
+    runtimeConfig: tenantOverrides(site),
+    ingester: ingesterConfig(site, mode),
+    querier: { max_concurrent: SIZES[size].loki.concurrentQueries },
+    // Pod addresses are reused, so without a label Loki's ring can merge with another program's.
+    extraMemberlistConfig: { cluster_label: "loki" },
     // Blooms are off, but the chart would still name their Services, which it does not render.
     bloom_build: { builder: { planner_address: "" } },
     bloom_gateway: { client: { addresses: "" } },
-    // Without both of these a retention period deletes nothing.
-    compactor: { retention_enabled: true, delete_request_store: "s3" },
-  };
+  });
 }

@@ -34,7 +34,7 @@ interface LogRule {
   /** A LogQL metric query. */
   expr: string;
   labels?: Record<string, string>;
-  /** @default every tenant, each on its own logs */
+  /** @default the tenant of the `namespace="…"` in the query, or else every tenant, each on its own logs */
   tenant?: string;
 }
 
@@ -74,7 +74,10 @@ export interface LokiOptions {
    * @example [{ selector: '{namespace="kube-system"}', period: "7d" }]
    */
   retentionRules?: LogRetentionRule[];
-  /** @example [{ name: "PaymentsDeclined", expr: 'sum(rate({app="pay"} |= "declined" [5m])) > 1', for: "5m" }] */
+  /**
+   * One with the name of a shipped alert replaces it.
+   * @example [{ name: "PaymentsDeclined", expr: 'sum(rate({app="pay"} |= "declined" [5m])) > 1', for: "5m" }]
+   */
   alerts?: LogAlert[];
   /**
    * Their series go to every Prometheus replica.

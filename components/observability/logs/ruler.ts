@@ -3,12 +3,13 @@ import { httpUrl, resources } from "../../support/kubernetes";
 import type { Values } from "../../support/values";
 import { alertmanagerReplicas, prometheusReplicas } from "../metrics/addresses";
 import type { Site } from "../site";
-import { DEFAULT_TENANT } from "./addresses";
+import { EMPTY_CLUSTER_ROLE } from "./rule-access";
+import { RULE_LABEL, TENANT_ANNOTATION } from "./rule-config-map";
 
 const RULES_FOLDER = "/rules";
 
-/** The ruler: a sidecar copies ConfigMaps labelled `loki_rule` into the default tenant's folder, where it reads them. */
-export function rulerValues({ size }: Site): Values {
+/** The ruler: a sidecar copies each rule ConfigMap into its tenant's folder, where it reads them. */
+export function rulerValues({ size, environment }: Site): Values {
   const writers = prometheusReplicas(size).map((replica, index) => [
     `prometheus-${index}`,
     { url: httpUrl(replica, "/api/v1/write") },
@@ -19,20 +20,22 @@ export function rulerValues({ size }: Site): Values {
         storage: { type: "local", local: { directory: RULES_FOLDER } },
         rule_path: "/var/loki/rules-temp",
         enable_sharding: true,
+        external_labels: { env: environment },
         alertmanager_url: alertmanagerReplicas(size)
           .map((replica) => httpUrl(replica))
           .join(","),
         remote_write: { enabled: true, clients: Object.fromEntries(writers) },
       },
     },
-    rbac: { namespaced: true },
+    rbac: { useExistingRole: EMPTY_CLUSTER_ROLE },
     sidecar: {
       resources: resources(FOOTPRINTS.configSidecar),
       rules: {
         enabled: true,
-        label: "loki_rule",
-        labelValue: "1",
-        folder: `${RULES_FOLDER}/${DEFAULT_TENANT}`,
+        label: RULE_LABEL.name,
+        labelValue: RULE_LABEL.value,
+        folder: RULES_FOLDER,
+        folderAnnotation: TENANT_ANNOTATION,
         resource: "configmap",
       },
     },

@@ -11,6 +11,7 @@ export function topologyValues({ size, storageClass }: Site, mode: LogsMode): Va
   const part = (component: string, count: number, footprint: Footprint): Values => ({
     replicas: count,
     resources: resources(footprint),
+    podDisruptionBudget: { enabled: true, maxUnavailable: 1 },
     topologySpreadConstraints: spreadOverZones({
       "app.kubernetes.io/name": "loki",
       "app.kubernetes.io/component": component,
@@ -50,13 +51,25 @@ export function topologyValues({ size, storageClass }: Site, mode: LogsMode): Va
         distributor: part("distributor", replicas, light),
         querier: part("querier", replicas, querier),
         queryFrontend: part("query-frontend", replicas, light),
-        queryScheduler: part("query-scheduler", replicas, light),
+        queryScheduler: {
+          ...part("query-scheduler", replicas, light),
+          // Queriers connect to every scheduler, and must stay with one that is draining its queue.
+          service: { publishNotReadyAddresses: true },
+        },
         indexGateway: part("index-gateway", replicas, light),
         compactor: { replicas: 1, resources: resources(light), persistence: claims },
         ruler: { ...part("ruler", replicas, light), sidecar: true },
       };
   }
 }
+
+/** The chart has both of these the other way round. */
+export const SERVICE_VALUES: Values = {
+  // Clients must not be sent to a pod that is starting, or lost with its zone.
+  defaults: { service: { publishNotReadyAddresses: false } },
+  // On a first install no pod is ready until it has found the others through this Service.
+  memberlist: { service: { publishNotReadyAddresses: true } },
+};
 
 /** The chart's default caches ask for 11 GiB, more than a small node has. */
 export function cacheValues({ size }: Site): Values {

@@ -1,0 +1,47 @@
+import { prometheusDuration } from "../../support/duration";
+import type { Site } from "../site";
+import { SHIPPED_LOG_ALERTS } from "./alerts";
+import type { LogAlert, LogRecordingRule } from "./options";
+import type { LokiRule, LokiRuleGroup } from "./rule-config-map";
+import { matchersOf, selectorsIn } from "./selectors";
+import { tenantNames, tenantOfNamespace, type WithTenants } from "./tenants";
+
+/** Where a rule runs. One that names its namespaces runs only in their tenants: elsewhere, `absent_over_time` would always fire. */
+function tenantsOfRule(site: WithTenants, { tenant, expr }: LogRecordingRule): string[] {
+  if (tenant !== undefined) return [tenant];
+  const namespaces = selectorsIn(expr).map(
+    (selector) => matchersOf(selector).find(({ label, operator }) => label === "namespace" && operator === "=")?.value,
+  );
+  return namespaces.length > 0 && namespaces.every((namespace) => namespace !== undefined)
+    ? namespaces.map((namespace) => tenantOfNamespace(site, namespace))
+    : tenantNames(site);
+}
+
+/** A tenant's rules. Each carries the tenant as a label, or two tenants would write over one series. */
+export function ruleGroups(site: Pick<Site, "logs">, tenant: string): LokiRuleGroup[] {
+  const here = (rule: LogRecordingRule): boolean => tenantsOfRule(site, rule).includes(tenant);
+  const alerts = (site.logs.alerts ?? []).filter(here);
+  const shipped = SHIPPED_LOG_ALERTS.filter(({ name }) => !alerts.some((own) => own.name === name));
+  const alerting = (alert: LogAlert): LokiRule => ({
+    alert: alert.name,
+    expr: alert.expr,
+    for: alert.for && prometheusDuration(alert.for),
+    labels: { severity: alert.severity ?? "warning", ...alert.labels, tenant },
+    annotations: {
+      summary: alert.summary ?? alert.name,
+      ...(alert.description && { description: alert.description }),
+      ...(alert.runbookUrl && { runbook_url: alert.runbookUrl }),
+    },
+  });
+  const recording = ({ name, expr, labels }: LogRecordingRule): LokiRule => ({
+    record: name,
+    expr,
+    labels: { ...labels, tenant },
+  });
+  return [
+    // These read every line of the tenant, so they run half as often.
+    { name: "log-health", interval: "2m", rules: shipped.map(alerting) },
+    { name: "log-alerts", rules: alerts.map(alerting) },
+    { name: "log-metrics", rules: (site.logs.recordingRules ?? []).filter(here).map(recording) },
+  ].filter(({ rules }) => rules.length > 0);
+}
