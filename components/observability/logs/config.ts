@@ -62,7 +62,8 @@ export function lokiConfig(site: Site, store: S3Store, mode: LogsMode, retention
     limits_config: defaultLimits(site, retention),
     runtimeConfig: tenantOverrides(site),
     ingester: ingesterConfig(site, mode),
-    querier: { max_concurrent: SIZES[size].loki.concurrentQueries },
+    // Grafana looks for a trace's lines in all tenants at once.
+    querier: { max_concurrent: SIZES[size].loki.concurrentQueries, multi_tenant_queries_enabled: true },
     // Pod addresses are reused, so without a label Loki's ring can merge with another program's.
     extraMemberlistConfig: { cluster_label: "loki" },
     // Blooms are off, but the chart would still name their Services, which it does not render.
