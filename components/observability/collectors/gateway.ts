@@ -1,38 +1,41 @@
 import { SIZES } from "../../sizes";
-import {
-  type Address,
-  claimSpec,
-  hostPort,
-  httpUrl,
-  resources,
-  RESTRICTED_CONTAINER,
-  spreadOverZones,
-} from "../../support/kubernetes";
+import { type Address, claimSpec, resources, RESTRICTED_CONTAINER, spreadOverZones } from "../../support/kubernetes";
 import { mergeValues, type Values } from "../../support/values";
-import { prometheusReplicas } from "../metrics/addresses";
 import type { Site } from "../site";
-import { GATEWAY } from "./addresses";
-import { COLLECTOR_VALUES, DURABLE_DELIVERY, listenOn, lokiExporter, podMetadata, STORAGE_FOLDER } from "./common";
-import { FARGATE_LOG_LABELS } from "./fargate-logs";
-import { logLabels } from "./log-labels";
+import { GATEWAY, GATEWAY_PEERS } from "./addresses";
+import { COLLECTOR_VALUES, listenOn, podMetadata, STORAGE_FOLDER } from "./common";
+import { gatewayLogConfig } from "./logs/pipelines";
+import { gatewayMetricConfig } from "./metrics";
+import { exportVariables } from "./traces/export";
+import { GATEWAY_PODS, gatewayReplicas, PEERS_MANIFEST } from "./traces/peers";
+import { gatewayTraceConfig } from "./traces/pipelines";
 
 export interface Destinations {
   loki: Address;
   tempo: Address;
 }
 
-/** otel-gateway: takes applications' OTLP and Fargate's logs, and queues them on disk for their stores. */
+/** otel-gateway: takes applications' telemetry and Fargate's logs, and queues them on disk for their stores. */
 export function gatewayValues(site: Site, destinations: Destinations): Values {
   const { replicas, footprint, diskGiB } = SIZES[site.size].gateway;
-  const { port } = GATEWAY.containerLogs;
+  const hops = gatewayReplicas(site) > 1;
   return mergeValues(COLLECTOR_VALUES, {
     fullnameOverride: "otel-gateway",
     mode: "statefulset",
     replicaCount: replicas,
     resources: resources(footprint),
     podDisruptionBudget: { enabled: replicas > 1, maxUnavailable: 1 },
-    topologySpreadConstraints: spreadOverZones({ "app.kubernetes.io/instance": "otel-gateway" }),
-    ports: { "container-logs": { enabled: true, containerPort: port, servicePort: port, protocol: "TCP" } },
+    topologySpreadConstraints: spreadOverZones(GATEWAY_PODS),
+    ports: {
+      "container-logs": exposed(GATEWAY.containerLogs),
+      "jaeger-grpc": exposed(GATEWAY.jaegerGrpc),
+      "jaeger-thrift": exposed(GATEWAY.jaegerHttp),
+      "jaeger-compact": exposed(GATEWAY.jaegerCompact, "UDP"),
+      zipkin: exposed(GATEWAY.zipkin),
+      ...(hops && { peers: exposed(GATEWAY_PEERS) }),
+    },
+    extraManifests: hops ? [PEERS_MANIFEST] : undefined,
+    extraEnvs: site.traces.export && exportVariables(site.traces.export),
     podSecurityContext: { runAsNonRoot: true, runAsUser: 10001, fsGroup: 10001 },
     securityContext: RESTRICTED_CONTAINER,
     statefulset: {
@@ -43,15 +46,12 @@ export function gatewayValues(site: Site, destinations: Destinations): Values {
   });
 }
 
-function gatewayConfig({ size, environment }: Site, { loki, tempo }: Destinations): Values {
-  const prometheus = Object.fromEntries(
-    prometheusReplicas(size).map((replica, index) => [
-      `prometheus_remote_write/${index}`,
-      { endpoint: httpUrl(replica, "/api/v1/write") },
-    ]),
-  );
-  const fromPods = ["memory_limiter", "k8s_attributes"];
-  return {
+function exposed({ port }: Address, protocol = "TCP"): Values {
+  return { enabled: true, containerPort: port, servicePort: port, protocol };
+}
+
+function gatewayConfig(site: Site, { loki, tempo }: Destinations): Values {
+  const shared = {
     receivers: {
       otlp: {
         protocols: {
@@ -59,30 +59,14 @@ function gatewayConfig({ size, environment }: Site, { loki, tempo }: Destination
           http: { endpoint: listenOn(GATEWAY.otlpHttp.port) },
         },
       },
-      "otlp/fargate": { protocols: { http: { endpoint: listenOn(GATEWAY.containerLogs.port) } } },
     },
     processors: {
-      k8s_attributes: podMetadata([{ from: "resource_attribute", name: "k8s.pod.uid" }, { from: "connection" }]),
-      // Alloy puts its labels on each record, and Loki indexes only those of the resource.
-      "groupbyattrs/fargate": { keys: FARGATE_LOG_LABELS },
-      "transform/labels": logLabels(environment),
-    },
-    exporters: {
-      "otlp_grpc/tempo": { endpoint: hostPort(tempo), tls: { insecure: true }, ...DURABLE_DELIVERY },
-      "otlp_http/loki": lokiExporter(loki),
-      ...prometheus,
-    },
-    service: {
-      pipelines: {
-        traces: { receivers: ["otlp"], processors: fromPods, exporters: ["otlp_grpc/tempo"] },
-        metrics: { receivers: ["otlp"], processors: fromPods, exporters: Object.keys(prometheus) },
-        logs: { receivers: ["otlp"], processors: [...fromPods, "transform/labels"], exporters: ["otlp_http/loki"] },
-        "logs/fargate": {
-          receivers: ["otlp/fargate"],
-          processors: ["memory_limiter", "groupbyattrs/fargate", "transform/labels"],
-          exporters: ["otlp_http/loki"],
-        },
-      },
+      k8s_attributes: podMetadata([
+        { from: "resource_attribute", name: "k8s.pod.uid" },
+        { from: "resource_attribute", name: "k8s.pod.ip" },
+        { from: "connection" },
+      ]),
     },
   };
+  return mergeValues(shared, gatewayLogConfig(site, loki), gatewayMetricConfig(site), gatewayTraceConfig(site, tempo));
 }

@@ -25,6 +25,7 @@ export function prometheusValues({ size, environment, storageClass }: Site, rete
       probeSelectorNilUsesHelmValues: false,
       scrapeConfigSelectorNilUsesHelmValues: false,
       enableRemoteWriteReceiver: true,
+      enableOTLPReceiver: true,
       enableFeatures: ["exemplar-storage"],
       // Writers replay their queues after an outage.
       tsdb: { outOfOrderTimeWindow: "30m" },

@@ -1,0 +1,42 @@
+import { SIZES } from "../../../sizes";
+import { MONITORING_NAMESPACE } from "../../../support/kubernetes";
+import { valueAt, type Values } from "../../../support/values";
+import type { Site } from "../../site";
+import { GATEWAY_PEERS, PEERS_SERVICE } from "../addresses";
+
+export const GATEWAY_PODS = { "app.kubernetes.io/instance": "otel-gateway" };
+
+/** The most replicas that can run. Overrides count, or scaling through helmValues would split traces unnoticed. */
+export function gatewayReplicas({ size, helmValues }: Site): number {
+  const override = (...path: string[]): unknown => valueAt(helmValues, ["otel-gateway", ...path]);
+  const CHART_MAX_REPLICAS = 10;
+  const stated =
+    override("autoscaling", "enabled") === true
+      ? (override("autoscaling", "maxReplicas") ?? CHART_MAX_REPLICAS)
+      : override("replicaCount");
+  return typeof stated === "number" ? Math.max(stated, 1) : SIZES[size].gateway.replicas;
+}
+
+/** The chart's own Service has one address for all replicas. */
+export const PEERS_MANIFEST: Values = {
+  apiVersion: "v1",
+  kind: "Service",
+  metadata: { name: PEERS_SERVICE, namespace: MONITORING_NAMESPACE },
+  spec: {
+    clusterIP: "None",
+    selector: GATEWAY_PODS,
+    ports: [{ name: "peers", port: GATEWAY_PEERS.port, targetPort: "peers", protocol: "TCP", appProtocol: "grpc" }],
+  },
+};
+
+/** Spans wait ahead of the choice of replica, so those for one that has gone are sent to another. */
+export function loadBalancer(delivery: Values): Values {
+  return {
+    routing_key: "traceID",
+    resolver: { dns: { hostname: GATEWAY_PEERS.host, port: String(GATEWAY_PEERS.port) } },
+    protocol: {
+      otlp: { tls: { insecure: true }, sending_queue: { enabled: false }, retry_on_failure: { enabled: false } },
+    },
+    ...delivery,
+  };
+}

@@ -1,0 +1,142 @@
+import { type Address, hostPort } from "../../../support/kubernetes";
+import { mergeValues, type Values } from "../../../support/values";
+import type { Site } from "../../site";
+import { GATEWAY, GATEWAY_PEERS } from "../addresses";
+import { APP_LABELS, durableDelivery, listenOn } from "../common";
+import { DETACH, fillResource, POD_LABELS, toPrometheus } from "../metrics";
+import { userExporters } from "./export";
+import { gatewayReplicas, loadBalancer } from "./peers";
+import { sampler } from "./sampling";
+import {
+  exemplarsOnlyOf,
+  SERVICE_GRAPH_CONNECTOR,
+  SERVICE_GRAPH_LABELS,
+  SPAN_METRIC_LABELS,
+  spanMetricsConnector,
+} from "./span-metrics";
+
+const RECEIVED = "forward/received";
+const PEERS = "otlp/peers";
+const TEMPO = "otlp_grpc/tempo";
+
+const on = ({ port }: Address): Values => ({ endpoint: listenOn(port) });
+const pipelines = (byName: Values): Values => ({ service: { pipelines: byName } });
+/** Only where spans enter the pod: a refusal further in would follow their acceptance by another branch. */
+const limiterAfter = (source: string): string[] => (source === PEERS ? ["memory_limiter"] : []);
+const onResources = (statements: string[]): Values => ({
+  error_mode: "ignore",
+  trace_statements: [{ context: "resource", statements }],
+});
+
+/** Pods are looked up here, before any hop: afterwards the connection is another replica's. */
+const INTAKE: Values = {
+  receivers: {
+    jaeger: {
+      protocols: {
+        grpc: on(GATEWAY.jaegerGrpc),
+        thrift_http: on(GATEWAY.jaegerHttp),
+        thrift_compact: on(GATEWAY.jaegerCompact),
+      },
+    },
+    zipkin: on(GATEWAY.zipkin),
+  },
+  processors: {
+    // UDP has no connection to know a pod by, but Jaeger's clients state their address.
+    "transform/jaeger-ip": onResources([
+      'set(resource.attributes["k8s.pod.ip"], resource.attributes["ip"]) where resource.attributes["k8s.pod.ip"] == nil' +
+        ' and IsMatch(resource.attributes["ip"], "^[0-9]+([.][0-9]+){3}$") and not IsMatch(resource.attributes["ip"], "^127[.]")',
+    ]),
+    "transform/trace-labels": onResources([
+      ...POD_LABELS,
+      ...fillResource("service.name", ...APP_LABELS.map((key) => `k8s.pod.label.${key}`)),
+      // Span metrics leave out a span that has no service.
+      'set(resource.attributes["service.name"], "unknown_service") where resource.attributes["service.name"] == nil',
+    ]),
+  },
+  connectors: { [RECEIVED]: {} },
+  ...pipelines({
+    traces: {
+      receivers: ["otlp", "jaeger", "zipkin"],
+      processors: ["memory_limiter", "transform/jaeger-ip", "k8s_attributes", "transform/trace-labels"],
+      exporters: [RECEIVED],
+    },
+  }),
+};
+
+function spanMetrics(site: Site, kept: string | undefined): Values {
+  const processors = kept === undefined ? {} : { "transform/exemplars": exemplarsOnlyOf(kept) };
+  return {
+    processors: { ...processors, "transform/span-metrics": SPAN_METRIC_LABELS },
+    connectors: { span_metrics: spanMetricsConnector(site.traces.maxOperations) },
+    ...pipelines({
+      "traces/span-metrics": {
+        receivers: [RECEIVED],
+        processors: Object.keys(processors),
+        exporters: ["span_metrics"],
+      },
+      "metrics/spans": toPrometheus(site, "span_metrics", ["transform/span-metrics"]),
+    }),
+  };
+}
+
+function serviceGraph(site: Site, source: string): Values {
+  return {
+    processors: { "transform/service-graph": SERVICE_GRAPH_LABELS },
+    connectors: { service_graph: SERVICE_GRAPH_CONNECTOR },
+    ...pipelines({
+      "traces/service-graph": { receivers: [source], processors: limiterAfter(source), exporters: ["service_graph"] },
+      "metrics/service-graph": toPrometheus(site, "service_graph", ["transform/service-graph"]),
+    }),
+  };
+}
+
+/** A branch that Tempo's spans do not depend on drops what it cannot queue, and holds nothing else up. */
+const sideBranch = (delivery: Values): Values => mergeValues(delivery, { sending_queue: { block_on_overflow: false } });
+
+function hop(delivery: Values, carriesStoredSpans: boolean): Values {
+  return {
+    receivers: { [PEERS]: { protocols: { grpc: on(GATEWAY_PEERS) } } },
+    exporters: { load_balancing: loadBalancer(carriesStoredSpans ? delivery : sideBranch(delivery)) },
+    ...pipelines({
+      "traces/hop": {
+        receivers: [RECEIVED],
+        processors: carriesStoredSpans ? [] : [DETACH],
+        exporters: ["load_balancing"],
+      },
+    }),
+  };
+}
+
+/** The gateway's configuration for traces, and for the metrics made from them. */
+export function gatewayTraceConfig(site: Site, tempo: Address): Values {
+  const { sampling = { mode: "all" }, export: exports = [] } = site.traces;
+  const replicas = gatewayReplicas(site);
+  const hops = replicas > 1;
+  const { processors, wholeTraces, kept } = sampler(sampling, replicas);
+  const whole = hops ? PEERS : RECEIVED;
+  const source = wholeTraces ? whole : RECEIVED;
+  const delivery = durableDelivery(site, "gateway", 1 + exports.length + (hops ? 1 : 0));
+  const own = userExporters(exports, sideBranch(delivery));
+  const toOwn = exports.length > 0 ? ["forward/export"] : [];
+  return mergeValues(
+    INTAKE,
+    spanMetrics(site, kept),
+    hops ? hop(delivery, wholeTraces) : undefined,
+    serviceGraph(site, whole),
+    {
+      processors,
+      exporters: { [TEMPO]: { endpoint: hostPort(tempo), tls: { insecure: true }, ...delivery }, ...own },
+      ...pipelines({
+        "traces/store": {
+          receivers: [source],
+          processors: [...limiterAfter(source), ...Object.keys(processors)],
+          exporters: [TEMPO, ...toOwn],
+        },
+      }),
+    },
+    ...toOwn.map((connector) => ({
+      connectors: { [connector]: {} },
+      ...pipelines({ "traces/export": { receivers: [connector], processors: [DETACH], exporters: Object.keys(own) } }),
+    })),
+  );
+}
