@@ -1,0 +1,25 @@
+import { wildcardRegex } from "../../../support/escape";
+import type { Values } from "../../../support/values";
+import { ottlString } from "../ottl";
+import { type DropRule, LOG_LEVELS, type LogLevel } from "./filter-options";
+
+function hasLevel(level: LogLevel): string {
+  const lowest = LOG_LEVELS.indexOf(level) * 4 + 1;
+  return `(log.severity_number >= ${lowest} and log.severity_number <= ${lowest + 3})`;
+}
+
+function condition({ namespace, level = [], pattern }: DropRule): string {
+  const levels = [level].flat();
+  const parts = [
+    levels.length > 0 && `(${levels.map(hasLevel).join(" or ")})`,
+    namespace && `IsMatch(resource.attributes["namespace"], ${ottlString(`^${wildcardRegex(namespace)}$`)})`,
+    pattern && `IsMatch(log.body, ${ottlString(pattern)})`,
+  ].filter(Boolean);
+  if (parts.length === 0) throw new Error("A rule in logs.drop is empty. Give it a namespace, a level or a pattern.");
+  return parts.join(" and ");
+}
+
+/** A filter processor that drops the lines that match any rule. */
+export function dropProcessor(rules: DropRule[]): Values {
+  return { error_mode: "ignore", log_conditions: [{ context: "log", conditions: rules.map(condition) }] };
+}

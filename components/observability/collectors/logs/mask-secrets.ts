@@ -1,0 +1,76 @@
+import { MASK, type MaskRule, matches, replace } from "./mask-rule";
+
+const re = String.raw;
+
+/** How the name of a secret ends, so that `access_token` is one and `token_count` is not. */
+const NAME = re`(?i:pass(?:word|wd|phrase)(?:[_-]?(?:confirm(?:ation)?|hash)|\d)?|_pass|pwd|secret|token|authorization|cookie|(?:api|access|secret|private|signing|encryption)[_-]?key(?:_base)?)(?:\.\d+)?`;
+
+/** A part of each name, without the letter that camel case would change, and what may follow it in the name. */
+const STEMS: [stem: string, rest: string][] = [
+  ["ass", re`(?:(?i:w|phrase)[\w-]*)?`],
+  ["wd", ""],
+  ["ecret", ""],
+  ["oken", ""],
+  ["uthorization", ""],
+  ["ookie", ""],
+  ["key", "(?i:_base)?"],
+  ["Key", ""],
+];
+
+const SPELLINGS = [
+  ...STEMS,
+  ...STEMS.filter(([stem]) => stem !== "Key").map(([stem, rest]) => [stem.toUpperCase(), rest] as const),
+];
+
+const ASSIGN = re`\s*(?::|=>?)\s*`;
+
+/** A string in double quotes, inside `depth` other JSON strings. */
+function quoted(depth: number): string {
+  const backslash = re`\\`.repeat(2 ** depth);
+  const quote = `${re`\\`.repeat(2 ** depth - 1)}"`;
+  const escape = re`${backslash}(?:${backslash}|${quote})|\\+[^"\\]`;
+  const character = re`(?:[^"\\]|${escape})`;
+  const afterQuotedName = re`(${NAME}${quote}${ASSIGN}(?:\[\s*)?${quote})${character}+`;
+  // In {"msg":"Enter password:","a":1} the quote ends a string. What follows it tells the two apart.
+  const afterBareName = re`(${NAME}'?${ASSIGN}\[?${quote})(?:[^"\\\s,:}\]]|${escape})${character}*`;
+  return `${afterQuotedName}|${afterBareName}`;
+}
+
+const SINGLE_QUOTED = re`(${NAME}'?${ASSIGN}[b\[]?')(?:[^'"\\]|\\.|"\w)+'`;
+const NUMBER = re`(${NAME}(\\*")\s*:\s*)-?\d[\d.eE+-]*`;
+
+const SCHEME = "(?i:bearer|basic|token|negotiate|ntlm|apikey) +";
+/** Punctuation ends a bare value only before a space or another name: a password may hold it too. */
+const BARE_END = re`[,;&)}\]]*(?:$|\s|\\*"|\\+[nrt])|'(?:$|[\s,)}\]])|\\+u0026|[,;&][\w.\[\]-]+=`;
+const BARE_START = re`[^\s"'\\\[{=:>,;&]|\\u|\[[^R\s"'\\\]{]`;
+const BARE = re`(${NAME}'?(?:=|[ \t]+=[ \t]*|[ \t]*:[ \t]*))(?:\[?${SCHEME})?(?:${BARE_START})[^\s"]*?(${BARE_END})`;
+
+const NAMED_VALUES: MaskRule = {
+  guards: (text) => SPELLINGS.map(([stem, rest]) => matches(text, stem, re`${stem}${rest}(?:\.\d+)?\\*["']?\s*[:=]`)),
+  statements: (text) => [
+    replace(text, quoted(0), `$1\${2}${MASK}`),
+    ...[1, 2].map((depth) => `${replace(text, quoted(depth), `$1\${2}${MASK}`)} where ${matches(text, re`\\"`)}`),
+    `${replace(text, SINGLE_QUOTED, `\${1}${MASK}'`)} where ${matches(text, "'")}`,
+    replace(text, NUMBER, `$1\${2}${MASK}$2`),
+    // A match takes in the next name, so one pass takes every other value of a query string.
+    ...Array<string>(2).fill(replace(text, BARE, `\${1}${MASK}$2`)),
+  ],
+};
+
+/** A secret known by its shape. Each match holds one of the `literals`; the first group, if any, is kept. */
+function shape(literals: string[], pattern: string, suffix = ""): MaskRule {
+  return {
+    guards: (text) => literals.map((literal) => matches(text, literal, pattern)),
+    statements: (text) => [replace(text, pattern, `\${1}${MASK}${suffix}`)],
+  };
+}
+
+export const SECRET_RULES: MaskRule[] = [
+  shape(["PRIVATE KEY-"], re`(-----BEGIN [A-Z ]*PRIVATE KEY-----)(?:[A-Za-z0-9+/=\s]|\\+[nr/])+`),
+  shape(["@"], re`(://[^\s/:@"\\]*:)(?:[^\s/?"\\]|\\u)+@`, "@"),
+  NAMED_VALUES,
+  shape(["earer "], re`(earer +)(?:[\w.~+/-]{20,}|[\w.~+/-]{5,}\d[\w.~+/-]*|[\w.~+/-]*\d[\w.~+/-]{5,})=*`),
+  shape(["Basic "], re`(Basic +)(?:[A-Za-z0-9+/]{4}){2,}(?:[A-Za-z0-9+/]{2}==|[A-Za-z0-9+/]{3}=)`),
+  shape(["eyJ"], re`eyJ[\w-]{8,}(?:\.[\w-]*){2}(?:\.[\w-]+)*`),
+  shape(["AKIA", "ASIA"], re`A[KS]IA[A-Z0-9]{16}\b`),
+];
