@@ -8,8 +8,10 @@ import {
 } from "../../support/kubernetes";
 import { mergeValues, type Values } from "../../support/values";
 import type { Site } from "../site";
-import { COLLECTOR_VALUES, lokiExporter, podMetadata, STORAGE_FOLDER } from "./common";
-import { logLabels } from "./log-labels";
+import { COLLECTOR_VALUES, podMetadata, STORAGE_FOLDER } from "./common";
+import { FILE_DELIVERY, lokiDelivery } from "./logs/delivery";
+import { joinStackTraces } from "./logs/multiline";
+import { logProcessors } from "./logs/parsing";
 
 const POD_LOGS = "/var/log/pods";
 
@@ -37,37 +39,48 @@ export function agentValues(site: Site, loki: Address): Values {
   });
 }
 
-function agentConfig({ environment }: Site, loki: Address): Values {
-  return {
+/** The container parser joins split lines by file alone, and the runtime interleaves two streams there. So each has its own. */
+const OPERATORS: Values[] = [
+  {
+    type: "router",
+    routes: [{ expr: String.raw`body contains " stderr " && body matches "^\\S+ stderr "`, output: "stderr" }],
+    default: "stdout",
+  },
+  ...["stdout", "stderr"].flatMap((stream) => [
+    { type: "container", id: stream },
+    ...joinStackTraces(stream, "joined"),
+  ]),
+  { type: "noop", id: "joined" },
+];
+
+function agentConfig(site: Site, loki: Address): Values {
+  const { config, exporters } = lokiDelivery(site, loki, "agent");
+  const processors = {
+    k8s_attributes: {
+      filter: { node_from_env_var: "OTEL_K8S_NODE_NAME" },
+      ...podMetadata([{ from: "resource_attribute", name: "k8s.pod.uid" }]),
+    },
+    ...logProcessors(site, "files"),
+  };
+  return mergeValues(config, {
     receivers: {
       file_log: {
         include: [`${POD_LOGS}/*/*/*.log`],
         // Its own complaints about Loki would otherwise become more lines for Loki.
         exclude: [`${POD_LOGS}/${MONITORING_NAMESPACE}_otel-agent-*/*/*.log`],
-        start_at: "beginning",
-        storage: "file_storage",
         include_file_path: true,
         include_file_name: false,
-        retry_on_failure: { enabled: true, max_elapsed_time: "0s" },
-        operators: [{ type: "container" }],
+        // A long line may be split just after a space.
+        preserve_trailing_whitespaces: true,
+        operators: OPERATORS,
+        ...FILE_DELIVERY,
       },
     },
-    processors: {
-      k8s_attributes: {
-        filter: { node_from_env_var: "OTEL_K8S_NODE_NAME" },
-        ...podMetadata([{ from: "resource_attribute", name: "k8s.pod.uid" }]),
-      },
-      "transform/labels": logLabels(environment),
-    },
-    exporters: { "otlp_http/loki": lokiExporter(loki) },
+    processors,
     service: {
       pipelines: {
-        logs: {
-          receivers: ["file_log"],
-          processors: ["memory_limiter", "k8s_attributes", "transform/labels"],
-          exporters: ["otlp_http/loki"],
-        },
+        logs: { receivers: ["file_log"], processors: ["memory_limiter", ...Object.keys(processors)], exporters },
       },
     },
-  };
+  });
 }

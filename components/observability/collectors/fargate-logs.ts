@@ -4,6 +4,7 @@ import type { Values } from "../../support/values";
 import type { Site } from "../site";
 import { GATEWAY } from "./addresses";
 import { APP_LABELS } from "./common";
+import { ENTRY_START, MAX_ENTRY_LINES, NOT_TRACEBACK_END } from "./logs/multiline";
 
 const STORAGE_FOLDER = "/var/lib/alloy";
 const READ = ["get", "list", "watch"];
@@ -28,6 +29,15 @@ const relabelRule = ([label, source]: [string, string]): string => `
     target_label  = "${label}"
   }`;
 
+const multilineStage = (firstLine: string, wait: string): string => `
+  stage.multiline {
+    firstline     = ${JSON.stringify(firstLine)}
+    max_lines     = ${MAX_ENTRY_LINES}
+    max_wait_time = "${wait}"
+  }`;
+
+// Discovery gives a target for each port. Alloy runs one tailer for targets whose public labels are equal, so no label
+// above may come from a port. The second stage waits longer than the first, which holds back the line that it waits for.
 const ALLOY_CONFIG = `discovery.kubernetes "pods" {
   role = "pod"
   attach_metadata {
@@ -46,10 +56,22 @@ discovery.relabel "fargate" {
 
 loki.source.kubernetes "fargate" {
   targets    = discovery.relabel.fargate.output
-  forward_to = [otelcol.receiver.loki.fargate.receiver]
+  forward_to = [loki.process.stack_traces.receiver]
+}
+
+loki.process "stack_traces" {
+  forward_to = [otelcol.receiver.loki.fargate.receiver]${multilineStage(ENTRY_START, "1s")}${multilineStage(NOT_TRACEBACK_END, "2s")}
 }
 
 otelcol.receiver.loki "fargate" {
+  output {
+    logs = [otelcol.processor.batch.fargate.input]
+  }
+}
+
+otelcol.processor.batch "fargate" {
+  send_batch_size     = 200
+  send_batch_max_size = 200
   output {
     logs = [otelcol.exporter.otlphttp.gateway.input]
   }
@@ -61,6 +83,7 @@ otelcol.exporter.otlphttp "gateway" {
   }
   sending_queue {
     block_on_overflow = true
+    queue_size        = 100
   }
   retry_on_failure {
     max_elapsed_time = "0s"
