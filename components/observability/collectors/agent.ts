@@ -9,7 +9,7 @@ import {
 import { mergeValues, type Values } from "../../support/values";
 import type { Site } from "../site";
 import { COLLECTOR_VALUES, podMetadata, STORAGE_FOLDER } from "./common";
-import { FILE_DELIVERY, lokiDelivery } from "./logs/delivery";
+import { FILE_DELIVERY, LOG_FILE_NAMES, lokiDelivery } from "./logs/delivery";
 import { joinStackTraces } from "./logs/multiline";
 import { logProcessors } from "./logs/parsing";
 
@@ -65,9 +65,9 @@ function agentConfig(site: Site, loki: Address): Values {
   return mergeValues(config, {
     receivers: {
       file_log: {
-        include: [`${POD_LOGS}/*/*/*.log`],
+        include: LOG_FILE_NAMES.map((name) => `${POD_LOGS}/*/*/${name}`),
         // Its own complaints about Loki would otherwise become more lines for Loki.
-        exclude: [`${POD_LOGS}/${MONITORING_NAMESPACE}_otel-agent-*/*/*.log`],
+        exclude: [`${POD_LOGS}/${MONITORING_NAMESPACE}_otel-agent-*/*/*`],
         include_file_path: true,
         include_file_name: false,
         // A long line may be split just after a space.
