@@ -29,10 +29,9 @@ export const PEERS_MANIFEST: Values = {
   },
 };
 
-/** Spans wait ahead of the choice of replica, so those for one that has gone are sent to another. */
+/** Routes by trace id, its default. Spans wait ahead of the choice, so those for a replica that has gone go to another. */
 export function loadBalancer(delivery: Values): Values {
   return {
-    routing_key: "traceID",
     resolver: { dns: { hostname: GATEWAY_PEERS.host, port: String(GATEWAY_PEERS.port) } },
     protocol: {
       otlp: { tls: { insecure: true }, sending_queue: { enabled: false }, retry_on_failure: { enabled: false } },
