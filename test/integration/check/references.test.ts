@@ -13,7 +13,12 @@ import { findingsOf } from "../support/check";
 
 const CHECKS = [references, dataSources, monitors, ownership, identity, eks];
 const KPS = "kube-prometheus-stack";
-const configMap = (name, labels, data) => ({ apiVersion: "v1", kind: "ConfigMap", metadata: { name, labels }, data });
+const configMap = (name, labels, data, annotations = {}) => ({
+  apiVersion: "v1",
+  kind: "ConfigMap",
+  metadata: { name, labels, annotations },
+  data,
+});
 const dashboard = (uid) => ({ "a.json": JSON.stringify({ title: "A", panels: [{ datasource: { uid } }] }) });
 const RULES = {
   "a.yaml": JSON.stringify({ groups: [{ name: "a", rules: [{ alert: "A", expr: 'rate({a="b"}[5m]) > 1' }] }] }),
@@ -52,7 +57,7 @@ describe.skipIf(chartsMissing)("what objects refer to", { timeout: 120_000 }, ()
         },
         extraManifests: [
           configMap("board", { grafana_dashboard: "1" }, dashboard("theirs")),
-          configMap("rules", { loki_rule: "1" }, RULES),
+          configMap("rules", { loki_rule: "1" }, RULES, { loki_tenant: "default" }),
         ],
       },
       loki: {
@@ -172,7 +177,6 @@ describe.skipIf(chartsMissing)("what objects refer to", { timeout: 120_000 }, ()
             configMap("c", { loki_rule: "1" }, RULES),
           ],
         },
-        loki: { sidecar: { rules: { folder: "/rules" } } },
       },
       [
         ["eks", /the scheduler/],

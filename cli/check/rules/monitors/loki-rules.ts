@@ -46,7 +46,7 @@ export function* lokiRuleProblems(stack: RenderedStack): Generator<Problem> {
   if (lokis.length === 0 || lokis.some(({ config }) => config?.value === undefined)) return;
   const rulers = lokis.filter(isRuler);
   const fix =
-    "Run a ruler with local storage, set sidecar.rules.folder to a tenant's folder in it, and give rule ConfigMaps the sidecar's label and namespace. Rules in PromQL belong in a PrometheusRule.";
+    "Run a ruler with local storage, set sidecar.rules.folder to its directory, and give rule ConfigMaps the sidecar's label and namespace and the annotation loki_tenant, such as loki_tenant: default. Rules in PromQL belong in a PrometheusRule.";
   const files = stack.files.filter(
     (file) =>
       /\bexpr"?:/.test(file.text) &&
