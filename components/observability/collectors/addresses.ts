@@ -7,6 +7,8 @@ export const GATEWAY = {
   jaegerHttp: monitoringAddress("otel-gateway", 14268),
   /** UDP. */
   jaegerCompact: monitoringAddress("otel-gateway", 6831),
+  /** UDP, as the Node.js client sends it. */
+  jaegerBinary: monitoringAddress("otel-gateway", 6832),
   zipkin: monitoringAddress("otel-gateway", 9411),
   /** For fargate-logs alone: raw container lines, which are parsed as the agent parses them. */
   containerLogs: monitoringAddress("otel-gateway", 4319),

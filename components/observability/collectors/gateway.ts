@@ -31,6 +31,7 @@ export function gatewayValues(site: Site, destinations: Destinations): Values {
       "jaeger-grpc": exposed(GATEWAY.jaegerGrpc),
       "jaeger-thrift": exposed(GATEWAY.jaegerHttp),
       "jaeger-compact": exposed(GATEWAY.jaegerCompact, "UDP"),
+      "jaeger-binary": exposed(GATEWAY.jaegerBinary, "UDP"),
       zipkin: exposed(GATEWAY.zipkin),
       ...(hops && { peers: exposed(GATEWAY_PEERS) }),
     },

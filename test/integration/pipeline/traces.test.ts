@@ -1,4 +1,5 @@
 import { execFileSync } from "node:child_process";
+import { createSocket } from "node:dgram";
 import { once } from "node:events";
 import { readFileSync } from "node:fs";
 import { createServer } from "node:https";
@@ -61,6 +62,16 @@ function jaegerBatch(service: string, traceId: string) {
   const span = [field(1, Buffer.from(traceId, "hex")), field(2, Buffer.alloc(8, 2)), field(3, Buffer.from("GET /"))];
   const ip = field(2, field(1, Buffer.from("ip")), field(3, Buffer.from("10.0.1.7")));
   return field(1, field(1, ...span), field(2, field(1, Buffer.from(service)), ip));
+}
+
+/** Jaeger's emitBatch in compact Thrift, which the SDK does not write: one span, whose ids and times are all 1. */
+function compactBatch(service: string) {
+  const text = (value: string) => [value.length, ...Buffer.from(value)];
+  // A field starts with the step from the last one's number, and its type.
+  const [STRUCT, STRING, STOP, ONE] = [0x1c, 0x18, 0, [0x16, 2]];
+  const span = [...ONE, ...ONE, ...ONE, ...ONE, STRING, ...text("GET /"), 0x25, 2, ...ONE, ...ONE, STOP];
+  const batch = [STRUCT, STRING, ...text(service), STOP, 0x19, STRUCT, ...span, STOP];
+  return Buffer.from([0x82, 0x81, 0, ...text("emitBatch"), STRUCT, ...batch, STOP]);
 }
 
 describe.skipIf(chartsMissing)("a gateway that keeps every trace, and two Prometheus replicas", () => {
@@ -128,7 +139,7 @@ describe.skipIf(chartsMissing)("a gateway that keeps every trace, and two Promet
     ["otlp-json", () => new JsonExporter({ url: url(4318, "/v1/traces") })],
     ["zipkin", () => new ZipkinExporter({ url: url(9411, "/api/v2/spans") })],
     ["jaeger-http", () => new JaegerExporter({ endpoint: url(14268, "/api/traces") })],
-    ["jaeger-udp", () => new JaegerExporter({ host: "127.0.0.1", port: gateway.ports[6831] })],
+    ["jaeger-binary", () => new JaegerExporter({ host: "127.0.0.1", port: gateway.ports[6832] })],
   ])("takes %s", async (service, exporter) => {
     const ids = traceIds(service, 1);
     const client: any = exporter();
@@ -137,6 +148,17 @@ describe.skipIf(chartsMissing)("a gateway that keeps every trace, and two Promet
     // Any sooner, and the UDP exporter closes its socket with the packet unsent.
     await client.shutdown();
     expect(span).toMatchObject({ name: "GET /", resource: { "service.name": service } });
+  });
+
+  test("takes jaeger-compact", async () => {
+    const socket = createSocket("udp4");
+    socket.send(compactBatch("compact"), gateway.ports[6831], "127.0.0.1", () => socket.close());
+    const span = await until(
+      "the span",
+      () => tempo.spans.find(({ resource }: any) => resource["service.name"] === "compact"),
+      30,
+    );
+    expect(span).toMatchObject({ name: "GET /", traceId: "0000000000000001".repeat(2) });
   });
 
   test("takes jaeger-grpc, and offers the client's address for the pod's look-up", async () => {

@@ -36,6 +36,7 @@ const INTAKE: Values = {
         grpc: on(GATEWAY.jaegerGrpc),
         thrift_http: on(GATEWAY.jaegerHttp),
         thrift_compact: on(GATEWAY.jaegerCompact),
+        thrift_binary: on(GATEWAY.jaegerBinary),
       },
     },
     zipkin: on(GATEWAY.zipkin),
