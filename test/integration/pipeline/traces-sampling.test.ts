@@ -106,7 +106,7 @@ describe.skipIf(chartsMissing)("sampling, with each trace split between two gate
     },
   );
 
-  test("rate-limit shares its budget between the replicas, through a stand-in router", async () => {
+  test("rate-limit keeps whole traces up to its budget, through a stand-in router", async () => {
     const { gateways, stored } = await start({ mode: "rate-limit", spansPerSecond: 200 });
     const batches = gateways.map(() => spansOf("limited", traceIds("limited", 2000)));
     await Promise.all(gateways.map((gateway, index) => send(gateway, batches[index])));
