@@ -1,5 +1,5 @@
-/** Helm's `tpl` would run braces, the collector would expand `$`, and YAML may fold or refuse what is not printable. */
-const UNSAFE = /[^\x20-\x7e]|\$|\{(?=\{)/gu;
+/** Helm's `tpl` runs braces and erases `<no value>`, the collector expands `$`, and YAML refuses some characters. */
+const UNSAFE = /[^\x20-\x7e]|\$|\{(?=\{)|<(?=no value>)/gu;
 
 function escapeCharacter(character: string): string {
   const hex = (Buffer.from(character).toString().codePointAt(0) ?? 0).toString(16);

@@ -2,25 +2,32 @@ import { MASK, type MaskRule, matches, replace } from "./mask-rule";
 
 const re = String.raw;
 
-/** How the name of a secret ends, so that `access_token` is one and `token_count` is not. */
-const NAME = re`(?i:pass(?:word|wd|phrase)(?:[_-]?(?:confirm(?:ation)?|hash)|\d)?|_pass|pwd|secret|token|authorization|cookie|(?:api|access|secret|private|signing|encryption)[_-]?key(?:_base)?)(?:\.\d+)?`;
+/** An ending as written in lower and in upper case. Camel case changes only the first letter, so that is left out. */
+const spellings = (tail: string, rest = ""): string[] => [tail, tail.toUpperCase()].map((start) => `${start}${rest}`);
 
-/** A part of each name, without the letter that camel case would change, and what may follow it in the name. */
-const STEMS: [stem: string, rest: string][] = [
-  ["ass", re`(?:(?i:w|phrase)[\w-]*)?`],
-  ["wd", ""],
-  ["ecret", ""],
-  ["oken", ""],
-  ["uthorization", ""],
-  ["ookie", ""],
-  ["key", "(?i:_base)?"],
-  ["Key", ""],
+const KEY_KINDS = ["pi", "ccess", "ecret", "rivate", "igning", "ncryption"];
+const PASSWORD = re`(?i:(?:word|wd|phrase)(?:[_-]?(?:confirm(?:ation)?|hash)|\d)?)`;
+const WORDS = ["_pass", "wd", "ecret", "oken", "uthorization", "ookie"].flatMap((word) => spellings(word));
+
+/**
+ * How the name of a secret ends, so that `access_token` is one and `token_count` is not. Each ending starts with a
+ * literal: one expression with (?i) and alternatives is tried at every character, at many times the cost.
+ */
+const NAMES: { literal: string; endings: string[] }[] = [
+  ...spellings("ass").map((literal) => ({ literal, endings: [`${literal}${PASSWORD}`] })),
+  ...WORDS.map((literal) => ({ literal, endings: [literal] })),
+  ...spellings("ey").map((literal) => ({
+    literal,
+    endings: KEY_KINDS.flatMap((kind) => spellings(kind, `[_-]?[Kk]${literal}(?i:_base)?`)),
+  })),
 ];
 
-const SPELLINGS = [
-  ...STEMS,
-  ...STEMS.filter(([stem]) => stem !== "Key").map(([stem, rest]) => [stem.toUpperCase(), rest] as const),
-];
+/** Put after each such name, so that the expressions for values start with a literal too. */
+const NAME = "\ufdd2";
+const AFTER_NAME = re`\\*["']?\s*[:=]`;
+/** Flattened attributes number the items of a list. */
+const INDEX = re`(?:\.\d+)?`;
+const named = (ending: string): string => `(${ending}${INDEX})(${AFTER_NAME})`;
 
 const ASSIGN = re`\s*(?::|=>?)\s*`;
 
@@ -30,30 +37,36 @@ function quoted(depth: number): string {
   const quote = `${re`\\`.repeat(2 ** depth - 1)}"`;
   const escape = re`${backslash}(?:${backslash}|${quote})|\\+[^"\\]`;
   const character = re`(?:[^"\\]|${escape})`;
-  const afterQuotedName = re`(${NAME}${quote}${ASSIGN}(?:\[\s*)?${quote})${character}+`;
+  const afterQuotedName = re`(${quote}${ASSIGN}(?:\[\s*)?${quote})${character}+`;
   // In {"msg":"Enter password:","a":1} the quote ends a string. What follows it tells the two apart.
-  const afterBareName = re`(${NAME}'?${ASSIGN}\[?${quote})(?:[^"\\\s,:}\]]|${escape})${character}*`;
-  return `${afterQuotedName}|${afterBareName}`;
+  const afterBareName = re`('?${ASSIGN}\[?${quote})(?:[^"\\\s,:}\]]|${escape})${character}*`;
+  return `${NAME}(?:${afterQuotedName}|${afterBareName})`;
 }
 
-const SINGLE_QUOTED = re`(${NAME}'?${ASSIGN}[b\[]?')(?:[^'"\\]|\\.|"\w)+'`;
-const NUMBER = re`(${NAME}(\\*")\s*:\s*)-?\d[\d.eE+-]*`;
+const SINGLE_QUOTED = re`${NAME}('?${ASSIGN}[b\[]?')(?:[^'"\\]|\\.|"\w)+'`;
+const NUMBER = re`${NAME}((\\*")\s*:\s*)-?\d[\d.eE+-]*`;
 
 const SCHEME = "(?i:bearer|basic|token|negotiate|ntlm|apikey) +";
 /** Punctuation ends a bare value only before a space or another name: a password may hold it too. */
-const BARE_END = re`[,;&)}\]]*(?:$|\s|\\*"|\\+[nrt])|'(?:$|[\s,)}\]])|\\+u0026|[,;&][\w.\[\]-]+=`;
+const BARE_END = re`[,;&)}\]]*(?:$|\s|\\*"|\\+[nrt])|'(?:$|[\s,)}\]])|\\+u0026|[,;&][\w.\[\]-]+${NAME}?=`;
 const BARE_START = re`[^\s"'\\\[{=:>,;&]|\\u|\[[^R\s"'\\\]{]`;
-const BARE = re`(${NAME}'?(?:=|[ \t]+=[ \t]*|[ \t]*:[ \t]*))(?:\[?${SCHEME})?(?:${BARE_START})[^\s"]*?(${BARE_END})`;
+const BARE = re`${NAME}('?(?:=|[ \t]+=[ \t]*|[ \t]*:[ \t]*))(?:\[?${SCHEME})?(?:${BARE_START})[^\s"]*?(${BARE_END})`;
 
 const NAMED_VALUES: MaskRule = {
-  guards: (text) => SPELLINGS.map(([stem, rest]) => matches(text, stem, re`${stem}${rest}(?:\.\d+)?\\*["']?\s*[:=]`)),
+  guards: (text) =>
+    NAMES.map(({ literal, endings }) => {
+      const anyEnding = endings.map((ending) => matches(text, named(ending))).join(" or ");
+      return `${matches(text, literal)} and (${anyEnding})`;
+    }),
   statements: (text) => [
+    ...NAMES.flatMap(({ endings }) => endings.map((ending) => replace(text, named(ending), `\${1}${NAME}$2`))),
     replace(text, quoted(0), `$1\${2}${MASK}`),
     ...[1, 2].map((depth) => `${replace(text, quoted(depth), `$1\${2}${MASK}`)} where ${matches(text, re`\\"`)}`),
     `${replace(text, SINGLE_QUOTED, `\${1}${MASK}'`)} where ${matches(text, "'")}`,
     replace(text, NUMBER, `$1\${2}${MASK}$2`),
     // A match takes in the next name, so one pass takes every other value of a query string.
     ...Array<string>(2).fill(replace(text, BARE, `\${1}${MASK}$2`)),
+    replace(text, NAME, ""),
   ],
 };
 

@@ -14,19 +14,11 @@ const ownRule = (patterns: string[]): MaskRule => ({
   statements: (text) => [...patterns.map((pattern) => replace(text, pattern, HIDDEN)), ...writeMasks(text)],
 });
 
-/** A body that may hold a secret becomes the JSON text that Loki would make of it. */
-function structuredBody(rules: MaskRule[]): Values {
-  return {
-    context: "log",
-    conditions: [`not IsString(${BODY}) and (IsMap(${BODY}) or IsList(${BODY}) or IsInt(${BODY}))`],
-    statements: [`set(${TEXT}, String(${BODY}))`, `set(${BODY}, ${TEXT}) where ${anyGuard(rules, TEXT)}`],
-  };
-}
-
+/** Parsing has made every body text, a map as JSON. */
 function textBody(rule: MaskRule): Values {
   return {
     context: "log",
-    conditions: [`IsString(${BODY}) and (${anyGuard([rule], BODY)})`],
+    conditions: [anyGuard([rule], BODY)],
     statements: rule.statements(BODY),
   };
 }
@@ -53,7 +45,8 @@ function attributes(builtIn: MaskRule[], patterns: string[]): Values {
   const original = 'log.cache["original"]';
   return {
     context: "log",
-    conditions: ['log.attributes["log.iostream"] == nil and Len(log.attributes) > 0'],
+    // A container's line has no attribute but its level.
+    conditions: ['Len(log.attributes) > 1 or (Len(log.attributes) == 1 and log.attributes["level"] == nil)'],
     statements: [
       `set(${copy}, log.attributes)`,
       `flatten(${copy})`,
@@ -76,6 +69,6 @@ export function maskProcessor(defaults: boolean, patterns: string[]): Values {
   const rules = patterns.length > 0 ? [...builtIn, ownRule(patterns)] : builtIn;
   return {
     error_mode: "ignore",
-    log_statements: [structuredBody(rules), ...rules.map(textBody), attributes(builtIn, patterns)],
+    log_statements: [...rules.map(textBody), attributes(builtIn, patterns)],
   };
 }
