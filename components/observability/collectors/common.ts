@@ -1,7 +1,5 @@
 import { QUEUE_SHARES, SIZES } from "../../sizes";
-import { type Address, httpUrl } from "../../support/kubernetes";
 import type { Values } from "../../support/values";
-import { DEFAULT_TENANT, TENANT_HEADER } from "../logs/addresses";
 import type { Site } from "../site";
 
 export const STORAGE_FOLDER = "/var/lib/otelcol";
@@ -9,7 +7,7 @@ export const STORAGE_FOLDER = "/var/lib/otelcol";
 const MIB = 2 ** 20;
 
 /** Half of the 4 MiB that Tempo and Loki take in one gRPC message. A single larger record is dropped. */
-export const MAX_REQUEST_BYTES = 2 * MIB;
+const MAX_REQUEST_BYTES = 2 * MIB;
 
 export const listenOn = (port: number): string => `\${env:MY_POD_IP}:${port}`;
 
@@ -68,12 +66,6 @@ export const COLLECTOR_VALUES: Values = {
   },
 };
 
-/** An exporter's data waits on disk, and is retried for as long as it takes. */
-export const DURABLE_DELIVERY: Values = {
-  sending_queue: { enabled: true, storage: "file_storage" },
-  retry_on_failure: { enabled: true, max_elapsed_time: "0s" },
-};
-
 export type Role = "agent" | "gateway";
 
 /**
@@ -99,10 +91,6 @@ export function durableDelivery({ size }: Site, role: Role, queues: number): Val
     },
     retry_on_failure: { enabled: true, initial_interval: "1s", max_interval: "15s", max_elapsed_time: "0s" },
   };
-}
-
-export function lokiExporter(loki: Address): Values {
-  return { endpoint: httpUrl(loki, "/otlp"), headers: { [TENANT_HEADER]: DEFAULT_TENANT }, ...DURABLE_DELIVERY };
 }
 
 /** The pod labels that name an application, the better one first. */
