@@ -1,9 +1,14 @@
 // Runs the benchmarks named on the command line, or all of them. Exits 1 if one misses its target.
 import { benchCheck } from "./check";
+import { benchLogs } from "./logs";
 import type { Result } from "./measure";
 import { benchPlan } from "./plan";
 
-const BENCHMARKS: Record<string, () => Result[] | Promise<Result[]>> = { plan: benchPlan, check: benchCheck };
+const BENCHMARKS: Record<string, () => Result[] | Promise<Result[]>> = {
+  plan: benchPlan,
+  check: benchCheck,
+  logs: benchLogs,
+};
 
 async function main(asked: string[]): Promise<void> {
   for (const name of asked.length > 0 ? asked : Object.keys(BENCHMARKS)) {

@@ -27,6 +27,8 @@ export function agentValues(site: Site, loki: Address): Values {
     ports: { otlp: { enabled: false }, "otlp-http": { enabled: false } },
     // Root owns the node's log files.
     securityContext: { ...RESTRICTED_CONTAINER, runAsUser: 0, runAsGroup: 0 },
+    // Parsing makes short-lived garbage, and little stays. The chart's GOMEMLIMIT still bounds the heap.
+    extraEnvs: [{ name: "GOGC", value: "300" }],
     extraVolumes: [
       { name: "pod-logs", hostPath: { path: POD_LOGS } },
       { name: "checkpoints", hostPath: { path: STORAGE_FOLDER, type: "DirectoryOrCreate" } },
@@ -47,7 +49,7 @@ const OPERATORS: Values[] = [
     default: "stdout",
   },
   ...["stdout", "stderr"].flatMap((stream) => [
-    { type: "container", id: stream },
+    { type: "container", id: stream, format: "containerd" },
     ...joinStackTraces(stream, "joined"),
   ]),
   { type: "noop", id: "joined" },

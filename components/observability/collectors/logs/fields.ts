@@ -83,7 +83,7 @@ function readLevel(): Values[] {
 function readIds(): Values {
   const value = (digits: number): string => String.raw`[_.]?[iI][dD]"?[:=] ?"?(?P<id>[0-9a-fA-F]{${digits}})\b`;
   const read = (field: string, pattern: string, digits: number, careful: string): string[] => [
-    `${extract(pattern + value(digits))} where not ${contains("arent")}`,
+    extract(pattern + value(digits)),
     // The slow way, for a line that may also name a parent's id.
     `${extract(String.raw`(?:^|[^\w.])(?:otel)?${careful}${value(digits)}`)} where ${contains("arent")}`,
     `set(log.${field}.string, log.cache["id"]) where log.cache["id"] != nil`,
@@ -106,9 +106,10 @@ export function declaredLevel(): Values[] {
  * `trace_id` and `span_id` by itself, but only an attribute can be named `level`.
  */
 export function readFields(): Values[] {
-  const named = Object.keys(LEVELS).map(
-    (level, index) =>
-      `set(log.attributes["level"], "${level}") where log.severity_number <= ${STEP * (index + 1)} and log.severity_number > ${STEP * index}`,
-  );
-  return [...readLevel(), group("log.severity_number > 0", named), readIds()];
+  const names = Object.keys(LEVELS)
+    .map((level) => level.padEnd(5))
+    .join("");
+  const name = `TrimSuffix(Substring("${names}", (log.severity_number - 1) / ${STEP} * 5, 5), " ")`;
+  const known = `log.severity_number > 0 and log.severity_number <= ${STEP * Object.keys(LEVELS).length}`;
+  return [...readLevel(), group(known, [`set(log.attributes["level"], ${name})`]), readIds()];
 }

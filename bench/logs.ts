@@ -1,0 +1,31 @@
+import { execFileSync } from "node:child_process";
+import { join } from "node:path";
+import { median, type Result, ROOT } from "./measure";
+
+interface Run {
+  lines: number;
+  seconds: number;
+  cpuSeconds: number;
+}
+
+const PAIRS = 5;
+
+/** Lines a second of the agent, which parses and masks, over those of the chart's stock preset, which does neither. */
+export function benchLogs(): Result[] {
+  const output = execFileSync(process.execPath, ["--import", "tsx", join(ROOT, "test/bench/logs.ts"), String(PAIRS)], {
+    cwd: ROOT,
+    encoding: "utf8",
+    stdio: ["ignore", "pipe", "inherit"],
+  });
+  const pairs = JSON.parse(output) as [agent: Run, stock: Run][];
+  const compare = (unit: string, time: "seconds" | "cpuSeconds"): Result => {
+    const rate = (side: 0 | 1): string => median(pairs.map((pair) => pair[side].lines / pair[side][time])).toFixed(0);
+    return {
+      name: `agent's lines a ${unit} over the stock preset's`,
+      ratio: median(pairs.map(([agent, stock]) => stock[time] / agent[time])),
+      target: { atLeast: 0.5 },
+      detail: `${rate(0)} against ${rate(1)}`,
+    };
+  };
+  return [compare("second", "seconds"), compare("CPU second", "cpuSeconds")];
+}
