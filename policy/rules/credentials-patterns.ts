@@ -25,6 +25,8 @@ export function isCredentialField(name: string): boolean {
 export function isLiteral(text: string): boolean {
   const value = text.trim().replace(/^(Bearer|Basic)\s+/i, "");
   if (value === "" || isDeferred(value) || value.includes("[secret]")) return false;
+  // What the collector's load balancer routes by. It shares the field `routing_key` with PagerDuty's secret.
+  if (/^(traceID|streamID|service|metric|resource|attributes)$/.test(value)) return false;
   return !/^(\$[A-Z_][A-Z\d_]*|\$__\w+\{.*\}|true|false|null|[\w-]+\.(key|pem|json)|\/(etc|var|run|mnt|opt|conf|secrets?|vault)\/\S+)$/.test(
     value,
   );

@@ -46,6 +46,7 @@ it.each<any>([
 it.each<any>([
   { admin: { existingSecret: "grafana", userKey: "admin-user", passwordKey: "admin-password" } },
   { auth: { secretName: "s3", secretKey: "key" } },
+  { exporters: { load_balancing: { routing_key: "traceID" } } },
   { env: [{ name: "PASSWORD", valueFrom: { secretKeyRef: { name: "a", key: "password" } } }] },
   { basicAuth: { password: { name: "a", key: "password" } } },
   { password_file: "/etc/a", bearerTokenFile: "/var/run/token", token_url: "https://example.test/token" },

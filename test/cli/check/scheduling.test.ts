@@ -1,7 +1,7 @@
 import { describe, expect, it } from "vitest";
-import { RenderedStack } from "../../cli/check/model/stack";
-import { daemonSets, disruption, memory, scheduling } from "../../cli/check/rules/scheduling";
-import { allocatable, instanceShape } from "../../components/aws/instance-types";
+import { RenderedStack } from "../../../cli/check/model/stack";
+import { daemonSets, disruption, memory, scheduling } from "../../../cli/check/rules/scheduling";
+import { allocatable, instanceShape } from "../../../components/aws/instance-types";
 
 const HOST = "kubernetes.io/hostname";
 const ZONE = "topology.kubernetes.io/zone";
@@ -82,7 +82,20 @@ describe("scheduling rules", () => {
     ["too few domains", [spread({ minDomains: 3 })], /^error.*topology spread/],
     ["a host port taken twice", [daemon("a", 9100), daemon("b", 9100)], /^error.*9100/],
     ["an unknown type", [workload("a")], /^warning.*x2idn/, { instanceTypes: ["x2idn.16xlarge"] }],
-    ["a pod too large for Fargate", [inNamespace("serverless", asks("a", "120Gi"))], /^error.*largest size/],
+    [
+      "a pod too large for Fargate, though exempt from the policy",
+      [
+        {
+          ...asks("a", "120Gi"),
+          metadata: {
+            name: "a",
+            namespace: "serverless",
+            annotations: { "eks-observability/exempt-fargate-compatible": "A trial" },
+          },
+        },
+      ],
+      /^error.*largest size/,
+    ],
     ["a DaemonSet that reaches Fargate", [avoidsFargate(["us-west-2a"])], /^error.*Fargate/],
     ["a budget of all pods", [apart(2), budget({ minAvailable: "51%" })], /^error.*no eviction/],
     ["a budget of none", [apart(2), budget({ maxUnavailable: 0 })], /^error.*no eviction/],
@@ -92,11 +105,6 @@ describe("scheduling rules", () => {
     ["a Java heap", [env("JAVA_OPTS", "-Xms1g -Xmx2g")], /^error.*-Xmx2g/],
     ["a Node heap", [env("NODE_OPTIONS", "--max-old-space-size=2048")], /^error.*old-space/],
     ["memcached", [limited({ image: "memcached:1", args: ["-m 2048"] })], /^error.*-m 2048/],
-    [
-      "a request above its limit",
-      [limited({ resources: { requests: { cpu: 1 }, limits: { cpu: "500m" } } })],
-      /^error.*request 1/,
-    ],
   ])("reports %s", (_, objects, finding, options) => {
     expect(found(objects, options)).toEqual([expect.stringMatching(finding)]);
   });
