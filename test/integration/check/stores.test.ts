@@ -133,11 +133,17 @@ describe.skipIf(chartsMissing)("stores and their configuration", { timeout: 120_
         },
         "otel-gateway": { alternateConfig: { service: { extensions: ["health_check"], pipelines } } },
       },
-      [/no loki among/, /user is 1000/, /Name otlp_grpc\/tempo instead/, /extension file_storage/],
+      [
+        /no loki among/,
+        /user is 1000/,
+        /Name otlp_grpc\/tempo instead/,
+        /only among receivers/,
+        /extension file_storage/,
+      ],
     ],
   ])("catches faults in %s", async (_, helmValues, expected, stack) => {
     const findings = await found(helmValues, stack);
     for (const pattern of expected) expect(findings).toContainEqual(expect.stringMatching(pattern));
-    expect(findings).toHaveLength(expected.length);
+    expect(findings, findings.join("\n")).toHaveLength(expected.length);
   });
 });
