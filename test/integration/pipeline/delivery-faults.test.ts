@@ -50,12 +50,16 @@ describe.skipIf(chartsMissing).concurrent("the agent delivers its lines", () => 
     await until("the count", async () => (await metric("otelcol_exporter_send_failed_log_records_total")) === 10);
   });
 
-  test.each(["SIGKILL", "SIGTERM"] as const)("when it gets %s while lines are written", async (signal) => {
+  test.each([
+    ["SIGKILL", "JSON"],
+    ["SIGKILL", "text"],
+    ["SIGTERM", "text"],
+  ] as const)("when it gets %s while %s lines are written", async (signal, format) => {
     const { loki, collector } = await rig("agent");
     const numbers = new Numbers();
     const pods = ["api-0", "api-1"].map((pod) => container(collector.root, numbers, pod));
     await during(
-      () => pods.forEach((pod) => pod.write(7)),
+      () => pods.forEach((pod) => pod.write(7, format === "text" ? "INFO " : "")),
       async () => {
         for (let kills = 0; kills < 4; kills++) {
           await moreIn(loki.records);
@@ -64,9 +68,9 @@ describe.skipIf(chartsMissing).concurrent("the agent delivers its lines", () => 
         }
       },
     );
-    // A kill takes the one line of each container that waits to be joined to a stack trace: the last that it wrote.
-    const held = signal === "SIGKILL" ? 4 * pods.length : 0;
-    const { lost } = await numbers.expectAll(`agent, 4 × ${signal}`, loki.records, held);
+    // A kill takes the one text line of each container that waits to be joined to a stack trace: the last that it wrote.
+    const held = signal === "SIGKILL" && format === "text" ? 4 * pods.length : 0;
+    const { lost } = await numbers.expectAll(`agent, ${format}, 4 × ${signal}`, loki.records, held);
     expect(lost.filter((n) => n % 7 !== 6)).toEqual([]);
   });
 
@@ -103,8 +107,7 @@ describe.skipIf(chartsMissing).concurrent("the agent delivers its lines", () => 
     expect(await metric("otelcol_receiver_accepted_log_records_total")).toBeLessThan(12_000);
     await collector.restart(signal);
     loki.status = 204;
-    // On a clean stop, the line that waits to be joined finds no room in the queue.
-    await numbers.expectAll(`agent, full queue, rotation and ${signal}`, loki.records, signal === "SIGTERM" ? 1 : 0);
+    await numbers.expectAll(`agent, full queue, rotation and ${signal}`, loki.records);
   });
 });
 

@@ -59,7 +59,7 @@ export function container(root: string, numbers: Numbers, pod = "api-0", namespa
   const log = podLog(root, { namespace, pod, container: "api" });
   let rotations = 0;
   return {
-    write: (count: number) => log.write(numbers.take(count).map((n) => line(n))),
+    write: (count: number, prefix = "") => log.write(numbers.take(count).map((n) => prefix + line(n))),
     /** As the kubelet does it: a rename, and then the runtime opens a new file. */
     rotate() {
       renameSync(log.path, `${log.path}.20260131-1200${String(rotations++).padStart(2, "0")}`);

@@ -170,7 +170,7 @@ describe.skipIf(chartsMissing)("log parsing", () => {
         `${path}-stacks`,
         entries.flatMap((entry) => entry.split("\n")),
       );
-      expect(await bodies(`${path}-stacks`, '{"after":"go"}', "before java")).toEqual(entries.toSorted());
+      expect(await bodies(`${path}-stacks`, ...entries)).toEqual(entries.toSorted());
       const joined = (await stored(`${path}-stacks`)).filter(({ body }) => body.includes("\n"));
       expect(joined.map(({ attributes }) => attributes.level)).toEqual(["error", "error", "error", "error"]);
     });
@@ -218,6 +218,13 @@ describe.skipIf(chartsMissing)("log parsing", () => {
     ];
     fileOf("chain").write(["first", "ValueError: only logged", ...chain]);
     expect(await bodies("chain", "first", "During")).toEqual([chain.join("\n"), "ValueError: only logged", "first"]);
+  });
+
+  test("the agent keeps a JSON line whole, next to a stack trace or inside one", async () => {
+    const [head, ...rest] = STACK_TRACES.python;
+    const json = ['{"n":1}', '{"n":2}', '{"n":3}'];
+    fileOf("json").write([json[0], head, json[1], ...rest, json[2]]);
+    expect(await bodies("json", "Traceback", json[2])).toEqual([STACK_TRACES.python.join("\n"), ...json]);
   });
 
   test("the agent passes on a line that is not in the runtime's format", async () => {

@@ -49,6 +49,8 @@ export function lokiDelivery(site: Site, loki: Address, role: Role): { config: V
   const exporter = (tenant: string): Values => ({
     [exporterId(tenant)]: mergeValues(
       { endpoint: httpUrl(loki, "/otlp"), headers: { [TENANT_HEADER]: tenant } },
+      // The fastest level of gzip: the agent's CPU is taken from the node's workloads.
+      role === "agent" ? { compression: "gzip", compression_params: { level: 1 } } : {},
       durableDelivery(site, role, all.length),
       // The gateway's senders keep what it refuses, so it need not hold their requests in memory.
       { sending_queue: { block_on_overflow: role === "agent" } },

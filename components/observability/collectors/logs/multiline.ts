@@ -61,6 +61,9 @@ export const NOT_TRACEBACK_END = `^${either([
   String.raw`.*\n\s+at `,
 ])}`;
 
+/** A part of ENTRY_START that is quick to match: most lines start with a time, an address or a logfmt key. */
+const USUAL_START = String.raw`^(?:\d[\w./-]*[ :]|\w+=)`;
+
 export const MAX_ENTRY_LINES = 1000;
 
 /** Below Loki's limit on a line, 256 KiB, by enough for one more part from the container runtime. */
@@ -70,11 +73,17 @@ const MAX_JOINED_BYTES = "192KiB";
 export function joinStackTraces(stream: string, output: string): Values[] {
   const recombine = {
     type: "recombine",
+    // A whole JSON line needs no frames, and a line that waits for them is lost if the agent is killed.
+    if: '!(body startsWith "{" && body endsWith "}")',
     combine_field: "body",
     source_identifier: 'attributes["log.file.path"]',
     max_batch_size: MAX_ENTRY_LINES,
     max_log_size: MAX_JOINED_BYTES,
   };
+  // The collector expands `$`, and \z means the same here.
+  const starts = [USUAL_START, ENTRY_START.replaceAll("$", "\\z")].map(
+    (start) => `body matches ${JSON.stringify(start)}`,
+  );
   const unfinished = [
     'body startsWith "Traceback (most recent call last):"',
     String.raw`body endsWith "another exception occurred:\n"`,
@@ -84,8 +93,7 @@ export function joinStackTraces(stream: string, output: string): Values[] {
     {
       ...recombine,
       id: `${stream}-frames`,
-      // The collector expands `$`, and \z means the same here.
-      is_first_entry: `body startsWith "{" || body matches ${JSON.stringify(ENTRY_START.replaceAll("$", "\\z"))}`,
+      is_first_entry: ['body startsWith "{"', ...starts].join(" || "),
       // Indented lines that follow no first line stay as they are.
       max_unmatched_batch_size: 1,
       // A container's latest line waits this long in memory for frames.
