@@ -16,6 +16,10 @@ async function main(asked: string[]): Promise<void> {
     if (!benchmark)
       throw new Error(`"${name}" is not a benchmark. The choices are: ${Object.keys(BENCHMARKS).join(", ")}.`);
     for (const { name: measured, ratio, target, detail } of await benchmark()) {
+      if (!target) {
+        console.log(`       ${measured}: ${ratio.toFixed(2)} (${detail})`);
+        continue;
+      }
       const [met, goal] =
         "atMost" in target
           ? [ratio <= target.atMost, `at most ${target.atMost}`]

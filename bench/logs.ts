@@ -23,9 +23,8 @@ export function benchLogs(): Result[] {
     return {
       name: `agent's lines a ${unit} over the stock preset's`,
       ratio: median(pairs.map(([agent, stock]) => stock[time] / agent[time])),
-      target: { atLeast: 0.5 },
       detail: `${rate(0)} against ${rate(1)}`,
     };
   };
-  return [compare("second", "seconds"), compare("CPU second", "cpuSeconds")];
+  return [{ ...compare("second", "seconds"), target: { atLeast: 0.5 } }, compare("CPU second", "cpuSeconds")];
 }

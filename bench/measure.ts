@@ -13,7 +13,8 @@ export interface Result {
   name: string;
   /** A ratio of two measurements from the same run. */
   ratio: number;
-  target: { atMost: number } | { atLeast: number };
+  /** None for a figure that is only reported. */
+  target?: { atMost: number } | { atLeast: number };
   detail: string;
 }
 

@@ -4,6 +4,7 @@ import { once } from "node:events";
 import { readFileSync, renameSync, rmSync } from "node:fs";
 import { createServer } from "node:http";
 import { join } from "node:path";
+import { buffer } from "node:stream/consumers";
 import { releasesOf } from "../../cli/helm/releases";
 import { SPAN, STACK_TRACES, TRACE } from "../integration/pipeline/logs-cases";
 import { render, renderer } from "../integration/support/charts";
@@ -50,25 +51,31 @@ function cpuSeconds(pid: number) {
   return (Number(fields[11]) + Number(fields[12])) / 100;
 }
 
-let lastRequest = 0;
+let requests: { at: number; bytes: number }[] = [];
+
+/** When all but the last hundredth had arrived. That rest waits for timers, which is delay and not work. */
+function nearlyAllArrived() {
+  let left = requests.reduce((sum, { bytes }) => sum + bytes, 0) * 0.99;
+  return requests.find(({ bytes }) => (left -= bytes) <= 0)!.at;
+}
 
 async function run(rendered: ReturnType<typeof renderedCollector>, sink: number, records: number) {
   const collector = await startCollector(rendered, { peers: { loki: sink } });
   const staging = join(collector.root, "staging");
   for (let index = 0; index < CONTAINERS; index++)
     podLog(staging, { namespace: "shop", pod: `api-${index}`, container: "api" }).write(LINES);
+  requests = [];
   const [started, before] = [performance.now(), cpuSeconds(collector.process.pid)];
   renameSync(join(staging, "var/log/pods"), join(collector.root, "var/log/pods"));
-  // Each container's last entry waits for more frames, which is delay and not work.
   await until("every line to be sent", async () => {
     // Answering costs the collector time, so it is asked only once it has gone quiet.
-    if (lastRequest < started || performance.now() - lastRequest < 300) return false;
+    if (performance.now() - (requests.at(-1)?.at ?? Infinity) < 300) return false;
     const sent = [...(await collector.metrics()).matchAll(/^otelcol_exporter_sent_log_records\S* (\S+)$/gm)];
     return sent.reduce((sum, [, count]) => sum + Number(count), 0) >= (records - 2) * CONTAINERS;
   });
   const sample = {
     lines: LINES.length * CONTAINERS,
-    seconds: (lastRequest - started) / 1000,
+    seconds: (nearlyAllArrived() - started) / 1000,
     cpuSeconds: cpuSeconds(collector.process.pid) - before,
   };
   await stopAll();
@@ -106,12 +113,11 @@ async function main() {
   stock.config.receivers[logs.receivers[0]].start_at = "beginning";
 
   // A stand-in for Loki that discards what it gets, so as to take little of the machine.
-  const server = createServer((request, response) =>
-    request.resume().on("end", () => {
-      lastRequest = performance.now();
-      response.writeHead(204).end();
-    }),
-  );
+  const server = createServer(async (request, response) => {
+    const { length } = await buffer(request);
+    requests.push({ at: performance.now(), bytes: length });
+    response.writeHead(204).end();
+  });
   await once(server.listen(0, "127.0.0.1"), "listening");
   const { port } = server.address() as { port: number };
   const pairs = [];

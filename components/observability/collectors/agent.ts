@@ -55,6 +55,26 @@ const OPERATORS: Values[] = [
   { type: "noop", id: "joined" },
 ];
 
+/**
+ * A receiver works on one core, so pods are shared among four by the last character of their uid. Checkpoints are kept
+ * by receiver: changing the shares makes the agent read the files again.
+ */
+const POD_SHARES = ["[0-3]", "[4-7]", "[89ab]", "[!0-9ab]"];
+
+function reader(share: string): Values {
+  return {
+    include: LOG_FILE_NAMES.map((name) => `${POD_LOGS}/*${share}/*/${name}`),
+    // Its own complaints about Loki would otherwise become more lines for Loki.
+    exclude: [`${POD_LOGS}/${MONITORING_NAMESPACE}_otel-agent-*/*/*`],
+    include_file_path: true,
+    include_file_name: false,
+    // A long line may be split just after a space.
+    preserve_trailing_whitespaces: true,
+    operators: OPERATORS,
+    ...FILE_DELIVERY,
+  };
+}
+
 function agentConfig(site: Site, loki: Address): Values {
   const { config, exporters } = lokiDelivery(site, loki, "agent");
   const processors = {
@@ -64,24 +84,17 @@ function agentConfig(site: Site, loki: Address): Values {
     },
     ...logProcessors(site, "files"),
   };
+  const receivers = Object.fromEntries(POD_SHARES.map((share, index) => [`file_log/${index}`, reader(share)]));
   return mergeValues(config, {
-    receivers: {
-      file_log: {
-        include: LOG_FILE_NAMES.map((name) => `${POD_LOGS}/*/*/${name}`),
-        // Its own complaints about Loki would otherwise become more lines for Loki.
-        exclude: [`${POD_LOGS}/${MONITORING_NAMESPACE}_otel-agent-*/*/*`],
-        include_file_path: true,
-        include_file_name: false,
-        // A long line may be split just after a space.
-        preserve_trailing_whitespaces: true,
-        operators: OPERATORS,
-        ...FILE_DELIVERY,
-      },
-    },
+    receivers,
     processors,
     service: {
       pipelines: {
-        logs: { receivers: ["file_log"], processors: ["memory_limiter", ...Object.keys(processors)], exporters },
+        logs: {
+          receivers: Object.keys(receivers),
+          processors: ["memory_limiter", ...Object.keys(processors)],
+          exporters,
+        },
       },
     },
   });

@@ -7,7 +7,7 @@ export const STORAGE_FOLDER = "/var/lib/otelcol";
 const MIB = 2 ** 20;
 
 /** Half of the 4 MiB that Tempo and Loki take in one gRPC message. A single larger record is dropped. */
-const MAX_REQUEST_BYTES = 2 * MIB;
+export const MAX_REQUEST_BYTES = 2 * MIB;
 
 export const listenOn = (port: number): string => `\${env:MY_POD_IP}:${port}`;
 

@@ -44,10 +44,19 @@ const levelBy = (condition: string, pattern: string): Values =>
 
 const KEY = `(?:${LEVEL_KEYS.join("|").replaceAll(".", "\\.")})`;
 
+/** Most lines are at info, with the level first or straight after the time. That is known without capturing anything. */
+const PLAINLY_INFO = [
+  ...['{"level":30,', '{"level":"info"'].map((start) => `HasPrefix(log.body, ${ottlString(start)})`),
+  contains(
+    String.raw`^(?:\{"(?:ts|time|timestamp)":"[\w:.+-]+","level":"(?:info|INFO)"|t(?:s|ime)="?[\w:.+-]+"? level=(?:info|INFO) )`,
+  ),
+].join(" or ");
+
 /** The cheap ways come first, and each later one sees only the lines that still have no level. */
 function readLevel(): Values[] {
   const candidates = [...LEVEL_KEYS.map((key) => `log.cache["${key}"]`), 'log.cache["nested"]'];
   return [
+    group(`${NO_LEVEL} and (${PLAINLY_INFO})`, ["set(log.severity_number, SEVERITY_NUMBER_INFO)"]),
     levelBy(`HasPrefix(log.body, ${ottlString('{"level":')})`, String.raw`^\{"level":"?(?P<level>\w+)`),
     // Up to the first inner object, every key is the line's own.
     levelBy(IS_JSON, String.raw`^\{[^{]*?"${KEY}": ?"?(?P<level>\w+)`),
@@ -110,6 +119,8 @@ export function readFields(): Values[] {
     .map((level) => level.padEnd(5))
     .join("");
   const name = `TrimSuffix(Substring("${names}", (log.severity_number - 1) / ${STEP} * 5, 5), " ")`;
-  const known = `log.severity_number > 0 and log.severity_number <= ${STEP * Object.keys(LEVELS).length}`;
-  return [...readLevel(), group(known, [`set(log.attributes["level"], ${name})`]), readIds()];
+  const info = "log.severity_number == SEVERITY_NUMBER_INFO";
+  const other = `not (${info}) and log.severity_number > 0 and log.severity_number <= ${STEP * Object.keys(LEVELS).length}`;
+  const setLevel = (value: string): string[] => [`set(log.attributes["level"], ${value})`];
+  return [...readLevel(), group(info, setLevel('"info"')), group(other, setLevel(name)), readIds()];
 }

@@ -7,15 +7,27 @@ const spellings = (tail: string, rest = ""): string[] => [tail, tail.toUpperCase
 
 const KEY_KINDS = ["pi", "ccess", "ecret", "rivate", "igning", "ncryption"];
 const PASSWORD = re`(?i:(?:word|wd|phrase)(?:[_-]?(?:confirm(?:ation)?|hash)|\d)?)`;
-const WORDS = ["_pass", "wd", "ecret", "oken", "uthorization", "ookie"].flatMap((word) => spellings(word));
+
+/** Endings under a literal that they share, as each literal is one more search of every line. */
+const WORDS: Record<string, [word: string, rest?: string][]> = {
+  ass: [["ass", PASSWORD], ["_pass"]],
+  wd: [["wd"]],
+  ecret: [["ecret"]],
+  ok: [["oken"], ["ookie"]],
+  uthorization: [["uthorization"]],
+};
 
 /**
  * How the name of a secret ends, so that `access_token` is one and `token_count` is not. Each ending starts with a
  * literal: one expression with (?i) and alternatives is tried at every character, at many times the cost.
  */
 const NAMES: { literal: string; endings: string[] }[] = [
-  ...spellings("ass").map((literal) => ({ literal, endings: [`${literal}${PASSWORD}`] })),
-  ...WORDS.map((literal) => ({ literal, endings: [literal] })),
+  ...Object.entries(WORDS).flatMap(([shared, words]) =>
+    spellings(shared).map((literal, upper) => ({
+      literal,
+      endings: words.flatMap(([word, rest]) => spellings(word, rest)[upper] ?? []),
+    })),
+  ),
   ...spellings("ey").map((literal) => ({
     literal,
     endings: KEY_KINDS.flatMap((kind) => spellings(kind, `[_-]?[Kk]${literal}(?i:_base)?`)),
@@ -85,5 +97,5 @@ export const SECRET_RULES: MaskRule[] = [
   shape(["earer "], re`(earer +)(?:[\w.~+/-]{20,}|[\w.~+/-]{5,}\d[\w.~+/-]*|[\w.~+/-]*\d[\w.~+/-]{5,})=*`),
   shape(["Basic "], re`(Basic +)(?:[A-Za-z0-9+/]{4}){2,}(?:[A-Za-z0-9+/]{2}==|[A-Za-z0-9+/]{3}=)`),
   shape(["eyJ"], re`eyJ[\w-]{8,}(?:\.[\w-]*){2}(?:\.[\w-]+)*`),
-  shape(["AKIA", "ASIA"], re`A[KS]IA[A-Z0-9]{16}\b`),
+  shape(["IA"], re`A[KS]IA[A-Z0-9]{16}\b`),
 ];
