@@ -1,6 +1,11 @@
 import type * as pulumi from "@pulumi/pulumi";
 import type { HelmArgs } from "../release";
 import type { Size } from "../sizes";
+import type { Duration } from "../support/duration";
+import type { AlertOptions } from "./alerting/options";
+import type { GrafanaOptions } from "./grafana/options";
+import type { MetricsOptions } from "./metrics/options";
+import type { NotificationOptions } from "./notifications/options";
 import type { LogFilterOptions } from "./collectors/logs/filter-options";
 import type { TracePipelineOptions } from "./collectors/traces/options";
 import type { LokiOptions } from "./logs/options";
@@ -16,6 +21,13 @@ export interface Site extends HelmArgs {
   environment: string;
   /** The class of every volume claim. */
   storageClass: pulumi.Input<string>;
+  /** Whether any pod can run on Fargate. */
+  fargate: boolean;
+  retention: Record<"metrics" | "logs" | "traces", Duration>;
+  metrics: MetricsOptions;
   logs: LogsOptions;
   traces: TracesOptions;
+  alerts: AlertOptions;
+  notifications: NotificationOptions;
+  grafana: GrafanaOptions;
 }

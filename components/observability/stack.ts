@@ -5,6 +5,12 @@ import { type Size, SIZES } from "../sizes";
 import { Component } from "../support/component";
 import type { Duration } from "../support/duration";
 import { httpUrl, MONITORING_NAMESPACE } from "../support/kubernetes";
+import { mergeValues } from "../support/values";
+import { createSlos, type SloSpec } from "../workloads/slo/stack-slos";
+import { Alerts } from "./alerting/alerts";
+import { Dashboards } from "./dashboards/dashboards";
+import { Collection } from "./metrics/collection";
+import { Notifications } from "./notifications/notifications";
 import { GATEWAY } from "./collectors/addresses";
 import { Collectors } from "./collectors/collectors";
 import { Grafana, GRAFANA_SERVICE } from "./grafana/grafana";
@@ -49,6 +55,16 @@ export interface ObservabilityStackArgs extends HelmArgs {
    * @default true
    */
   fargate?: boolean;
+  /** Scraping and remote write. */
+  metrics?: Site["metrics"];
+  /** Changes to the shipped alerts, and your own. */
+  alerts?: Site["alerts"];
+  /** Who is told of an alert. With none, nobody is. */
+  notifications?: Site["notifications"];
+  /** Your own dashboards, and a load balancer. */
+  grafana?: Site["grafana"];
+  /** Service level objectives, each with its burn-rate alerts. */
+  slos?: SloSpec[];
 }
 
 /**
@@ -79,9 +95,22 @@ export class ObservabilityStack extends Component {
         `${name}: environment "${environment}" is not a plain name. Use letters, digits, "-", "_" and ".".`,
       );
     }
-    const site: Site = { size, environment, storageClass, helmValues, logs: args.logs, traces: args.traces };
-    const retention = (signal: keyof typeof DEFAULT_RETENTION): Duration =>
-      args.retention?.[signal] ?? DEFAULT_RETENTION[signal];
+    const { logs, traces, metrics = {}, alerts = {}, notifications = {}, grafana = {} } = args;
+    const retention = mergeValues(DEFAULT_RETENTION, args.retention) as Site["retention"];
+    const site: Site = {
+      size,
+      environment,
+      storageClass,
+      helmValues,
+      fargate,
+      retention,
+      metrics,
+      logs,
+      traces,
+      alerts,
+      notifications,
+      grafana,
+    };
     const mode = args.logs.mode ?? SIZES[size].loki.mode;
     const loki = lokiAddresses(mode);
     const tempo = tempoAddresses(site);
@@ -96,17 +125,26 @@ export class ObservabilityStack extends Component {
       { site, stores: { loki: loki.query, tempo: tempo.query } },
       inNamespace,
     );
-    this.metrics = new Metrics(name, { site, retention: retention("metrics"), grafana: this.grafana }, inNamespace);
+    const receivers = new Notifications(`${name}-notifications`, { site }, inNamespace);
+    this.metrics = new Metrics(
+      name,
+      { site, retention: retention.metrics, grafana: this.grafana },
+      this.child({ dependsOn: [this.namespace, receivers] }),
+    );
+    new Dashboards(`${name}-dashboards`, { site }, inNamespace);
     new MetricsApis(name, { site, prometheus: this.metrics.release }, this.child());
 
     const withMonitors = this.child({ dependsOn: [this.namespace, this.metrics.release] });
-    this.logs = new Logs(name, { site, store: args.logs.store, mode, retention: retention("logs") }, withMonitors);
-    this.traces = new Traces(name, { site, store: args.traces.store, retention: retention("traces") }, withMonitors);
+    this.logs = new Logs(name, { site, store: args.logs.store, mode, retention: retention.logs }, withMonitors);
+    this.traces = new Traces(name, { site, store: args.traces.store, retention: retention.traces }, withMonitors);
     this.collectors = new Collectors(
       name,
       { site, destinations: { loki: loki.write, tempo: tempo.otlp }, fargate },
       withMonitors,
     );
+    new Collection(`${name}-collection`, { site }, withMonitors);
+    new Alerts(`${name}-alerts`, { site }, withMonitors);
+    createSlos(name, site, args.slos ?? [], withMonitors);
     this.registerOutputs();
   }
 }

@@ -5,6 +5,11 @@ import { NULL_VALUE_ADVICE } from "../../components/release";
 import { SIZE_NAMES } from "../../components/sizes";
 import { DAY, toSeconds } from "../../components/support/duration";
 import { leaves } from "../../components/support/values";
+import { metrics } from "./metrics";
+import { alerts } from "./alerts";
+import { notifications } from "./notifications";
+import { slos } from "./slos";
+import { grafana } from "./grafana";
 import { cost } from "./cost";
 import { duration, flag, scalarText } from "./fields";
 import { LOG_FILTER_FIELDS } from "./log-filters";
@@ -66,8 +71,13 @@ export const SETTINGS = {
   nodes,
   storage,
   fargate,
+  metrics,
   logs,
   traces,
+  alerts,
+  notifications,
+  slos,
+  grafana,
   demo: z.strictObject({
     enabled: flag.optional().describe("Reserved for the demo application, which is not available yet."),
   }),

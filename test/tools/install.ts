@@ -1,9 +1,10 @@
 // Builds the pinned test programs into the cache. Each folder here is a Go module that pins one project.
 import { execFileSync } from "node:child_process";
 import { createHash } from "node:crypto";
-import { existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
-import { join } from "node:path";
+import { chmodSync, cpSync, existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
+import { dirname, join } from "node:path";
 import { cacheFolder, executableName } from "../../cli/cache";
+import { tempFolder } from "../support/files";
 
 interface Tool {
   /** The folder of its Go module. */
@@ -12,6 +13,8 @@ interface Tool {
   main: string;
   /** The variable that holds the program's version, and the module whose version goes into it. */
   version?: { variable: string; of: string };
+  /** A file that the build needs and its Go module lacks. An empty one stands in for it. */
+  lacks?: { module: string; file: string };
 }
 
 const TOOLS: Tool[] = [
@@ -38,6 +41,14 @@ const TOOLS: Tool[] = [
   },
   { module: "prometheus", program: "prometheus", main: "github.com/prometheus/prometheus/cmd/prometheus" },
   { module: "prometheus", program: "promtool", main: "github.com/prometheus/prometheus/cmd/promtool" },
+  { module: "alertmanager", program: "amtool", main: "github.com/prometheus/alertmanager/cmd/amtool" },
+  {
+    module: "alertmanager",
+    program: "alertmanager",
+    main: "github.com/prometheus/alertmanager/cmd/alertmanager",
+    // The server embeds its web pages, which the module does not hold. The tests use only the API.
+    lacks: { module: "github.com/prometheus/alertmanager", file: "ui/app/dist/index.html" },
+  },
   { module: "actionlint", program: "actionlint", main: "github.com/rhysd/actionlint/cmd/actionlint" },
 ];
 
@@ -63,6 +74,19 @@ function go(folder: string, ...args: string[]): string {
   }
 }
 
+/** The module cache is read-only, so the file goes into a temporary copy. Returns the flag that builds with that copy. */
+function withMissingFile(folder: string, scratch: string, { module, file }: NonNullable<Tool["lacks"]>): string {
+  const copy = join(scratch, "module");
+  cpSync(JSON.parse(go(folder, "mod", "download", "-json", module)).Dir, copy, { recursive: true });
+  for (const entry of ["", ...readdirSync(copy, { recursive: true, encoding: "utf8" })])
+    chmodSync(join(copy, entry), 0o755);
+  mkdirSync(dirname(join(copy, file)), { recursive: true });
+  writeFileSync(join(copy, file), "");
+  for (const name of ["go.mod", "go.sum"]) cpSync(join(folder, name), join(scratch, name));
+  go(scratch, "mod", "edit", `-replace=${module}=${copy}`);
+  return `-modfile=${join(scratch, "go.mod")}`;
+}
+
 function install(tool: Tool): void {
   const folder = join(__dirname, tool.module);
   const target = join(bin, executableName(tool.program));
@@ -76,6 +100,7 @@ function install(tool: Tool): void {
   const flags = tool.version
     ? [`-ldflags=-X ${tool.version.variable}=${go(folder, "list", "-m", "-f", "{{.Version}}", tool.version.of)}`]
     : [];
+  if (tool.lacks) flags.push(withMissingFile(folder, tempFolder(), tool.lacks));
   go(folder, "build", "-trimpath", "-buildvcs=false", ...flags, "-o", target, tool.main);
   writeFileSync(stamp, wanted);
 }

@@ -6,10 +6,11 @@ import { DISKS, FOOTPRINTS } from "../../sizes";
 import { Component } from "../../support/component";
 import type { Duration } from "../../support/duration";
 import { MONITORING_NAMESPACE, resources } from "../../support/kubernetes";
-import type { Values } from "../../support/values";
+import { mergeValues, type Values } from "../../support/values";
+import { upstreamAlertValues } from "../alerting/upstream";
 import type { Grafana } from "../grafana/grafana";
 import type { Site } from "../site";
-import { alertmanagerValues } from "./alertmanager";
+import { alertmanagerValues } from "../notifications/alertmanager";
 import { clusterMonitoringValues } from "./cluster-monitoring";
 import { prometheusValues } from "./prometheus";
 
@@ -29,7 +30,7 @@ export class Metrics extends Component {
     super("observability:Metrics", name, opts);
     const namespace = MONITORING_NAMESPACE;
     const values = {
-      ...clusterMonitoringValues(site),
+      ...mergeValues(clusterMonitoringValues(site), upstreamAlertValues(site)),
       prometheus: prometheusValues(site, retention),
       alertmanager: alertmanagerValues(site),
       grafana: grafana.values,

@@ -1,0 +1,3 @@
+import type { RuleGroup } from "../rules";
+
+export const FARGATE_RULES: RuleGroup[] = [];

@@ -1,0 +1,3 @@
+import type { AlertTuning } from "./rules";
+
+export type AlertOptions = AlertTuning;

@@ -1,0 +1,3 @@
+import type { RuleGroup } from "../rules";
+
+export const STACK_HEALTH_RULES: RuleGroup[] = [];

@@ -1,0 +1,11 @@
+import type * as pulumi from "@pulumi/pulumi";
+import { Component } from "../../support/component";
+import type { Site } from "../site";
+
+export class Notifications extends Component {
+  constructor(name: string, { site }: { site: Site }, opts?: pulumi.ComponentResourceOptions) {
+    super("observability:Notifications", name, opts);
+    void site;
+    this.registerOutputs();
+  }
+}
