@@ -1,5 +1,6 @@
 import { DEFAULT_PROFILES } from "../../components/aws/fargate-selectors";
 import type { ClusterCredentials } from "../../components/aws/kubeconfig";
+import { unheard } from "../../components/observability/notifications/audience";
 import { KAFKA_MISSING } from "../../components/observability/traces/options";
 import { SIZES } from "../../components/sizes";
 import type { Problem } from "./problems";
@@ -80,7 +81,11 @@ export function* conflicts({
 }
 
 /** Settings that are valid but do nothing. */
-export function* warnings({ demo, helmValues, nodes, fargate, traces }: Settings): Generator<string> {
+export function* warnings(settings: Settings): Generator<string> {
+  const { demo, helmValues, nodes, fargate, traces, size, environment, protect } = settings;
+  const { alertmanager } = (helmValues?.["kube-prometheus-stack"] ?? {}) as { alertmanager?: { config?: unknown } };
+  const production = protect || size === "large" || /^prod(uction)?$/i.test(environment);
+  yield* unheard(settings.notifications ?? {}, production && !alertmanager?.config);
   if (traces?.kafka && traces.mode !== "distributed")
     yield "traces.kafka has no effect unless traces.mode is distributed.";
   if (fargate.cloudWatchLogs?.enabled && fargate.profiles.length === 0)

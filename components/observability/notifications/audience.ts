@@ -1,0 +1,30 @@
+import type { Severity } from "../alerting/rules";
+import type { NotificationOptions, Receiver, Route } from "./options";
+
+const takes = ({ severities, pagerduty }: Receiver, severity: Severity): boolean =>
+  (severities ?? (pagerduty ? ["critical"] : ["critical", "warning"])).includes(severity);
+
+function defaults({ receivers = [], routes = [], defaultReceivers }: NotificationOptions): Receiver[] {
+  return receivers.filter(
+    ({ name }) => defaultReceivers?.includes(name) ?? !routes.some((route) => route.receivers.includes(name)),
+  );
+}
+
+/** Who is told of an alert that `route`, or none, takes. A team without a pager must not swallow a page. */
+export function audience(options: NotificationOptions, severity: Severity, route?: Route): Receiver[] {
+  const own = (options.receivers ?? []).filter((one) => route?.receivers.includes(one.name) && takes(one, severity));
+  const filled = new Set(own.map(({ pagerduty }) => !!pagerduty));
+  return [...own, ...defaults(options).filter((one) => takes(one, severity) && !filled.has(!!one.pagerduty))];
+}
+
+/** Says which alerts would reach nobody. Having no receiver at all is normal outside production. */
+export function* unheard(options: NotificationOptions, production: boolean): Generator<string> {
+  if (!options.receivers?.length) {
+    if (production)
+      yield "notifications.receivers is empty, so nobody will be told when an alert fires. Add one: see docs/notifications.md.";
+    return;
+  }
+  const lost = (["critical", "warning"] as const).filter((severity) => audience(options, severity).length === 0);
+  if (lost.length > 0)
+    yield `nobody will be told of ${lost.join(" or ")} alerts that no route takes. Add a receiver for them, or name one in notifications.defaultReceivers.`;
+}
