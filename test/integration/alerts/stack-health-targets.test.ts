@@ -1,0 +1,97 @@
+import { describe, expect, test } from "vitest";
+import { ruleGroupSpecs } from "../../../components/observability/alerting/rules";
+import { STACK_HEALTH_RULES } from "../../../components/observability/alerting/stack-health";
+import { STACK_TARGETS } from "../../../components/observability/alerting/stack-health/metrics";
+import { chartsMissing, render } from "../support/charts";
+
+const whole = (pattern: string) => new RegExp(`^(?:${pattern})$`);
+
+function selects({ matchLabels = {}, matchExpressions = [] }: any, labels: any = {}) {
+  const holds = ({ key, operator, values }: any) =>
+    operator.endsWith("In")
+      ? values.includes(labels[key]) === (operator === "In")
+      : key in labels === (operator === "Exists");
+  return Object.entries(matchLabels).every(([key, value]) => labels[key] === value) && matchExpressions.every(holds);
+}
+
+function relabelled(job: string, { relabelings = [] }: any) {
+  for (const { targetLabel, sourceLabels, regex = "(.*)", replacement = "$1" } of relabelings) {
+    if (targetLabel !== "job") continue;
+    expect(sourceLabels).toEqual(["job"]);
+    job = job.replace(whole(regex), replacement);
+  }
+  return job;
+}
+
+/** Each job with its release. The operator names one after the Service, or after a PodMonitor's namespace and name. */
+function jobsOf({ ofKind }: any): { job: string; release: string }[] {
+  const ofPods = ofKind("PodMonitor").flatMap(({ metadata, spec, release }: any) =>
+    spec.podMetricsEndpoints.map((endpoint: any) => {
+      expect(spec.jobLabel).toBeUndefined();
+      return { release, job: relabelled(`${metadata.namespace}/${metadata.name}`, endpoint) };
+    }),
+  );
+  const ofServices = ofKind("ServiceMonitor").flatMap(({ spec, release }: any) =>
+    ofKind("Service")
+      .filter(({ metadata }: any) => selects(spec.selector, metadata.labels))
+      .flatMap(({ metadata, spec: { ports } }: any) =>
+        spec.endpoints
+          .filter(({ port }: any) => ports.some(({ name }: any) => name === port))
+          .map((endpoint: any) => ({
+            release,
+            job: relabelled(metadata.labels[spec.jobLabel] ?? metadata.name, endpoint),
+          })),
+      ),
+  );
+  return [...ofPods, ...ofServices];
+}
+
+const RELEASES = {
+  loki: "loki",
+  tempo: "tempo",
+  agent: "otel-agent",
+  gateway: "otel-gateway",
+  fargateLogs: "fargate-logs",
+};
+const OTHER_MODES = {
+  logs: { mode: "simple-scalable" },
+  traces: { mode: "distributed", kafka: { address: "kafka.kafka.svc:9092" } },
+};
+const OPTIONAL = /cache|compactor|tempo-backend/;
+
+const rules: any[] = ruleGroupSpecs(STACK_HEALTH_RULES).flatMap((group: any) => group.rules);
+const workloadsWatchedBy = (name: string) =>
+  [...rules.find(({ alert }) => alert === name).expr.matchAll(/statefulset=~"(.+?)"/g)].map(([, names]) =>
+    whole(names),
+  );
+
+describe.skipIf(chartsMissing)("the health alerts", () => {
+  test.each([
+    ["dev", {}],
+    ["prod", {}],
+    ["prod", OTHER_MODES],
+  ])("select what %s renders with %j", async (stack, settings) => {
+    const rendered = await render(stack, settings, ["kube-prometheus-stack", ...Object.values(RELEASES)]);
+    const jobs = jobsOf(rendered).filter(({ job }) => !job.endsWith("/memcached"));
+    const selected = (part: string) =>
+      jobs.filter(({ job }) => whole(/job=~"(.+?)"/.exec((STACK_TARGETS as any)[part])![1]).test(job));
+
+    for (const [part, release] of Object.entries(RELEASES)) {
+      expect(selected(part), part).not.toEqual([]);
+      expect(selected(part), part).toEqual(jobs.filter((job) => job.release === release));
+    }
+    for (const part of ["prometheus", "alertmanager", "grafana"]) expect(selected(part), part).not.toEqual([]);
+
+    const watches = (alert: string, name: string) => workloadsWatchedBy(alert).some((names) => names.test(name));
+    const alerts: any = { loki: "LokiDown", tempo: "TempoDown", "fargate-logs": "FargateLogsDown" };
+    for (const { release, metadata } of rendered.ofKind("StatefulSet", "Deployment")) {
+      if (alerts[release])
+        expect(watches(alerts[release], metadata.name), metadata.name).toBe(!OPTIONAL.test(metadata.name));
+    }
+    // The operator puts the kind before the name of the StatefulSets that it makes.
+    const nameOf = (kind: string) => `${kind.toLowerCase()}-${rendered.ofKind(kind)[0].metadata.name}`;
+    expect(watches("PrometheusReplicaDown", nameOf("Prometheus"))).toBe(true);
+    expect(watches("AlertmanagerReplicaMissing", nameOf("Alertmanager"))).toBe(true);
+    expect(rendered.ofKind("DaemonSet").map(({ metadata }) => metadata.name)).toContain("otel-agent-agent");
+  });
+});
