@@ -1,11 +1,47 @@
+import * as k8s from "@pulumi/kubernetes";
 import type * as pulumi from "@pulumi/pulumi";
 import { Component } from "../../support/component";
+import { MONITORING_NAMESPACE } from "../../support/kubernetes";
 import type { Site } from "../site";
+import { ownDashboards } from "./own";
+import { shippedDashboards } from "./shipped";
 
+/** Grafana's sidecar loads the ConfigMaps with this label, in any namespace. */
+const SIDECAR_LABELS = { grafana_dashboard: "1" };
+
+/** Client-side apply copies an object into an annotation of 256 KiB at most. */
+const MOST_INDENTED_BYTES = 200_000;
+
+/** Indented so that a preview shows what changed, unless that would crowd the ConfigMap. */
+function serialize(json: object): string {
+  const indented = `${JSON.stringify(json, undefined, 2)}\n`;
+  return Buffer.byteLength(indented) <= MOST_INDENTED_BYTES ? indented : JSON.stringify(json);
+}
+
+/** A ConfigMap for each of the project's dashboards, and for each of the user's that is given as JSON. */
 export class Dashboards extends Component {
   constructor(name: string, { site }: { site: Site }, opts?: pulumi.ComponentResourceOptions) {
     super("observability:Dashboards", name, opts);
-    void site;
+    const shipped = shippedDashboards(site);
+    const own = ownDashboards(site);
+    const taken = shipped.find(({ json }) => own.some((each) => each.json.uid === json.uid))?.json;
+    if (taken) {
+      throw new Error(
+        `grafana.dashboards: the uid "${taken.uid}" is that of the shipped dashboard "${taken.title}". Give yours another.`,
+      );
+    }
+    for (const dashboard of [...shipped, ...own]) {
+      const configMap = `dashboard-${dashboard.name}`;
+      new k8s.core.v1.ConfigMap(
+        `${name}-${dashboard.name}`,
+        {
+          metadata: { name: configMap, namespace: MONITORING_NAMESPACE, labels: SIDECAR_LABELS },
+          // The sidecar puts all files in one folder, so each takes its ConfigMap's name.
+          data: { [`${configMap}.json`]: serialize(dashboard.json) },
+        },
+        this.child(),
+      );
+    }
     this.registerOutputs();
   }
 }

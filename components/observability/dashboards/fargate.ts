@@ -16,7 +16,7 @@ const highest = (metric: string): { expr: string; legend: string }[] => [
 
 export function fargateDashboard(): Dashboard {
   return dashboard({
-    uid: "eks-fargate",
+    uid: "eks-observability-fargate",
     title: "Fargate pods and right-sizing",
     description:
       "What each Fargate pod uses, requests and is billed for. A Fargate node's capacity says none of these.",

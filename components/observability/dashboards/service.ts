@@ -15,7 +15,7 @@ import {
 } from "./panels";
 import { TEMPO } from "./queries";
 
-export const SERVICE_DASHBOARD_UID = "eks-service";
+export const SERVICE_DASHBOARD_UID = "eks-observability-service";
 
 const { calls, duration, labels, errorStatus, serverKind } = SPAN_METRICS;
 const IN_NAMESPACE = 'namespace=~"$namespace"';

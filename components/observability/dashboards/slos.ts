@@ -37,7 +37,7 @@ function burnPanel(title: string, meaning: string, windows: SloWindow[]): Panel 
 
 export function slosDashboard(): Dashboard {
   return dashboard({
-    uid: "eks-slos",
+    uid: "eks-observability-slos",
     title: "Service level objectives",
     description: "How each objective is met, how much of its error budget is left, and how fast that is going.",
     from: "now-24h",

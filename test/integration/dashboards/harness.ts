@@ -182,3 +182,11 @@ export function testDashboard(dashboard: any, scene: Scene): () => OpenDashboard
   });
   return () => open;
 }
+
+/** A query's results by one of their labels, rounded. */
+export const by = (label: string, results: { labels: Record<string, string>; value: number }[]) =>
+  Object.fromEntries(results.map(({ labels, value }) => [labels[label], Number(value.toPrecision(6))]));
+
+/** The one value of each of a panel's queries, rounded. */
+export const values = (results: { value: number }[][]) =>
+  results.flat().map(({ value }) => Number(value.toPrecision(6)));
