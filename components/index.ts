@@ -26,3 +26,6 @@ export { ObservabilityStack, type ObservabilityStackArgs } from "./observability
 export { type S3Store, STORE_ACCOUNTS } from "./observability/store";
 export type { LogsMode, Size } from "./sizes";
 export type { Duration } from "./support/duration";
+export { SLO_METRICS } from "./workloads/slo/metrics";
+export { Slo, type SloArgs } from "./workloads/slo/slo";
+export type { LabelMatch, LabelMatchers, SloCounter, SloHistogram, SloSpec } from "./workloads/slo/spec";

@@ -3,6 +3,7 @@ import type { ClusterCredentials } from "../../components/aws/kubeconfig";
 import { unheard } from "../../components/observability/notifications/audience";
 import { KAFKA_MISSING } from "../../components/observability/traces/options";
 import { SIZES } from "../../components/sizes";
+import { retentionProblem } from "../../components/workloads/slo/problems";
 import type { Problem } from "./problems";
 import type { StatedSettings } from "./schema";
 
@@ -56,9 +57,13 @@ export function* conflicts({
   nodes,
   storage,
   traces,
+  retention,
+  slos,
 }: Settings): Generator<Problem & { needs: string[] }> {
   if (traces?.mode === "distributed" && !traces.kafka)
     yield { needs: [], path: ["traces", "mode"], message: KAFKA_MISSING };
+  const tooShort = slos?.length && retention?.metrics && retentionProblem(retention.metrics);
+  if (tooShort) yield { needs: [], path: ["retention", "metrics"], message: tooShort };
   if (nodes.maxPerZone < nodes.minPerZone) {
     yield {
       needs: ["size"],

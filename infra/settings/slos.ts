@@ -1,3 +1,56 @@
 import { z } from "zod";
+import { sloProblems } from "../../components/workloads/slo/problems";
+import type { Latency } from "../../components/workloads/slo/spec";
+import { distinct, duration, numeric, scalarText } from "./fields";
 
-export const slos = z.array(z.strictObject({}));
+const text = scalarText(z.string());
+
+const match = z.union(
+  [text, z.strictObject({ not: text.optional(), regex: text.optional(), notRegex: text.optional() })],
+  { error: 'is not a matcher. Write a value, or one of not, regex and notRegex, as in { regex: "5.." }.' },
+);
+
+const matchers = z.record(z.string(), match);
+
+const percentage = z.preprocess(
+  (value) => (typeof value === "string" ? value.replace(/\s*%$/, "") : value),
+  numeric(z.number()),
+);
+
+const slo = z
+  .strictObject({
+    name: text.describe("The slo label. Unique in the stack."),
+    service: text.describe("The service.name of its spans."),
+    namespace: text.describe("Where the service runs."),
+    objective: percentage.describe("The percentage of requests that must be good, such as 99.9."),
+    latency: text
+      .transform((threshold) => threshold as Latency)
+      .optional()
+      .describe("A good request takes no longer than this bucket bound, such as 250ms. Default: it does not fail."),
+    window: duration.optional().describe("The period of the error budget, at least 1d. Default: 30d."),
+    team: text.optional().describe("The team label, for routing."),
+    matchers: matchers.optional().describe("Which series count, by label. Required with counter or histogram."),
+    counter: z
+      .strictObject({
+        name: z.string().describe("The counter of requests."),
+        errors: matchers.optional().describe("What marks a failed request."),
+        errorCounter: z.string().optional().describe("The counter of failed requests, where it is another metric."),
+      })
+      .optional()
+      .describe("The application's own counter, for availability. Default: span metrics."),
+    histogram: z
+      .strictObject({
+        name: z.string().describe("Without _bucket."),
+        unit: z.enum(["seconds", "milliseconds"]).optional().describe("Default: seconds."),
+      })
+      .optional()
+      .describe("The application's own histogram, for latency. Default: span metrics."),
+  })
+  .superRefine((spec, context) => {
+    for (const [path, message] of sloProblems(spec)) context.addIssue({ code: "custom", path, message });
+  });
+
+export const slos = z
+  .array(slo)
+  .superRefine(distinct(({ name }) => name, "name"))
+  .describe("Service level objectives, each with burn-rate alerts and its budget left.");
