@@ -1,3 +1,11 @@
 import type { RuleGroup } from "../rules";
+import { BILLING } from "./billing";
+import { CORRECTIONS } from "./corrections";
+import { POD_ALERTS } from "./pod-alerts";
+import { USAGE } from "./usage";
 
-export const FARGATE_RULES: RuleGroup[] = [];
+export const FARGATE_RULES: RuleGroup[] = [
+  // One group, since its rules run in order and each reads those before it.
+  { name: "fargate-sizing", rules: [...USAGE, ...BILLING, ...POD_ALERTS] },
+  { name: "fargate-aware-cluster", rules: CORRECTIONS },
+];

@@ -6,6 +6,8 @@ export const FARGATE_METRICS = {
   finished: "namespace_pod:fargate_pod_finished:info",
   /** 1 for each request that a pod lacks, with the label `resource`: `cpu` or `memory`. */
   withoutRequest: "namespace_pod_resource:fargate_pod_without_request:info",
+  /** The working set of each container, with the label `container`. */
+  containerMemoryUsage: "namespace_pod_container:fargate_memory_usage:bytes",
   /** The working set of the pod's containers. */
   memoryUsage: "namespace_pod:fargate_memory_usage:bytes",
   /** The containers' CPU use over five minutes. */
@@ -18,6 +20,8 @@ export const FARGATE_METRICS = {
   memoryOfRequest: "namespace_pod:fargate_memory_usage_of_request:ratio",
   /** The same for CPU. */
   cpuOfRequest: "namespace_pod:fargate_cpu_usage_of_request:ratio",
+  /** 1 for each billed pod, with its size in the labels `vcpu` and `gb`. */
+  size: "namespace_pod:fargate_size:info",
   /** The memory that is billed, from the `CapacityProvisioned` annotation. */
   memoryBilled: "namespace_pod:fargate_memory_billed:bytes",
   /** The same for CPU. */
@@ -38,6 +42,6 @@ export const FARGATE_METRICS = {
   cpuFit: "namespace_pod:fargate_cpu_fit:cores",
   /** What that size costs. */
   fitCost: "namespace_pod:fargate_fit_cost:usd_per_hour",
-  /** The cost less that of the size that fits, and never below 0. */
+  /** The cost less that of the size that fits, and never below 0. For a finished pod, its whole cost. */
   saving: "namespace_pod:fargate_saving:usd_per_hour",
 } as const;
