@@ -1,4 +1,5 @@
 import { MONITORING_NAMESPACE, SYSTEM_NAMESPACE } from "../../support/kubernetes";
+import type { Alert, AlertTuning } from "../alerting/rules";
 import { runbookUrl } from "../alerting/runbooks";
 import type { LogAlert } from "./options";
 
@@ -9,11 +10,13 @@ const APPLICATIONS = `{namespace=~".+", namespace!~"${MONITORING_NAMESPACE}|${SY
 const perApp = (expr: string): string => `sum by (namespace, app) (${expr})`;
 const errors = perApp(`rate(${EVERYTHING} | level=~"error|fatal" [5m])`);
 
-const ALERTS: LogAlert[] = [
+/** Their expressions are LogQL. */
+export const LOG_ALERTS: (Alert & { expr: (threshold: number) => string; threshold: number })[] = [
   {
-    name: "HighLogErrorRate",
+    alert: "HighLogErrorRate",
     // The floor keeps quiet an app that logs little but its occasional error.
-    expr: `(${errors} > 0.2) / ${perApp(`rate(${EVERYTHING} [5m])`)} > 0.1`,
+    expr: (share) => `(${errors} > 0.2) / ${perApp(`rate(${EVERYTHING} [5m])`)} > ${share}`,
+    threshold: 0.1,
     for: "10m",
     severity: "warning",
     summary: "An application logs many errors.",
@@ -21,13 +24,33 @@ const ALERTS: LogAlert[] = [
       "{{ $value | humanizePercentage }} of the lines of {{ $labels.app }} in {{ $labels.namespace }} are errors.",
   },
   {
-    name: "CriticalLogLines",
-    expr: `${perApp(`count_over_time(${APPLICATIONS} | level="fatal" [5m])`)} > 0`,
+    alert: "CriticalLogLines",
+    expr: (lines) => `${perApp(`count_over_time(${APPLICATIONS} | level="fatal" [5m])`)} > ${lines}`,
+    threshold: 0,
     severity: "critical",
     summary: "An application logged a fatal error.",
     description: "{{ $labels.app }} in {{ $labels.namespace }} logged {{ $value }} fatal lines in five minutes.",
   },
 ];
 
-/** The alerts that every tenant gets. */
-export const SHIPPED_LOG_ALERTS = ALERTS.map((alert): LogAlert => ({ ...alert, runbookUrl: runbookUrl(alert.name) }));
+/** The alerts that every tenant gets, after a stack's overrides. */
+export function shippedLogAlerts({ overrides, runbookBaseUrl }: AlertTuning = {}): LogAlert[] {
+  return LOG_ALERTS.filter(({ alert }) => overrides?.[alert]?.enabled !== false).map((rule) => {
+    const {
+      threshold = rule.threshold,
+      for: pending = rule.for,
+      severity = rule.severity,
+    } = overrides?.[rule.alert] ?? {};
+    return {
+      name: rule.alert,
+      expr: rule.expr(threshold),
+      for: pending,
+      severity,
+      summary: rule.summary,
+      description: rule.description,
+      runbookUrl: runbookUrl(rule.alert, runbookBaseUrl),
+    };
+  });
+}
+
+export const SHIPPED_LOG_ALERTS = shippedLogAlerts();

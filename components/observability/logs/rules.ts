@@ -1,6 +1,6 @@
 import { prometheusDuration } from "../../support/duration";
 import type { Site } from "../site";
-import { SHIPPED_LOG_ALERTS } from "./alerts";
+import { shippedLogAlerts } from "./alerts";
 import type { LogAlert, LogRecordingRule } from "./options";
 import type { LokiRule, LokiRuleGroup } from "./rule-config-map";
 import { matchersOf, selectorsIn } from "./selectors";
@@ -18,10 +18,10 @@ function tenantsOfRule(site: WithTenants, { tenant, expr }: LogRecordingRule): s
 }
 
 /** A tenant's rules. Each carries the tenant as a label, or two tenants would write over one series. */
-export function ruleGroups(site: Pick<Site, "logs">, tenant: string): LokiRuleGroup[] {
+export function ruleGroups(site: Pick<Site, "logs"> & Partial<Pick<Site, "alerts">>, tenant: string): LokiRuleGroup[] {
   const here = (rule: LogRecordingRule): boolean => tenantsOfRule(site, rule).includes(tenant);
   const alerts = (site.logs.alerts ?? []).filter(here);
-  const shipped = SHIPPED_LOG_ALERTS.filter(({ name }) => !alerts.some((own) => own.name === name));
+  const shipped = shippedLogAlerts(site.alerts).filter(({ name }) => !alerts.some((own) => own.name === name));
   const alerting = (alert: LogAlert): LokiRule => ({
     alert: alert.name,
     expr: alert.expr,
