@@ -22,15 +22,7 @@ function serialize(json: object): string {
 export class Dashboards extends Component {
   constructor(name: string, { site }: { site: Site }, opts?: pulumi.ComponentResourceOptions) {
     super("observability:Dashboards", name, opts);
-    const shipped = shippedDashboards(site);
-    const own = ownDashboards(site);
-    const taken = shipped.find(({ json }) => own.some((each) => each.json.uid === json.uid))?.json;
-    if (taken) {
-      throw new Error(
-        `grafana.dashboards: the uid "${taken.uid}" is that of the shipped dashboard "${taken.title}". Give yours another.`,
-      );
-    }
-    for (const dashboard of [...shipped, ...own]) {
+    for (const dashboard of [...shippedDashboards(site), ...ownDashboards(site)]) {
       const configMap = `dashboard-${dashboard.name}`;
       new k8s.core.v1.ConfigMap(
         `${name}-${dashboard.name}`,

@@ -48,7 +48,8 @@ export function fargateDashboard(): Dashboard {
       }),
       stat({
         title: "Possible saving a month",
-        description: "If each pod had the smallest size that holds its peaks of the last day.",
+        description:
+          "If each pod had the smallest size that holds its peaks of the last day, and finished pods were deleted.",
         unit: "currencyUSD",
         decimals: 2,
         queries: [{ expr: monthly(`sum(${chosen(M.saving)})`) }],

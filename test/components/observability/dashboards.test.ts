@@ -1,6 +1,7 @@
 import { beforeAll, describe, expect, test } from "vitest";
 import { serviceDashboard } from "../../../components/observability/dashboards/service";
 import { shippedDashboards } from "../../../components/observability/dashboards/shipped";
+import { tempFile } from "../../support/files";
 import { all, plan } from "../../support/plans";
 
 const NAMES = ["fargate", "service", "slos", "logs", "jobs", "stack-health"];
@@ -85,5 +86,24 @@ test("a service's links open its logs and traces in Explore", () => {
     datasource: "tempo",
     range: { from: "1", to: "2" },
     queries: [{ query: '{resource.service.name="a&b"}' }],
+  });
+});
+
+describe("a user's dashboard", () => {
+  const withOwn = (json: object) =>
+    plan("dev", { grafana: { dashboards: [{ file: tempFile("orders.json", JSON.stringify(json)) }] } });
+
+  test("is loaded beside ours, without the indentation that would overfill its ConfigMap", async () => {
+    const panels = Array.from({ length: 20_000 }, (_, id) => ({ id, gridPos: { h: 1 } }));
+    const planned = await withOwn({ uid: "orders", title: "Orders", panels });
+    expect(loaded(planned)["dashboard-own-orders"].panels).toHaveLength(panels.length);
+    for (const { inputs } of all(planned, "ConfigMap"))
+      expect(Object.values(inputs.data).join("").length).toBeLessThan(2 ** 20);
+  });
+
+  test("cannot take the uid of one of ours", async () => {
+    await expect(withOwn({ uid: "eks-observability-slos", title: "Mine", panels: [] })).rejects.toThrow(
+      /uid that starts with "eks-observability-"/,
+    );
   });
 });
