@@ -10,6 +10,7 @@ import {
   ObservabilityStack,
   StoreBucket,
 } from "../components";
+import { remoteWriteOf } from "./remote-write";
 import type { Settings } from "./settings/resolve";
 
 export type StackOutputs = Record<string, pulumi.Input<unknown>>;
@@ -67,7 +68,7 @@ export function program(settings: Settings): StackOutputs {
       logs: { ...settings.logs, store: loki },
       traces: { ...settings.traces, store: tempo },
       fargate: profiles.length > 0,
-      metrics: settings.metrics,
+      metrics: { ...settings.metrics, remoteWrite: remoteWriteOf(settings, cluster) },
       alerts: settings.alerts,
       notifications: settings.notifications,
       slos: settings.slos,

@@ -14,7 +14,16 @@ export interface Scope {
 }
 
 /** How the names of the shipped program's roles and buckets start. Pulumi adds a random suffix to each. */
-export const ROLE_PREFIXES = ["cluster-", "nodes-", "fargate-", "storage-", "autoscaler-", "eks-loki-", "eks-tempo-"];
+export const ROLE_PREFIXES = [
+  "cluster-",
+  "nodes-",
+  "fargate-",
+  "storage-",
+  "autoscaler-",
+  "eks-loki-",
+  "eks-tempo-",
+  "eks-prometheus-",
+];
 export const BUCKET_PREFIXES = ["eks-loki-", "eks-tempo-"];
 
 const ENVIRONMENT_TAG = "aws:ResourceTag/eks-observability/environment";

@@ -2,10 +2,15 @@ import { FOOTPRINTS, SIZES } from "../../sizes";
 import { COMPUTE_TYPE_LABEL, resources } from "../../support/kubernetes";
 import type { Values } from "../../support/values";
 import type { Site } from "../site";
+import { clusterSampleLimit } from "./limits";
 
 /** The parts of kube-prometheus-stack that watch the cluster itself: the operator, the exporters and their targets. */
-export function clusterMonitoringValues({ size }: Site): Values {
+export function clusterMonitoringValues(site: Site): Values {
+  const { size } = site;
+  const limit = { sampleLimit: clusterSampleLimit(site) };
   return {
+    kubeApiServer: { serviceMonitor: limit },
+    kubelet: { serviceMonitor: limit },
     // EKS hides these three. Turning them off also removes their alerts, which would fire for ever.
     kubeEtcd: { enabled: false },
     kubeScheduler: { enabled: false },
@@ -18,6 +23,7 @@ export function clusterMonitoringValues({ size }: Site): Values {
     },
     "kube-state-metrics": {
       resources: resources(SIZES[size].kubeStateMetrics),
+      prometheus: { monitor: limit },
       metricLabelsAllowlist: [`nodes=[${COMPUTE_TYPE_LABEL}]`],
       metricAnnotationsAllowList: ["pods=[CapacityProvisioned]"],
     },

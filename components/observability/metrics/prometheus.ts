@@ -1,16 +1,19 @@
 import { SIZES } from "../../sizes";
 import { type Duration, prometheusDuration } from "../../support/duration";
 import { claimSpec, resources, spreadOverZones } from "../../support/kubernetes";
-import type { Values } from "../../support/values";
+import { mergeValues, type Values } from "../../support/values";
 import type { Site } from "../site";
+import { sampleLimit } from "./limits";
+import { remoteWriteValues } from "./remote-write";
 
 /** The rest of the disk is for compaction, which writes a new block before it deletes the old ones. */
 const DISK_SHARE = 0.8;
 
 /** The `prometheus` section of kube-prometheus-stack. */
-export function prometheusValues({ size, environment, storageClass }: Site, retention: Duration): Values {
+export function prometheusValues(site: Site, retention: Duration): Values {
+  const { size, environment, storageClass } = site;
   const { replicas, footprint, diskGiB } = SIZES[size].prometheus;
-  return {
+  const values = {
     service: { sessionAffinity: "ClientIP" },
     podDisruptionBudget: { enabled: replicas > 1 },
     prometheusSpec: {
@@ -18,6 +21,8 @@ export function prometheusValues({ size, environment, storageClass }: Site, rete
       externalLabels: { env: environment },
       retention: prometheusDuration(retention),
       retentionSize: `${Math.floor(diskGiB * DISK_SHARE)}GiB`,
+      // A default that a monitor can raise. `enforcedSampleLimit` would cap the API server and kube-state-metrics too.
+      sampleLimit: sampleLimit(site),
       // By default only the monitors and rules that carry this release's label are picked up.
       serviceMonitorSelectorNilUsesHelmValues: false,
       podMonitorSelectorNilUsesHelmValues: false,
@@ -34,4 +39,5 @@ export function prometheusValues({ size, environment, storageClass }: Site, rete
       topologySpreadConstraints: spreadOverZones({ "app.kubernetes.io/name": "prometheus" }),
     },
   };
+  return mergeValues(values, remoteWriteValues(site));
 }

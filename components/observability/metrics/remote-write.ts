@@ -1,0 +1,59 @@
+import { ROLE_ANNOTATION } from "../../support/kubernetes";
+import type { Values } from "../../support/values";
+import type { Site } from "../site";
+import type { RemoteWriteOptions } from "./options";
+
+/** The operator adds this external label, and takes it off alerts so that a pair's alerts are equal. */
+const OPERATOR_REPLICA_LABEL = "prometheus_replica";
+
+/**
+ * These are set on the way out. As an external label, `cluster` would also change every alert's identity, and would
+ * yield to a series' own `cluster` label, by which the store would then elect a replica.
+ */
+function pairLabels({ cluster, replicaLabel = "__replica__" }: RemoteWriteOptions, environment: string): Values[] {
+  const replica = [
+    { action: "replace", sourceLabels: [OPERATOR_REPLICA_LABEL], targetLabel: replicaLabel },
+    { action: "labeldrop", regex: OPERATOR_REPLICA_LABEL },
+  ];
+  return [
+    { action: "replace", sourceLabels: ["cluster"], regex: "(.+)", targetLabel: "exported_cluster" },
+    { action: "replace", targetLabel: "cluster", replacement: cluster ?? environment },
+    ...(replicaLabel === OPERATOR_REPLICA_LABEL ? [] : replica),
+  ];
+}
+
+function credentials({ basicAuth, bearerToken, sigv4 }: RemoteWriteOptions): Values {
+  if (basicAuth) {
+    const { secretName: name, usernameKey = "username", passwordKey = "password" } = basicAuth;
+    return { basicAuth: { username: { name, key: usernameKey }, password: { name, key: passwordKey } } };
+  }
+  if (bearerToken) {
+    const { secretName: name, key = "token" } = bearerToken;
+    return { authorization: { type: "Bearer", credentials: { name, key } } };
+  }
+  // The role comes from the service account. Named here too, it would have to assume itself.
+  return sigv4 ? { sigv4: { region: sigv4.region } } : {};
+}
+
+/** What remote write adds to the `prometheus` section of kube-prometheus-stack. */
+export function remoteWriteValues({ metrics: { remoteWrite }, environment }: Site): Values {
+  if (!remoteWrite) return {};
+  const { url, tenant, sigv4 } = remoteWrite;
+  const endpoint = {
+    name: "long-term",
+    url,
+    ...credentials(remoteWrite),
+    ...(tenant && { headers: { "X-Scope-OrgID": tenant } }),
+    // By default a throttled batch is thrown away.
+    queueConfig: { retryOnRateLimit: true },
+    writeRelabelConfigs: pairLabels(remoteWrite, environment),
+  };
+  return {
+    ...(sigv4 && { serviceAccount: { annotations: { [ROLE_ANNOTATION]: sigv4.roleArn } } }),
+    prometheusSpec: {
+      remoteWrite: [endpoint],
+      // EKS gives a pod its role only when the pod is made, so a new role has to replace the pods.
+      ...(sigv4 && { podMetadata: { annotations: { "eks-observability/role": sigv4.roleArn } } }),
+    },
+  };
+}
