@@ -1,4 +1,4 @@
-import { beforeAll, describe, test } from "vitest";
+import { describe, test } from "vitest";
 import type { Series } from "../../support/alert-cases";
 import { all } from "../../support/plans";
 import { chartsMissing, render } from "../support/charts";
@@ -6,17 +6,14 @@ import { promtoolTest } from "../support/promtool";
 import { healthyCluster, MINUTES } from "./healthy-cluster";
 
 describe.skipIf(chartsMissing)("every rule of dev, upstream's included", () => {
-  let groups: any[];
-  let healthy: Series;
-
-  beforeAll(async () => {
-    const { plan, objects, ofKind } = await render("dev");
+  async function deployed(settings = {}) {
+    const { plan, objects, ofKind } = await render("dev", settings);
     const ours = all(plan, "PrometheusRule").map(({ inputs }) => inputs);
-    groups = [...ofKind("PrometheusRule"), ...ours].flatMap(({ spec }) => spec.groups);
-    healthy = healthyCluster(objects);
-  }, 120_000);
+    const groups = [...ofKind("PrometheusRule"), ...ours].flatMap(({ spec }) => spec.groups);
+    return { groups, healthy: healthyCluster(objects) };
+  }
 
-  const everFired = (series: Series, minutes: number, ...names: string[]) =>
+  const everFired = (groups: any[], series: Series, minutes: number, ...names: string[]) =>
     promtoolTest(groups, {
       when: "the cluster has run since its install",
       series,
@@ -28,10 +25,20 @@ describe.skipIf(chartsMissing)("every rule of dev, upstream's included", () => {
       },
     });
 
-  test("fires nothing but the Watchdog on a healthy cluster", () => everFired(healthy, MINUTES, "Watchdog"));
+  test("fires nothing but the Watchdog on a healthy cluster", async () => {
+    const { groups, healthy } = await deployed();
+    await everFired(groups, healthy, MINUTES, "Watchdog");
+  });
 
-  test("fires one more alert when a node runs short of memory", () => {
+  test("fires nothing but the Watchdog without Fargate either", async () => {
+    const { groups, healthy } = await deployed({ fargate: { profiles: [] } });
+    const onEc2 = Object.entries(healthy).filter(([name]) => !/fargate|pod="web"/.test(name));
+    await everFired(groups, Object.fromEntries(onEc2), 25, "Watchdog");
+  });
+
+  test("fires one more alert when a node runs short of memory", async () => {
+    const { groups, healthy } = await deployed();
     const available = Object.keys(healthy).find((name) => name.startsWith("node_memory_MemAvailable_bytes"))!;
-    return everFired({ ...healthy, [available]: "1000x30" }, 25, "Watchdog", "NodeMemoryHighUtilization");
+    await everFired(groups, { ...healthy, [available]: "1000x30" }, 25, "Watchdog", "NodeMemoryHighUtilization");
   });
 });
