@@ -14,6 +14,7 @@ export {
 } from "./aws/github-roles";
 export type { PolicyStatement } from "./aws/iam";
 export type { ClusterCredentials } from "./aws/kubeconfig";
+export { ManagedPrometheusAccess } from "./aws/managed-prometheus";
 export { type ClusterNetwork, Network, type NetworkArgs, type PrivateSubnet } from "./aws/network";
 export { NodeGroups, type NodeGroupsArgs } from "./aws/node-groups";
 export { ServiceAccountRole, type ServiceAccountRoleArgs } from "./aws/service-account-role";

@@ -112,3 +112,9 @@ test("values read alike as `pulumi config set` writes them", () => {
     }),
   ).toEqual(typed);
 });
+
+test("a credential in clear is not printed either, wherever it is misplaced", () => {
+  const found = mistakes({ retention: { password: "hunter2" }, notifcations: { slack: { webhookUrl: "hunter2" } } });
+  expect(found).toHaveLength(2);
+  expect(found.join()).not.toContain("hunter2");
+});

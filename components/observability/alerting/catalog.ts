@@ -1,6 +1,6 @@
 import { CRON_JOB_RULES } from "./cron-jobs";
 import { EQUIVALENTS } from "./equivalents";
-import { FARGATE_RULES } from "./fargate";
+import { CLUSTER_RULES, FARGATE_RULES } from "./fargate";
 import type { AlertOptions } from "./options";
 import { type Alert, isAlert, type Recording, type RuleGroup } from "./rules";
 import { STACK_HEALTH_RULES } from "./stack-health";
@@ -35,7 +35,7 @@ export function subjectsOf(options: AlertOptions, fargate: boolean): Subjects {
   const shipped = {
     "cron-jobs": CRON_JOB_RULES,
     "stack-health": STACK_HEALTH_RULES,
-    fargate: fargate ? FARGATE_RULES : [],
+    fargate: fargate ? FARGATE_RULES : [CLUSTER_RULES],
   };
   const taken = alertsIn(shipped).map(({ alert }) => alert);
   const beyondTheChart = ({ alert }: Alert): boolean => {

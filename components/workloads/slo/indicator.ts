@@ -1,4 +1,4 @@
-import { SPAN_METRICS, spanMetricsConnector } from "../../observability/collectors/traces/span-metrics";
+import { SPAN_METRICS } from "../../observability/collectors/traces/span-metrics";
 import { escapeRegex } from "../../support/escape";
 import { selector } from "./selectors";
 import type { LabelMatchers, SloSpec } from "./spec";
@@ -21,10 +21,6 @@ export function milliseconds(latency: string): number {
   const [, amount, unit = ""] = /^(\d*\.?\d+) ?(ms|s|m)$/.exec(latency) ?? [];
   return tidy(Number(amount) * (MILLISECONDS[unit] ?? NaN));
 }
-
-/** The bounds that the gateway's histogram has. */
-export const spanBuckets = (): string[] =>
-  (spanMetricsConnector().histogram as { explicit: { buckets: string[] } }).explicit.buckets;
 
 const rate = (series: string): string => `rate(${series}[5m])`;
 

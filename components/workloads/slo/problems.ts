@@ -1,8 +1,9 @@
+import { BUCKETS } from "../../observability/collectors/traces/span-metrics";
 import { DAY, type Duration, parseDuration, toSeconds } from "../../support/duration";
 import { checkRegex } from "../../support/queries/regex";
 import { leaves } from "../../support/values";
 import { FAST_BURNS, fits, SLOW_BURNS, thresholdOf } from "./burn-rates";
-import { milliseconds, spanBuckets, tidy } from "./indicator";
+import { milliseconds, tidy } from "./indicator";
 import { SLO_ALERTS } from "./rules";
 import type { LabelMatchers, SloSpec } from "./spec";
 
@@ -24,8 +25,8 @@ function objectiveProblem(objective: number): string | undefined {
 function latencyProblem(latency: string, ownHistogram: boolean): string | undefined {
   const bound = milliseconds(latency);
   if (Number.isNaN(bound)) return "is not a latency. Write a number and ms, s or m, such as 250ms.";
-  if (!ownHistogram && !spanBuckets().some((bucket) => milliseconds(bucket) === bound))
-    return `is not a bucket of the span metrics. Choose one of ${spanBuckets().join(", ")}, or give a histogram of your own.`;
+  if (!ownHistogram && !BUCKETS.some((bucket) => milliseconds(bucket) === bound))
+    return `is not a bucket of the span metrics. Choose one of ${BUCKETS.join(", ")}, or give a histogram of your own.`;
   // Beyond these, Prometheus writes a bound with an exponent.
   return bound >= 0.1 && bound <= 900_000 ? undefined : "is out of range. Write from 0.1ms to 15m.";
 }

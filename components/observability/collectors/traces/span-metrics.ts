@@ -21,7 +21,7 @@ export const SPAN_METRICS = {
 } as const;
 
 const { labels } = SPAN_METRICS;
-const BUCKETS = ["5ms", "10ms", "25ms", "50ms", "100ms", "250ms", "500ms", "1s", "2500ms", "5s", "10s", "30s"];
+export const BUCKETS = ["5ms", "10ms", "25ms", "50ms", "100ms", "250ms", "500ms", "1s", "2500ms", "5s", "10s", "30s"];
 const FLUSH_INTERVAL = "15s";
 const EXPIRY = "30m";
 
