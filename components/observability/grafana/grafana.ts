@@ -7,8 +7,10 @@ import { MONITORING_NAMESPACE, resources } from "../../support/kubernetes";
 import { keysAnnotation } from "../../support/secret-keys";
 import type { Values } from "../../support/values";
 import type { Site } from "../site";
+import { catalogValues } from "./catalog";
 import { dataSources, type Stores } from "./data-sources";
 import { EXEMPLAR_TO_TRACE } from "./links";
+import { addressValues, loadBalancerService } from "./load-balancer";
 
 export const GRAFANA_SERVICE = { name: "kube-prometheus-stack-grafana", port: 80 };
 const ADMIN_SECRET = "grafana-admin";
@@ -23,6 +25,8 @@ export interface GrafanaArgs {
 export class Grafana extends Component {
   readonly adminPassword: pulumi.Output<string>;
   readonly values: Values;
+  /** Present when `grafana.loadBalancer` asks for one. */
+  readonly loadBalancer?: k8s.core.v1.Service;
 
   constructor(name: string, args: GrafanaArgs, opts?: pulumi.ComponentResourceOptions) {
     super("observability:Grafana", name, opts);
@@ -47,6 +51,10 @@ export class Grafana extends Component {
       },
       this.child(),
     );
+    const { loadBalancer } = args.site.grafana;
+    this.loadBalancer =
+      loadBalancer &&
+      new k8s.core.v1.Service(`${name}-${loadBalancer.scheme}`, loadBalancerService(loadBalancer), this.child());
     this.values = grafanaValues(args);
     this.registerOutputs();
   }
@@ -70,5 +78,7 @@ function grafanaValues({ site, stores }: GrafanaArgs): Values {
     additionalDataSources: dataSources(site, stores),
     // Grafana keeps data sources on its volume, where that of a removed tenant would stay for ever.
     prune: true,
+    ...catalogValues(site.grafana),
+    ...addressValues(site.grafana.loadBalancer),
   };
 }

@@ -1,0 +1,53 @@
+import { execFileSync } from "node:child_process";
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
+import { describe, expect, test } from "vitest";
+import { parse } from "yaml";
+import { CHECKS } from "../../../cli/check/rules";
+import { tempFile, tempFolder } from "../../support/files";
+import { chartsMissing, render } from "../support/charts";
+import { findingsOf } from "../support/check";
+
+const exported = {
+  __inputs: [{ name: "DS_METRICS", type: "datasource", pluginId: "prometheus" }],
+  title: "Shop",
+  panels: [{ title: "Up", datasource: { type: "prometheus", uid: "${DS_METRICS}" }, targets: [{ expr: "up" }] }],
+};
+const grafana = {
+  dashboards: [
+    { file: tempFile("shop.json", JSON.stringify(exported)) },
+    { id: 1860, revision: 37, dataSources: { DS_METRICS: "prometheus" } },
+  ],
+  loadBalancer: {
+    scheme: "public",
+    hostname: "grafana.example.com",
+    certificateArn: "arn:aws:acm:us-west-2:111122223333:certificate/abc-123",
+    sourceRanges: ["203.0.113.0/24"],
+  },
+};
+
+/** Runs the chart's download script in a temporary folder, with a shell function as a stand-in for curl. */
+async function download(curl: string) {
+  const { ofKind } = await render("dev", { grafana }, ["kube-prometheus-stack"]);
+  const { data } = ofKind("ConfigMap").find(({ data }) => data?.["download_dashboards.sh"]);
+  const root = tempFolder();
+  const script = data["download_dashboards.sh"].replaceAll("/var/lib/grafana", `${root}/var/lib/grafana`);
+  execFileSync("sh", ["-c", `curl() { ${curl}; }\n${script}`]);
+  const [provider] = parse(data["dashboardproviders.yaml"]).providers;
+  return readFileSync(join(root, provider.options.path, "id-1860.json"), "utf8");
+}
+
+describe.skipIf(chartsMissing)("Grafana with a load balancer and dashboards of one's own", () => {
+  test("gives check nothing new to report", async () => {
+    expect(await findingsOf(CHECKS, { grafana })).toEqual(await findingsOf(CHECKS));
+  });
+
+  test("fills in a download's data sources, where the provider reads it", async () => {
+    const text = await download("echo '${DS_METRICS} ${DS_MY-PROMETHEUS} ${DS_LOKI} ${job}'");
+    expect(text.trim()).toBe("prometheus prometheus loki ${job}");
+  });
+
+  test("starts even if a download fails", async () => {
+    expect(await download("return 22")).toBe("");
+  });
+});
