@@ -2,6 +2,7 @@ import * as pulumi from "@pulumi/pulumi";
 import { z } from "zod";
 import { nearest, suggest } from "../../components/support/nearest";
 import * as aws from "./aws";
+import { secretsInClear } from "./notifications";
 import { describeProblem, parseKey, type Problem, SettingsError } from "./problems";
 import { conflicts, type Settings, warnings, withDefaults } from "./resolve";
 import { SETTINGS, type StatedSettings } from "./schema";
@@ -60,6 +61,9 @@ export function loadSettings({ values, secretKeys }: StackConfig, stack: string,
     if (message) problems.push({ path: [key], message });
   }
   if (secrets.has("helmValues")) problems.push({ path: ["helmValues"], message: SECRET_IN_VALUES });
+  problems.push(...secretsInClear(config.notifications, secrets.has("notifications"), stack));
+  // A misspelt or misplaced field may hold a secret too, so no value under this key is ever shown.
+  secrets.add("notifications");
   // Key by key, so that a mistake in one hides neither the mistakes in another nor the conflicts among the rest.
   const stated = Object.fromEntries(
     Object.entries<z.ZodType>(SETTINGS).map(([key, schema]) => [key, parse(key, z.optional(schema))]),

@@ -64,6 +64,8 @@ function* findings(node: unknown, path: Path, parent: Values = {}): Generator<Fi
   } else if (isMap(node)) {
     const names = REFERENCE.test(String(path.at(-1)));
     for (const [key, value] of Object.entries(node)) {
+      // Amazon SES names its SMTP users by an access key's id, and Alertmanager cannot read a user name from a file.
+      if (key === "auth_username" && /^AKIA[A-Z\d]{16}$/.test(String(value))) continue;
       if (!names && holdsCredential(purpose(node, key, parent), value)) yield [[...path, key], "a credential"];
       else yield* findings(value, [...path, key], node);
     }

@@ -2,13 +2,39 @@ import { SIZES } from "../../sizes";
 import { claimSpec, resources, spreadOverZones } from "../../support/kubernetes";
 import type { Values } from "../../support/values";
 import type { Site } from "../site";
+import { INHIBIT_RULES } from "./inhibition";
+import { NOBODY, receiverConfig, webhookConfig } from "./receivers";
+import { routeTree } from "./routes";
+import { DEAD_MANS_SWITCH, SECRET_NAME, secretData } from "./secrets";
+import { templateFile } from "./templates";
+import { timeInterval } from "./windows";
+
+function config({ notifications, environment }: Site): Values {
+  const { receivers = [], maintenance = [], deadMansSwitch } = notifications;
+  // A resolved Watchdog means that alerting has stopped, which must not count as a sign of life.
+  const heartbeat = deadMansSwitch && { ...webhookConfig(DEAD_MANS_SWITCH, deadMansSwitch), send_resolved: false };
+  return {
+    route: routeTree(notifications),
+    receivers: [
+      { name: NOBODY },
+      ...receivers.map((receiver) => receiverConfig(receiver, environment)),
+      ...(heartbeat ? [{ name: DEAD_MANS_SWITCH, webhook_configs: [heartbeat] }] : []),
+    ],
+    inhibit_rules: INHIBIT_RULES,
+    ...(maintenance.length > 0 && { time_intervals: maintenance.map(timeInterval) }),
+  };
+}
 
 /** The `alertmanager` section of kube-prometheus-stack. */
-export function alertmanagerValues({ size, storageClass }: Site): Values {
+export function alertmanagerValues(site: Site): Values {
+  const { size, storageClass, environment, notifications } = site;
   const { replicas, footprint, diskGiB } = SIZES[size].alertmanager;
   return {
     podDisruptionBudget: { enabled: replicas > 1 },
+    config: config(site),
+    ...(notifications.receivers?.length && { templateFiles: { "stack.tmpl": templateFile(environment) } }),
     alertmanagerSpec: {
+      ...(Object.keys(secretData(notifications)).length > 0 && { secrets: [SECRET_NAME] }),
       replicas,
       resources: resources(footprint),
       storage: { volumeClaimTemplate: { spec: claimSpec(storageClass, diskGiB) } },

@@ -6,13 +6,13 @@ const takes = ({ severities, pagerduty }: Receiver, severity: Severity): boolean
 
 function defaults({ receivers = [], routes = [], defaultReceivers }: NotificationOptions): Receiver[] {
   return receivers.filter(
-    ({ name }) => defaultReceivers?.includes(name) ?? !routes.some((route) => route.receivers.includes(name)),
+    ({ name }) => defaultReceivers?.includes(name) ?? !routes.some((route) => route.receivers?.includes(name)),
   );
 }
 
 /** Who is told of an alert that `route`, or none, takes. A team without a pager must not swallow a page. */
 export function audience(options: NotificationOptions, severity: Severity, route?: Route): Receiver[] {
-  const own = (options.receivers ?? []).filter((one) => route?.receivers.includes(one.name) && takes(one, severity));
+  const own = (options.receivers ?? []).filter((one) => route?.receivers?.includes(one.name) && takes(one, severity));
   const filled = new Set(own.map(({ pagerduty }) => !!pagerduty));
   return [...own, ...defaults(options).filter((one) => takes(one, severity) && !filled.has(!!one.pagerduty))];
 }

@@ -28,24 +28,28 @@ export type Receiver = {
 } & { [K in Kind]: Pick<Destinations, K> & Partial<Record<Exclude<Kind, K>, undefined>> }[Kind];
 
 /** Alerts that meet every condition given. */
-export interface AlertMatch {
+export interface Route {
+  /** For maintenance windows to refer to. */
+  name?: string;
   /** The alert's `team` label. */
   team?: string;
   /** Any of these. `*` stands for any text. */
   namespaces?: string[];
   /** Other labels, by exact value. */
   labels?: Record<string, string>;
-}
-
-export interface Route extends AlertMatch {
   /** By name. Where they hold no pager, or nothing else, for a severity, the default receivers fill in. */
-  receivers: string[];
+  receivers?: string[];
 }
 
 export const WEEKDAYS = ["sunday", "monday", "tuesday", "wednesday", "thursday", "friday", "saturday"] as const;
 
-export interface MaintenanceWindow extends AlertMatch {
+export interface MaintenanceWindow {
   name: string;
+  /**
+   * The routes that it mutes, by name.
+   * @default every alert but the Watchdog
+   */
+  routes?: string[];
   /** "22:00" for a recurring window, or "2027-03-06 22:00" for a single one. */
   start: string;
   /** In the form of `start`. A recurring window that ends before it starts runs past midnight. */

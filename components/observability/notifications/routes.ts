@@ -1,0 +1,82 @@
+import { formatDuration, prometheusDuration, toSeconds } from "../../support/duration";
+import { wildcardRegex } from "../../support/escape";
+import type { Values } from "../../support/values";
+import { type Severity, SEVERITIES } from "../alerting/rules";
+import { audience } from "./audience";
+import type { NotificationOptions, Route } from "./options";
+import { NOBODY } from "./receivers";
+import { DEAD_MANS_SWITCH } from "./secrets";
+
+const matcher = (label: string, operator: "=" | "=~" | "!~", value: string): string =>
+  `${label}${operator}${JSON.stringify(value)}`;
+
+/** A missing or unknown severity counts as a warning, so that a slip in a rule does not lose its alert. */
+function severityMatcher(severities: Severity[]): string {
+  if (!severities.includes("warning")) return matcher("severity", "=~", severities.join("|"));
+  return matcher("severity", "!~", [...SEVERITIES.filter((other) => !severities.includes(other)), "none"].join("|"));
+}
+
+/** A route for each receiver. Windows go here, because a route does not inherit its parent's. */
+function deliveries(options: NotificationOptions, route?: Route): Values[] {
+  const windows = (options.maintenance ?? [])
+    .filter(({ routes }) => routes?.some((name) => name === route?.name) ?? true)
+    .map(({ name }) => name);
+  return (options.receivers ?? []).flatMap((receiver) => {
+    const severities = SEVERITIES.filter((severity) => audience(options, severity, route).includes(receiver));
+    if (severities.length === 0) return [];
+    return {
+      receiver: receiver.name,
+      matchers: [severityMatcher(severities)],
+      continue: true,
+      ...(windows.length > 0 && { mute_time_intervals: windows }),
+    };
+  });
+}
+
+function conditions({ team, namespaces, labels }: Route): string[] {
+  return [
+    ...Object.entries({ ...labels, ...(team && { team }) }).map(([label, value]) => matcher(label, "=", value)),
+    ...(namespaces ? [matcher("namespace", "=~", namespaces.map(wildcardRegex).join("|"))] : []),
+  ];
+}
+
+function watchdog({ deadMansSwitch }: NotificationOptions): Values {
+  const matchers = [matcher("alertname", "=", "Watchdog")];
+  if (!deadMansSwitch) return { receiver: NOBODY, matchers };
+  const { interval = "1m" } = deadMansSwitch;
+  return {
+    receiver: DEAD_MANS_SWITCH,
+    matchers,
+    group_wait: "0s",
+    group_interval: prometheusDuration(interval),
+    // A repeat is due only at a group interval. Were the two equal, every other one would just be missed.
+    repeat_interval: prometheusDuration(formatDuration(Math.ceil(toSeconds(interval) / 2))),
+  };
+}
+
+/** Alertmanager's `route`. */
+export function routeTree(options: NotificationOptions): Values {
+  const {
+    by = ["alertname", "namespace", "slo"],
+    wait = "30s",
+    interval = "5m",
+    repeat = "4h",
+  } = options.grouping ?? {};
+  return {
+    receiver: NOBODY,
+    // PagerDuty tells incidents apart by group, so without `env` one stack would resolve another's.
+    group_by: [...new Set([...by, "env"])],
+    group_wait: prometheusDuration(wait),
+    group_interval: prometheusDuration(interval),
+    repeat_interval: prometheusDuration(repeat),
+    routes: [
+      watchdog(options),
+      ...(options.routes ?? []).map((route) => ({
+        receiver: NOBODY,
+        matchers: conditions(route),
+        routes: deliveries(options, route),
+      })),
+      ...deliveries(options),
+    ],
+  };
+}
