@@ -1,7 +1,7 @@
 import Module from "node:module";
 
-/** Pulumi's SDK loads these to serialise closures, which no command here does. They are a third of its start-up. */
-const UNUSED = ["./typescript-shim", "@npmcli/arborist"];
+/** Parts of Pulumi's SDK for closures, the Automation API and providers. No command uses them, and they are half its start-up. */
+const UNUSED = ["./typescript-shim", "@npmcli/arborist", "normalize-package-data", "./automation", "./provider"];
 
 function defer(file: string): void {
   let real: object | undefined;

@@ -20,12 +20,18 @@ export const plan: Command = {
 
     const { planStack } = await import("./plan.js");
     const { withoutCredentials } = await import("../against/secrets.js");
-    const planned = await planStack({ stack, config });
+    // JSON has no place for warnings, so there they go to standard error.
+    const warnings: string[] = [];
+    const planned = await planStack(
+      { stack, config },
+      args.format === "json" ? undefined : (warning) => warnings.push(warning),
+    );
+    const warningBlocks = warnings.length > 0 ? [{ heading: "Warnings" }, { items: warnings }] : [];
     const printable = { ...planned, resources: planned.resources.map(withoutCredentials) };
     const violated = planned.violations.some(({ level }) => level === "mandatory");
     if (!saved) {
       const { planBlocks } = await import("./report.js");
-      const output = formatReport(args.format, printable, planBlocks(printable));
+      const output = formatReport(args.format, printable, [...planBlocks(printable), ...warningBlocks]);
       return { output, status: violated ? EXIT.failed : EXIT.passed };
     }
 
@@ -33,7 +39,10 @@ export const plan: Command = {
     const { changeBlocks } = await import("../against/report.js");
     const changes = comparePlans(saved, planned, { accepted });
     return {
-      output: formatReport(args.format, { ...printable, changes }, changeBlocks(printable, changes)),
+      output: formatReport(args.format, { ...printable, changes }, [
+        ...changeBlocks(printable, changes),
+        ...warningBlocks,
+      ]),
       status: violated || (changes.destructive.length > 0 && !accepted) ? EXIT.failed : EXIT.passed,
     };
   },

@@ -15,10 +15,13 @@ export interface StackChoice {
 }
 
 /** Plans a stack by running the same program as `pulumi up`. */
-export async function planStack({ stack, config = findStackFile(stack) }: StackChoice): Promise<Plan> {
+export async function planStack(
+  { stack, config = findStackFile(stack) }: StackChoice,
+  warn = (warning: string): unknown => console.warn(`warning: ${warning}`),
+): Promise<Plan> {
   let usage = DEFAULT_USAGE.small;
   const { resources, outputs } = await record(stack, readStackFile(config), () => {
-    const settings = currentSettings(config);
+    const settings = currentSettings(config, warn);
     usage = { ...DEFAULT_USAGE[settings.size], ...settings.cost };
     return program(settings);
   });

@@ -78,10 +78,13 @@ export function loadSettings({ values, secretKeys }: StackConfig, stack: string,
 }
 
 /** The settings of the stack that is running. `source` names their file in messages. */
-export function currentSettings(source = `stacks/Pulumi.${pulumi.getStack()}.yaml`): Settings {
+export function currentSettings(
+  source = `stacks/Pulumi.${pulumi.getStack()}.yaml`,
+  warn: (warning: string) => unknown = pulumi.log.warn,
+): Settings {
   const values = pulumi.runtime.allConfig();
   const secretKeys = Object.keys(values).filter((key) => isConfigSecret(key));
   const settings = loadSettings({ values, secretKeys }, pulumi.getStack(), source);
-  for (const warning of warnings(settings)) void pulumi.log.warn(`${source}: ${warning}`);
+  for (const warning of warnings(settings)) warn(`${source}: ${warning}`);
   return settings;
 }

@@ -4,6 +4,7 @@ import { unheard } from "../../components/observability/notifications/audience";
 import { KAFKA_MISSING } from "../../components/observability/traces/options";
 import { SIZES } from "../../components/sizes";
 import { retentionProblem } from "../../components/workloads/slo/problems";
+import { certificateConflicts } from "./grafana";
 import type { Problem } from "./problems";
 import type { StatedSettings } from "./schema";
 
@@ -59,7 +60,9 @@ export function* conflicts({
   traces,
   retention,
   slos,
+  grafana,
 }: Settings): Generator<Problem & { needs: string[] }> {
+  yield* certificateConflicts(grafana, region);
   if (traces?.mode === "distributed" && !traces.kafka)
     yield { needs: [], path: ["traces", "mode"], message: KAFKA_MISSING };
   const tooShort = slos?.length && retention?.metrics && retentionProblem(retention.metrics);

@@ -53,6 +53,7 @@ test("the text fits two screens and names every release", async () => {
   expect(stdout.split("\n").length).toBeLessThanOrEqual(100);
   expect(stdout.match(/─ Release /g)).toHaveLength(10);
   expect(stdout).toContain("S3 bucket, protected");
+  expect(stdout).toContain("nobody will be told");
 });
 
 test("markdown has a heading, the tree and a table", async () => {
