@@ -1,3 +1,4 @@
+import { setFlagsFromString } from "node:v8";
 import { suggest } from "../components/support/nearest";
 import { SettingsError } from "../infra/settings/problems";
 import { PolicyConfigError } from "../policy/errors";
@@ -49,6 +50,8 @@ export async function main(argv: string[]): Promise<void> {
   process.stdout.on("error", (error: NodeJS.ErrnoException) => {
     if (error.code !== "EPIPE") throw error;
   });
+  // Loading the SDKs allocates much that stays, and a small young generation would copy it over and over.
+  setFlagsFromString("--semi-space-growth-factor=16");
   deferUnusedSdkModules();
   const { status, stdout, stderr } = await run(argv);
   process.stderr.write(stderr);

@@ -19,7 +19,6 @@ export const plan: Command = {
     const saved = against && (await import("../against/saved-plan.js")).readSavedPlan(against, stack);
 
     const { planStack } = await import("./plan.js");
-    const { withoutCredentials } = await import("../against/secrets.js");
     // JSON has no place for warnings, so there they go to standard error.
     const warnings: string[] = [];
     const planned = await planStack(
@@ -27,7 +26,9 @@ export const plan: Command = {
       args.format === "json" ? undefined : (warning) => warnings.push(warning),
     );
     const warningBlocks = warnings.length > 0 ? [{ heading: "Warnings" }, { items: warnings }] : [];
-    const printable = { ...planned, resources: planned.resources.map(withoutCredentials) };
+    // Only JSON holds the resources' inputs, and a comparison masks what it prints by itself.
+    const mask = args.format === "json" && (await import("../against/secrets.js")).withoutCredentials;
+    const printable = mask ? { ...planned, resources: planned.resources.map(mask) } : planned;
     const violated = planned.violations.some(({ level }) => level === "mandatory");
     if (!saved) {
       const { planBlocks } = await import("./report.js");

@@ -50,8 +50,9 @@ const SHAPES: [kind: string, pattern: RegExp][] = [
 ];
 
 export function credentialShape(text: string): string | undefined {
-  return SHAPES.find(([, pattern]) =>
-    [...text.matchAll(pattern)].some(([all, secret]) => isLiteral(secret ?? all)),
+  return SHAPES.find(
+    ([, pattern]) =>
+      text.search(pattern) >= 0 && [...text.matchAll(pattern)].some(([all, secret]) => isLiteral(secret ?? all)),
   )?.[0];
 }
 
