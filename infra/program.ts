@@ -72,6 +72,7 @@ export function program(settings: Settings): StackOutputs {
       alerts: settings.alerts,
       notifications: settings.notifications,
       slos: settings.slos,
+      autoscalers: settings.autoscalers,
       grafana: settings.grafana,
       helmValues,
     },

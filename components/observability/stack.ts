@@ -65,6 +65,7 @@ export interface ObservabilityStackArgs extends HelmArgs {
   grafana?: Site["grafana"];
   /** Service level objectives, each with its burn-rate alerts. */
   slos?: SloSpec[];
+  autoscalers?: object[];
 }
 
 /**

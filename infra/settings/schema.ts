@@ -10,6 +10,8 @@ import { alerts } from "./alerts";
 import { notifications } from "./notifications";
 import { slos } from "./slos";
 import { grafana } from "./grafana";
+import { autoscalers } from "./autoscalers";
+import { demo } from "./demo";
 import { cost } from "./cost";
 import { duration, flag, scalarText } from "./fields";
 import { LOG_FILTER_FIELDS } from "./log-filters";
@@ -78,9 +80,8 @@ export const SETTINGS = {
   notifications,
   slos,
   grafana,
-  demo: z.strictObject({
-    enabled: flag.optional().describe("Reserved for the demo application, which is not available yet."),
-  }),
+  autoscalers,
+  demo,
   tags: tags.describe("Tags for every AWS resource that takes them."),
   cost,
   external: external.describe(

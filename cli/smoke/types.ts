@@ -1,0 +1,44 @@
+/** A port that `smoke` talks to. */
+export type Target = "gateway" | "prometheus" | "alertmanager" | "loki" | "tempo" | "grafana";
+
+/** A way into the live stack: port-forwards, or addresses given by flags. Each method rejects with the cause. */
+export interface Access {
+  /** A base URL with no trailing slash. For Prometheus, one for each replica; for the others, one. */
+  urls(target: Target): Promise<string[]>;
+  /** The JSON at a path of the Kubernetes API. */
+  kubernetes(path: string): Promise<unknown>;
+  /** The value of Grafana's `Authorization` header. Never print it. */
+  grafanaAuthorization(): Promise<string>;
+}
+
+/** What the stack's settings say should be running. */
+export interface Expected {
+  environment: string;
+  fargate: boolean;
+  /** Every Loki tenant, the default one first. */
+  tenants: string[];
+}
+
+export interface ProbeContext {
+  access: Access;
+  expected: Expected;
+  /** Marks everything that this run sends. */
+  runId: string;
+  /** Let the test alert reach people. */
+  notify: boolean;
+  /** Fires at the time limit or on Ctrl-C. A probe then reports where it got to, and takes back what it sent. */
+  signal: AbortSignal;
+  progress(step: string): void;
+}
+
+export type ProbeResult = { name: string; seconds: number } & (
+  | { status: "passed" | "skipped"; detail: string }
+  | {
+      status: "failed";
+      /** The first broken hop, such as "otel-gateway → Loki". */
+      hop: string;
+      cause: string;
+      /** What to run to look further. */
+      command: string;
+    }
+);
