@@ -7,6 +7,8 @@ export interface Access {
   urls(target: Target): Promise<string[]>;
   /** The JSON at a path of the Kubernetes API. */
   kubernetes(path: string): Promise<unknown>;
+  /** The text at a path of the Kubernetes API, such as a pod's log. It tells a quiet pod from one whose lines are lost. */
+  kubernetesText?(path: string): Promise<string>;
   /** The value of Grafana's `Authorization` header. Never print it. */
   grafanaAuthorization(): Promise<string>;
 }

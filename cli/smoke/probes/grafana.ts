@@ -1,0 +1,68 @@
+import { DATA_SOURCE_UIDS, tenantUid } from "../../../components/observability/grafana/uids";
+import type { ProbeContext } from "../types";
+import { at, Broken, count, KUBECTL, type Outcome, passed, poll } from "./hops";
+import { type Api, apiOf, excerpt, type Reply } from "./http";
+
+interface DataSource {
+  uid: string;
+  name: string;
+  type: string;
+}
+
+type Ask = (path: string) => Promise<Reply>;
+
+/** For a type with no health endpoint: what to ask its server through Grafana's proxy. */
+const PROXIED: Record<string, string | undefined> = { alertmanager: "/api/v2/status", tempo: "/api/echo" };
+const NO_HEALTH_CHECK = /plugin\.(unavailable|notImplemented)/;
+
+/** What is wrong with a data source, if anything. */
+async function faultOf(ask: Ask, { uid, type }: DataSource): Promise<string | undefined> {
+  let reply = await ask(`/api/datasources/uid/${uid}/health`);
+  const proxied = PROXIED[type];
+  if (!reply.ok && proxied && (type === "alertmanager" || reply.status === 404 || NO_HEALTH_CHECK.test(reply.text))) {
+    reply = await ask(`/api/datasources/proxy/uid/${uid}${proxied}`);
+  }
+  return reply.ok && !/"status":\s*"ERROR"/.test(reply.text) ? undefined : `${reply.status} ${reply.text}`;
+}
+
+function asker(api: Api, authorization: string): Ask {
+  const token = authorization.replace(/^\S+ /, "");
+  return async (path) => {
+    const reply = await api.request(path, { headers: { authorization } });
+    return { ...reply, text: token ? reply.text.replaceAll(token, "[hidden]") : reply.text };
+  };
+}
+
+/** Checks the stack's own data sources. One that a user added is not the stack's to answer for. */
+export function grafana(context: ProbeContext): Promise<Outcome> {
+  const { access, expected, signal } = context;
+  const uids = new Set([...Object.values(DATA_SOURCE_UIDS), ...expected.tenants.map(tenantUid)]);
+  return poll(signal, async () => {
+    const api = await apiOf(context, "grafana");
+    const ask = asker(api, await at("Grafana", signal, () => access.grafanaAuthorization()));
+    const path = "/api/datasources";
+    const list = await ask(path);
+    if (list.status === 401 || list.status === 403) {
+      // Not tried again, because Grafana locks an account after a few failed logins.
+      const cause =
+        "Grafana refused the admin's password. Likely it was changed in Grafana: put it in GRAFANA_PASSWORD.";
+      throw new Broken("Grafana", cause, { final: true });
+    }
+    if (!list.ok) throw api.refusal(path, list);
+    const sources = api.parse<DataSource[]>(path, list).filter(({ uid }) => uids.has(uid));
+    const missing = [...uids].filter((uid) => !sources.some((source) => source.uid === uid));
+    if (missing.length > 0) {
+      const cause = `Grafana lacks the data sources ${missing.join(", ")}. Likely its sidecar has not loaded them.`;
+      throw new Broken("Grafana", cause, {
+        command: `${KUBECTL} get configmaps,secrets --selector grafana_datasource`,
+      });
+    }
+    for (const source of sources) {
+      const fault = await faultOf(ask, source);
+      if (fault === undefined) continue;
+      const cause = `The data source is not healthy. Likely its server is down, or Grafana cannot reach it: ${excerpt(fault)}`;
+      throw new Broken("Grafana", cause, { to: source.name });
+    }
+    return passed(`${count(sources.length, "data source")} healthy.`);
+  });
+}
