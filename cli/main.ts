@@ -7,10 +7,12 @@ import { deferUnusedSdkModules } from "./defer-modules";
 import { EXIT, type ExitStatus, InputError } from "./errors";
 import { type Command, commandHelp, parseArguments } from "./options";
 import { plan } from "./plan/command";
+import { smoke } from "./smoke/command";
 
 const COMMANDS = new Map<string, Command>([
   ["plan", plan],
   ["check", check],
+  ["smoke", smoke],
 ]);
 
 const HELP = [
