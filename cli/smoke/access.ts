@@ -56,7 +56,7 @@ export function openAccess({ given, addresses, cluster, children, closed, secret
     return Promise.all(forwards[target].map((forward) => forward.url()));
   }
 
-  async function apiText(path: string): Promise<string> {
+  async function kubernetesText(path: string): Promise<string> {
     if (given.kubernetes) return fetchText(given.kubernetes[0] + path, closed);
     const read = await children.run("kubectl", [...connected().flags, "get", "--raw", path], ANSWER_SECONDS);
     if (!read.ok) throw new Error(read.reason);
@@ -64,7 +64,7 @@ export function openAccess({ given, addresses, cluster, children, closed, secret
   }
 
   async function kubernetes(path: string): Promise<unknown> {
-    const value = json(await apiText(path));
+    const value = json(await kubernetesText(path));
     if (value === undefined) throw new Error(`the answer to ${path} is not JSON`);
     return value;
   }
@@ -88,5 +88,5 @@ export function openAccess({ given, addresses, cluster, children, closed, secret
     return `Basic ${encoded}`;
   }
 
-  return { urls, kubernetes, grafanaAuthorization };
+  return { urls, kubernetes, kubernetesText, grafanaAuthorization };
 }

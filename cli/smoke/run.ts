@@ -14,7 +14,7 @@ import type { ProbeResult } from "./types";
 
 const SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
 /** How long stopped probes have to take back what they sent. */
-const GRACE_SECONDS = 10;
+const GRACE_SECONDS = 15;
 
 const whenAborted = (signal: AbortSignal): Promise<undefined> =>
   new Promise((resolve) =>
