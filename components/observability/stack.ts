@@ -6,6 +6,7 @@ import { Component } from "../support/component";
 import type { Duration } from "../support/duration";
 import { httpUrl, MONITORING_NAMESPACE } from "../support/kubernetes";
 import { mergeValues } from "../support/values";
+import { type AutoscalerSpec, createAutoscalers } from "../workloads/autoscaler/stack-autoscalers";
 import { createSlos, type SloSpec } from "../workloads/slo/stack-slos";
 import { Alerts } from "./alerting/alerts";
 import { Dashboards } from "./dashboards/dashboards";
@@ -65,7 +66,8 @@ export interface ObservabilityStackArgs extends HelmArgs {
   grafana?: Site["grafana"];
   /** Service level objectives, each with its burn-rate alerts. */
   slos?: SloSpec[];
-  autoscalers?: object[];
+  /** Deployments to scale. Their namespaces must exist. */
+  autoscalers?: AutoscalerSpec[];
 }
 
 /**
@@ -133,7 +135,7 @@ export class ObservabilityStack extends Component {
       this.child({ dependsOn: [this.namespace, receivers] }),
     );
     new Dashboards(`${name}-dashboards`, { site }, inNamespace);
-    new MetricsApis(name, { site, prometheus: this.metrics.release }, this.child());
+    const metricsApis = new MetricsApis(name, { site, prometheus: this.metrics.release }, this.child());
 
     const withMonitors = this.child({ dependsOn: [this.namespace, this.metrics.release] });
     this.logs = new Logs(name, { site, store: args.logs.store, mode, retention: retention.logs }, withMonitors);
@@ -146,6 +148,8 @@ export class ObservabilityStack extends Component {
     new Collection(`${name}-collection`, { site }, withMonitors);
     new Alerts(`${name}-alerts`, { site }, withMonitors);
     createSlos(name, site, args.slos ?? [], withMonitors);
+    const withMetricsApis = this.child({ dependsOn: [this.namespace, this.metrics.release, metricsApis] });
+    createAutoscalers(name, site, args.autoscalers ?? [], withMetricsApis);
     this.registerOutputs();
   }
 }

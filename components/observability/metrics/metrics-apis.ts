@@ -6,6 +6,7 @@ import { FOOTPRINTS, SIZES } from "../../sizes";
 import { Component } from "../../support/component";
 import { MONITORING_NAMESPACE, resources, spreadOverZones, SYSTEM_NAMESPACE } from "../../support/kubernetes";
 import type { Values } from "../../support/values";
+import { SERIES_PREFIX } from "../../workloads/autoscaler/names";
 import type { Site } from "../site";
 import { PROMETHEUS } from "./addresses";
 
@@ -63,17 +64,24 @@ function adapterValues(site: Site): Values {
     ...apiServerValues("prometheus-adapter", site),
     logLevel: 1,
     prometheus: { url: `http://${PROMETHEUS.host}`, port: PROMETHEUS.port },
+    metricsRelistInterval: "30s",
+    // By default a series is forgotten when one relist finds no new sample of it.
+    extraArguments: ["--metrics-max-age=10m"],
     // The default rules list every series in Prometheus. `rules.resource` would take over metrics-server's API.
     rules: {
       default: false,
-      custom: [
-        {
-          seriesQuery: 'http_requests_total{namespace!="",pod!=""}',
-          resources: { overrides: { namespace: { resource: "namespace" }, pod: { resource: "pod" } } },
-          name: { matches: "^(.*)_total$", as: "${1}_per_second" },
-          metricsQuery: "sum by (<<.GroupBy>>) (rate(<<.Series>>{<<.LabelMatchers>>}[2m]))",
-        },
-      ],
+      custom: [servedAsRecorded(SERIES_PREFIX.pods, ["namespace", "pod"], "<<.GroupBy>>")],
+      // GroupBy is empty for an external metric.
+      external: [servedAsRecorded(SERIES_PREFIX.external, ["namespace"], "namespace")],
     },
+  };
+}
+
+/** Serves whatever an Autoscaler records, so that one declared anywhere needs no change to this release. */
+function servedAsRecorded(prefix: string, labels: string[], groupBy: string): Values {
+  return {
+    seriesQuery: `{__name__=~"${prefix}.+",${labels.map((label) => `${label}!=""`).join(",")}}`,
+    resources: { overrides: Object.fromEntries(labels.map((label) => [label, { resource: label }])) },
+    metricsQuery: `max by (${groupBy}) (<<.Series>>{<<.LabelMatchers>>})`,
   };
 }
