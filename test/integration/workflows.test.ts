@@ -103,6 +103,19 @@ describe("the Pulumi action, with a stand-in for the CLI", () => {
     expect(status).toBe(7);
   });
 
+  it.each([0, 1])("smoke-tests the stack after up, and exits %i when that does", (status) => {
+    const bin = tempFolder();
+    chmodSync(tempFile("npm", `#!/bin/sh\necho "$@"\nexit ${status}\n`, bin), 0o755);
+    const GITHUB_STEP_SUMMARY = tempFile("summary.md", "");
+    const env = { STACK: "dev", GITHUB_STEP_SUMMARY, PATH: bin + delimiter + process.env.PATH };
+    expect(run("Smoke-test the stack", env).status).toBe(status);
+    expect(readFileSync(GITHUB_STEP_SUMMARY, "utf8")).toMatch(/smoke -- --stack dev (?!.*--notify)/);
+    const [up, smoke] = action.steps.slice(-2);
+    expect(up.name).toBe("Run Pulumi");
+    expect(smoke).toMatchObject({ if: "inputs.command == 'up'", shell: "bash" });
+    expect(smoke.env.PULUMI_BACKEND_URL).toBe(up.env.PULUMI_BACKEND_URL);
+  });
+
   it("names a missing variable", () => {
     const check = (BACKEND: string) => run("Check the variables", { STACK: "dev", REGION: "us-west-2", BACKEND });
     expect(check("")).toMatchObject({ status: 2, stdout: expect.stringContaining("PULUMI_BACKEND_URL_DEV") });

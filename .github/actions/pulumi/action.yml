@@ -1,5 +1,5 @@
 name: Pulumi
-description: Runs `pulumi preview` or `pulumi up` with the policy pack, as an AWS role assumed through OIDC
+description: Runs `pulumi preview` or `pulumi up` with the policy pack, and `smoke` after `up`, as an AWS role assumed through OIDC
 inputs:
   command:
     description: preview or up
@@ -59,3 +59,11 @@ runs:
         flags=(--stack "$STACK" --policy-pack policy --diff --non-interactive --suppress-outputs)
         if [ "$COMMAND" = up ]; then flags+=(--yes); fi
         exec pulumi "$COMMAND" "${flags[@]}"
+    # It reads the cluster's kubeconfig from the stack's outputs. After a first `up`, pods may still be starting.
+    - name: Smoke-test the stack
+      if: inputs.command == 'up'
+      shell: bash
+      env:
+        STACK: ${{ inputs.stack }}
+        PULUMI_BACKEND_URL: ${{ inputs.backend }}
+      run: npm run -s smoke -- --stack "$STACK" --timeout 10m --format markdown | tee -a "$GITHUB_STEP_SUMMARY"
