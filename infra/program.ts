@@ -10,6 +10,7 @@ import {
   ObservabilityStack,
   StoreBucket,
 } from "../components";
+import { Demo, DEMO_FARGATE_PROFILE } from "../components/workloads/demo";
 import { remoteWriteOf } from "./remote-write";
 import type { Settings } from "./settings/resolve";
 
@@ -17,7 +18,7 @@ export type StackOutputs = Record<string, pulumi.Input<unknown>>;
 
 /**
  * One environment. Logical names do not contain the stack's name, so renaming a stack replaces nothing.
- * Order, which `destroy` reverses: routes, cluster, nodes, CoreDNS, EBS driver, namespace, releases.
+ * Order, which `destroy` reverses: routes, cluster, nodes, CoreDNS, EBS driver, namespace, releases, demo.
  */
 export function program(settings: Settings): StackOutputs {
   const { environment, protect, helmValues, tags } = settings;
@@ -40,9 +41,12 @@ export function program(settings: Settings): StackOutputs {
   if (settings.nodes.autoscaler)
     new ClusterAutoscaler("autoscaler", { cluster, helmValues, tags }, { dependsOn: [dns] });
 
-  const { profiles, cloudWatchLogs } = settings.fargate;
-  if (profiles.length > 0)
-    new Fargate("fargate", { cluster, subnets: network.privateSubnets, profiles, cloudWatchLogs, tags });
+  const { profiles: stated, cloudWatchLogs } = settings.fargate;
+  const profiles = settings.demo?.enabled && stated.length > 0 ? [...stated, DEMO_FARGATE_PROFILE] : stated;
+  const fargate =
+    profiles.length > 0
+      ? new Fargate("fargate", { cluster, subnets: network.privateSubnets, profiles, cloudWatchLogs, tags })
+      : undefined;
 
   const storage = new EbsStorage(
     "storage",
@@ -78,6 +82,14 @@ export function program(settings: Settings): StackOutputs {
     },
     { providers: [cluster.provider], dependsOn: [storage] },
   );
+
+  if (settings.demo?.enabled) {
+    new Demo(
+      "demo",
+      { fargate, retention: settings.retention?.metrics, alerts: settings.alerts, logs: settings.logs },
+      { providers: [cluster.provider], dependsOn: [observability] },
+    );
+  }
 
   return {
     region: settings.region,

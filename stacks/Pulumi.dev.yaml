@@ -2,3 +2,4 @@ config:
   aws:region: us-west-2
   eks-observability:size: small
   eks-observability:retention: { metrics: 7d, logs: 7d, traces: 3d }
+  eks-observability:demo: { enabled: true }

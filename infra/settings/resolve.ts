@@ -4,6 +4,7 @@ import { unheard } from "../../components/observability/notifications/audience";
 import { KAFKA_MISSING } from "../../components/observability/traces/options";
 import { SIZES } from "../../components/sizes";
 import { retentionProblem } from "../../components/workloads/slo/problems";
+import { demoConflicts, demoWarnings } from "./demo";
 import { certificateConflicts } from "./grafana";
 import type { Problem } from "./problems";
 import type { StatedSettings } from "./schema";
@@ -52,16 +53,9 @@ export function withDefaults(
 }
 
 /** Mistakes between settings that are each valid alone. `needs` lists the keys that must be valid for one to be judged. */
-export function* conflicts({
-  region,
-  network,
-  nodes,
-  storage,
-  traces,
-  retention,
-  slos,
-  grafana,
-}: Settings): Generator<Problem & { needs: string[] }> {
+export function* conflicts(settings: Settings): Generator<Problem & { needs: string[] }> {
+  const { region, network, nodes, storage, traces, retention, slos, grafana } = settings;
+  yield* demoConflicts(settings);
   yield* certificateConflicts(grafana, region);
   if (traces?.mode === "distributed" && !traces.kafka)
     yield { needs: [], path: ["traces", "mode"], message: KAFKA_MISSING };
@@ -90,7 +84,7 @@ export function* conflicts({
 
 /** Settings that are valid but do nothing. */
 export function* warnings(settings: Settings): Generator<string> {
-  const { demo, helmValues, nodes, fargate, traces, size, environment, protect } = settings;
+  const { helmValues, nodes, fargate, traces, size, environment, protect } = settings;
   const { alertmanager } = (helmValues?.["kube-prometheus-stack"] ?? {}) as { alertmanager?: { config?: unknown } };
   const production = protect || size === "large" || /^prod(uction)?$/i.test(environment);
   yield* unheard(settings.notifications ?? {}, production && !alertmanager?.config);
@@ -98,7 +92,7 @@ export function* warnings(settings: Settings): Generator<string> {
     yield "traces.kafka has no effect unless traces.mode is distributed.";
   if (fargate.cloudWatchLogs?.enabled && fargate.profiles.length === 0)
     yield "fargate.cloudWatchLogs has no effect while fargate.profiles is empty.";
-  if (demo?.enabled) yield "demo.enabled has no effect: the demo application is not available yet.";
+  yield* demoWarnings(settings);
   if (helmValues?.["cluster-autoscaler"] && !nodes.autoscaler)
     yield "helmValues.cluster-autoscaler has no effect while nodes.autoscaler is false.";
   if (helmValues?.["fargate-logs"] && fargate.profiles.length === 0)

@@ -1,0 +1,23 @@
+import { createHash } from "node:crypto";
+import { readdirSync, readFileSync } from "node:fs";
+import { join } from "node:path";
+
+/** Docker's official image, for x86 and ARM. ECR Public's mirror spares a NAT gateway's one address Docker Hub's limit. */
+export const NODE_IMAGE = "public.ecr.aws/docker/library/node:24.18.0-alpine3.23";
+/** The image's `node` user. */
+export const NODE_USER = 1000;
+
+export const CODE_CONFIG_MAP = "demo-code";
+export const CODE_PATH = "/app";
+
+export const commandOf = (script: string): string[] => ["node", `${CODE_PATH}/${script}.js`];
+
+/** The application's files by name. Line ends are made alike, so that every checkout plans the same. */
+export function readCode(): { files: Record<string, string>; checksum: string } {
+  const folder = join(__dirname, "app");
+  const names = readdirSync(folder).filter((name) => name.endsWith(".js"));
+  const files = Object.fromEntries(
+    names.sort().map((name) => [name, readFileSync(join(folder, name), "utf8").replaceAll("\r\n", "\n")]),
+  );
+  return { files, checksum: createHash("sha256").update(JSON.stringify(files)).digest("hex") };
+}
