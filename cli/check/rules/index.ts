@@ -1,4 +1,5 @@
 import type { Check } from "../rule";
+import { autoscaling } from "./autoscaling";
 import { configs } from "./configs";
 import { dataSources } from "./data-sources";
 import { eks } from "./eks";
@@ -18,5 +19,5 @@ import { addresses, networkPolicies, receivers } from "./traffic";
 export const CHECKS: Check[] = [
   ...[overrides, schemas, configs, stores, ownership],
   ...[references, addresses, dataSources, receivers, monitors, networkPolicies, identity],
-  ...[scheduling, daemonSets, memory, disruption, queries, eks, policies],
+  ...[scheduling, daemonSets, memory, disruption, queries, autoscaling, eks, policies],
 ];
