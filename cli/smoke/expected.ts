@@ -16,8 +16,9 @@ export type Addresses = Record<Target, Address[]>;
 /** What a stack's settings say is running, and where. */
 export function expectedOf(stack: string, file = findStackFile(stack)): { expected: Expected; addresses: Addresses } {
   const { environment, size, fargate, logs = {}, traces = {} } = loadSettings(readStackFile(file), stack, file);
+  const tracePercentage = traces.sampling?.mode === "percentage" ? traces.sampling.percentage : undefined;
   return {
-    expected: { environment, fargate: fargate.profiles.length > 0, tenants: tenantNames({ logs }) },
+    expected: { environment, fargate: fargate.profiles.length > 0, tenants: tenantNames({ logs }), tracePercentage },
     addresses: {
       gateway: [GATEWAY.otlpHttp],
       prometheus: prometheusReplicas(size),

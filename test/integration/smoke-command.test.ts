@@ -187,6 +187,11 @@ describe("smoke's input", () => {
     expect(addresses.loki).toEqual([{ host: "loki-query-frontend.monitoring.svc", port: 3100 }]);
   });
 
+  it("knows the share of traces that is kept", () => {
+    const traces = { sampling: { mode: "percentage", percentage: 0.5 } };
+    expect(expectedOf("live", stackFile({ traces })).expected.tracePercentage).toBe(0.5);
+  });
+
   it("reads the Secret that the program makes", async () => {
     const { name, userKey, passwordKey } = GRAFANA_SECRET;
     const { resources } = await planStack({ stack: "dev", config: stackFile() });
