@@ -30,3 +30,6 @@ export type { Duration } from "./support/duration";
 export { SLO_METRICS } from "./workloads/slo/metrics";
 export { Slo, type SloArgs } from "./workloads/slo/slo";
 export type { LabelMatch, LabelMatchers, SloCounter, SloHistogram, SloSpec } from "./workloads/slo/spec";
+export * from "./workloads/autoscaler";
+export * from "./workloads/demo";
+export * from "./workloads/jobs";

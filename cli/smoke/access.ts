@@ -1,3 +1,4 @@
+import { GRAFANA_SECRET } from "../../components/observability/grafana/admin";
 import { MONITORING_NAMESPACE } from "../../components/support/kubernetes";
 import type { Children } from "./children";
 import { ANSWER_SECONDS, type Cluster } from "./cluster";
@@ -5,8 +6,6 @@ import type { SmokeRequest } from "./command";
 import type { Addresses } from "./expected";
 import { Forward } from "./forward";
 import type { Access, Target } from "./types";
-
-export const GRAFANA_SECRET = { name: "grafana-admin", userKey: "admin-user", passwordKey: "admin-password" };
 
 export interface AccessArgs {
   given: SmokeRequest["given"];

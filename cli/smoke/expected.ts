@@ -3,7 +3,6 @@ import { GRAFANA_SERVICE } from "../../components/observability/grafana/grafana"
 import { lokiAddresses } from "../../components/observability/logs/addresses";
 import { tenantNames } from "../../components/observability/logs/tenants";
 import { ALERTMANAGER, prometheusReplicas } from "../../components/observability/metrics/addresses";
-import type { Site } from "../../components/observability/site";
 import { tempoAddresses } from "../../components/observability/traces/addresses";
 import { SIZES } from "../../components/sizes";
 import { type Address, monitoringAddress } from "../../components/support/kubernetes";
@@ -24,7 +23,7 @@ export function expectedOf(stack: string, file = findStackFile(stack)): { expect
       prometheus: prometheusReplicas(size),
       alertmanager: [ALERTMANAGER],
       loki: [lokiAddresses(logs.mode ?? SIZES[size].loki.mode).query],
-      tempo: [tempoAddresses({ traces } as Site).query],
+      tempo: [tempoAddresses({ traces }).query],
       grafana: [monitoringAddress(GRAFANA_SERVICE.name, GRAFANA_SERVICE.port)],
     },
   };

@@ -4,7 +4,7 @@ import { join } from "node:path";
 import { describe, expect, it, onTestFinished, vi } from "vitest";
 import { run } from "../../cli/main";
 import { planStack } from "../../cli/plan/plan";
-import { GRAFANA_SECRET } from "../../cli/smoke/access";
+import { GRAFANA_SECRET } from "../../components/observability/grafana/admin";
 import { expectedOf } from "../../cli/smoke/expected";
 import { ROOT, tempFile, tempFolder } from "../support/files";
 

@@ -8,12 +8,12 @@ import { keysAnnotation } from "../../support/secret-keys";
 import type { Values } from "../../support/values";
 import type { Site } from "../site";
 import { catalogValues } from "./catalog";
+import { GRAFANA_SECRET } from "./admin";
 import { dataSources, type Stores } from "./data-sources";
 import { EXEMPLAR_TO_TRACE } from "./links";
 import { addressValues, loadBalancerService } from "./load-balancer";
 
 export const GRAFANA_SERVICE = { name: "kube-prometheus-stack-grafana", port: 80 };
-const ADMIN_SECRET = "grafana-admin";
 const READER_ROLE = "grafana-configmap-reader";
 
 export interface GrafanaArgs {
@@ -33,11 +33,15 @@ export class Grafana extends Component {
     this.adminPassword = pulumi.secret(
       new random.RandomPassword(`${name}-admin`, { length: 32, special: false }, this.child()).result,
     );
-    const stringData = { "admin-user": "admin", "admin-password": this.adminPassword };
+    const stringData = { [GRAFANA_SECRET.userKey]: "admin", [GRAFANA_SECRET.passwordKey]: this.adminPassword };
     new k8s.core.v1.Secret(
       `${name}-admin`,
       {
-        metadata: { name: ADMIN_SECRET, namespace: MONITORING_NAMESPACE, annotations: keysAnnotation(stringData) },
+        metadata: {
+          name: GRAFANA_SECRET.name,
+          namespace: MONITORING_NAMESPACE,
+          annotations: keysAnnotation(stringData),
+        },
         stringData,
       },
       this.child(),
@@ -62,7 +66,11 @@ export class Grafana extends Component {
 
 function grafanaValues({ site, stores }: GrafanaArgs): Values {
   return {
-    admin: { existingSecret: ADMIN_SECRET, userKey: "admin-user", passwordKey: "admin-password" },
+    admin: {
+      existingSecret: GRAFANA_SECRET.name,
+      userKey: GRAFANA_SECRET.userKey,
+      passwordKey: GRAFANA_SECRET.passwordKey,
+    },
     rbac: { useExistingClusterRole: READER_ROLE },
     testFramework: { enabled: false },
     resources: resources(SIZES[site.size].grafana),

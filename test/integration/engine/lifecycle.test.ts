@@ -32,6 +32,14 @@ const ORDER = [
   [/:LogGroup cluster$/, CONTROL_PLANE],
 ] as const;
 
+const DEMO_ORDER = [
+  [/:Release monitoring-/, /:Namespace demo$/],
+  [/:FargateProfile fargate-demo-frontend$/, /:Deployment demo-frontend$/],
+  [/:FargateProfile fargate-default$/, /:FargateProfile fargate-demo-frontend$/],
+] as const;
+
+const orderOf = (stack: string) => [...ORDER, ...(stack === "dev" ? DEMO_ORDER : [])];
+
 function expectBefore(operations: Operation[], first: RegExp, second: RegExp) {
   const [earlier, later] = [first, second].map((pattern) => {
     const found = operations.filter(({ type, name }) => pattern.test(`${type} ${name}`));
@@ -63,7 +71,10 @@ describe.each(["dev", "prod"])("%s on the real engine", (name) => {
     expect(JSON.stringify(loki.new.inputs.values)).toContain(unknownValue);
     expect(output).toMatch(/Policies:\n.*eks-observability/);
     expect(violations).toEqual([]);
-    expect(output).not.toMatch(/can't run|warning/i);
+    expect(output).not.toMatch(/can't run/i);
+    expect(output.match(/warning.*/gi) ?? []).toEqual(
+      name === "prod" ? [expect.stringContaining("nobody will be told")] : [],
+    );
     expect(operations).toEqual([]);
   });
 
@@ -72,7 +83,7 @@ describe.each(["dev", "prod"])("%s on the real engine", (name) => {
     printed = output;
     expect(status, output).toBe(0);
     expect(violations).toEqual([]);
-    for (const [first, second] of ORDER) expectBefore(operations, first, second);
+    for (const [first, second] of orderOf(name)) expectBefore(operations, first, second);
   });
 
   it("holds the resources, inputs and outputs that plan lists", async () => {
@@ -160,7 +171,7 @@ describe.each(["dev", "prod"])("%s on the real engine", (name) => {
   it("is destroyed in the reverse order, leaving nothing", async () => {
     const { status, output, operations } = await stack.destroy();
     expect(status, output).toBe(0);
-    for (const [second, first] of ORDER) expectBefore(operations, first, second);
+    for (const [second, first] of orderOf(name)) expectBefore(operations, first, second);
     expect([...stack.providers.existing.keys()]).toEqual([]);
     expect(await stack.resources()).toEqual([]);
   });
