@@ -19,6 +19,8 @@ export interface Expected {
   fargate: boolean;
   /** Every Loki tenant, the default one first. */
   tenants: string[];
+  /** The share of traces that is kept, when sampling's mode is `percentage`. */
+  tracePercentage?: number;
 }
 
 export interface ProbeContext {

@@ -1,10 +1,11 @@
 import { createHash, randomBytes } from "node:crypto";
 import type { ProbeContext } from "../types";
-import { Broken, type Outcome, passed, poll } from "./hops";
+import { Broken, type Outcome, passed, poll, skipped } from "./hops";
 import { type Api, apiOf } from "./http";
 import { attribute, nanoseconds, send } from "./otlp";
 
 const RESEND_MILLISECONDS = 15_000;
+const LEAST_PERCENTAGE = 0.01;
 const STATUS_ERROR = 2;
 
 /** The gateway keeps the share of ids with the lowest hashes. This one is in any share of 0.01% or more. */
@@ -43,6 +44,9 @@ async function holds(tempo: Api, id: string, runId: string): Promise<boolean> {
 }
 
 export async function trace(context: ProbeContext): Promise<Outcome> {
+  const { tracePercentage = 100 } = context.expected;
+  if (tracePercentage < LEAST_PERCENTAGE)
+    return skipped(`Sampling keeps ${tracePercentage}% of traces, too few to pick one that it keeps.`);
   const ids: string[] = [];
   let due = 0;
   return poll(context.signal, async () => {
