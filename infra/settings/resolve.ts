@@ -48,6 +48,14 @@ export function withDefaults(
     nodes: { ...nodes, maxPerZone: stated.nodes?.maxPerZone ?? Math.max(nodes.maxPerZone, nodes.minPerZone) },
     storage: { zones: stated.storage?.zones ?? Math.min(sizing.storageZones, zoneCount(network.zones)) },
     fargate: { profiles: DEFAULT_PROFILES, ...stated.fargate },
+    // To name a Deployment in an autoscaler's settings is to say that it is there.
+    external: {
+      ...stated.external,
+      deployments: [
+        ...(stated.external?.deployments ?? []),
+        ...(stated.autoscalers ?? []).map(({ namespace = "default", deployment }) => `${namespace}/${deployment}`),
+      ],
+    },
     tags: { "eks-observability/environment": environment, ...stated.tags },
   };
 }

@@ -52,6 +52,7 @@ const external = z.strictObject({
   storageClasses: names,
   services: names,
   claims: names,
+  deployments: names,
   priorityClasses: names,
   dataSources: z.array(z.string()).optional(),
 });

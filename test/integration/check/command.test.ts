@@ -58,6 +58,12 @@ describe.skipIf(chartsMissing)("check --stack", () => {
     expect(readFileSync(join(out, "kube-prometheus-stack.yaml"), "utf8")).toContain("admin-password: '[secret]'");
   });
 
+  test("an autoscaler from the settings may scale a Deployment outside the stack", async () => {
+    const metrics = [{ name: "p95_ms", logField: "response_time_ms", app: "api", target: 250 }];
+    const autoscalers = [{ deployment: "api", namespace: "shop", maxReplicas: 5, cpu: 70, metrics }];
+    expect((await check("dev", { autoscalers })).findings).toEqual([]);
+  });
+
   test("a chart's own failure is reported against its release, and nothing else is", async () => {
     expect(await check("dev", { helmValues: { loki: { test: { enabled: true } } } })).toMatchObject({
       status: 1,

@@ -31,6 +31,7 @@ export const EXTERNAL_LISTS: Record<string, keyof NonNullable<CheckContext["stat
   ServiceAccount: "serviceAccounts",
   StorageClass: "storageClasses",
   PersistentVolumeClaim: "claims",
+  Deployment: "deployments",
   PriorityClass: "priorityClasses",
 };
 
