@@ -33,7 +33,7 @@ const selects = (labels: object, workload: any) =>
 const cases = Object.entries(STACKS).flatMap(([stack, sizing]) => LOGS_MODES.map((mode) => ({ stack, sizing, mode })));
 
 describe.skipIf(chartsMissing).each(cases)("$stack, $mode", ({ stack, sizing, mode }) => {
-  const settings = { logs: { ...LOGS, mode } };
+  const settings = { logs: { ...LOGS, mode }, demo: { enabled: false } };
   let loki: Awaited<ReturnType<typeof render>>;
   let config: any;
   const running = (...targets: string[]) =>
