@@ -72,9 +72,8 @@ describe.each(["dev", "prod"])("%s on the real engine", (name) => {
     expect(output).toMatch(/Policies:\n.*eks-observability/);
     expect(violations).toEqual([]);
     expect(output).not.toMatch(/can't run/i);
-    expect(output.match(/warning.*/gi) ?? []).toEqual(
-      name === "prod" ? [expect.stringContaining("nobody will be told")] : [],
-    );
+    expect(output.includes("nobody will be told")).toBe(name === "prod");
+    expect(output.replace(/warning: .*nobody will be told/g, "")).not.toMatch(/warning:/i);
     expect(operations).toEqual([]);
   });
 
