@@ -1,5 +1,6 @@
 import { loadSettings } from "../../infra/settings/load";
-import { findStackFile, readStackFile } from "../files/stack-file";
+import { readStackFile } from "../files/stack-file";
+import { findStackFile } from "../files/stack-location";
 import { type ChartSource, findHelm, locateCharts } from "../helm/locate";
 import { releasesOf } from "../helm/releases";
 import { Renderer } from "../helm/renderer";

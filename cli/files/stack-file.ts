@@ -1,6 +1,3 @@
-import { existsSync, readdirSync } from "node:fs";
-import { join } from "node:path";
-import { suggest } from "../../components/support/nearest";
 import { isMap } from "../../components/support/values";
 import { PROJECT, type StackConfig } from "../../infra/settings/load";
 import { ENCRYPTED } from "../../infra/settings/problems";
@@ -8,20 +5,7 @@ import { InputError } from "../errors";
 import { MEBIBYTE, readText } from "./text";
 import { parseYaml } from "./yaml";
 
-const FOLDER = "stacks";
 const TOP_LEVEL_KEYS = ["config", "encryptionsalt", "encryptedkey", "secretsprovider", "environment"];
-
-/** The file of a stack in the working folder. */
-export function findStackFile(stack: string): string {
-  const file = join(FOLDER, `Pulumi.${stack}.yaml`);
-  if (existsSync(file)) return file;
-  const stacks = existsSync(FOLDER)
-    ? readdirSync(FOLDER).flatMap((name) => /^Pulumi\.(.+)\.yaml$/.exec(name)?.[1] ?? [])
-    : [];
-  throw new InputError(
-    `${file} does not exist. ${stacks.length > 0 ? `${suggest(stack, stacks)} ` : ""}Create it, or name a file with --config.`,
-  );
-}
 
 function readConfigSection(file: string): Record<string, unknown> {
   const documents = parseYaml(readText(file, MEBIBYTE), file).filter(({ value }) => value !== null);

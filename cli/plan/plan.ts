@@ -4,7 +4,8 @@ import { currentSettings } from "../../infra/settings/load";
 import { policyConfig } from "../../policy/config";
 import { evaluateResources } from "../../policy/evaluate";
 import { estimateCost } from "../cost/estimate";
-import { findStackFile, readStackFile } from "../files/stack-file";
+import { readStackFile } from "../files/stack-file";
+import { findStackFile } from "../files/stack-location";
 import { record } from "./record";
 import type { Plan } from "./types";
 

@@ -7,7 +7,8 @@ import { tempoAddresses } from "../../components/observability/traces/addresses"
 import { SIZES } from "../../components/sizes";
 import { type Address, monitoringAddress } from "../../components/support/kubernetes";
 import { loadSettings } from "../../infra/settings/load";
-import { findStackFile, readStackFile } from "../files/stack-file";
+import { readStackFile } from "../files/stack-file";
+import { findStackFile } from "../files/stack-location";
 import type { Expected, Target } from "./types";
 
 export type Addresses = Record<Target, Address[]>;
