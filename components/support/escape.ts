@@ -7,3 +7,7 @@ export const escapeRegex = (text: string): string => text.replace(/[\\^$.|?*+()[
 /** A regular expression for a pattern in which `*` is any run of characters and `?` is one. It is not anchored. */
 export const wildcardRegex = (pattern: string): string =>
   escapeRegex(pattern).replaceAll("\\*", ".*").replaceAll("\\?", ".");
+
+/** One word of a POSIX shell command, in quotes only where it needs them. */
+export const shellQuote = (text: string): string =>
+  /^[\w@%+:,./-][\w@%+=:,./-]*$/.test(text) ? text : `'${text.replaceAll("'", "'\\''")}'`;
