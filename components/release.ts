@@ -1,6 +1,7 @@
 import * as k8s from "@pulumi/kubernetes";
 import type * as pulumi from "@pulumi/pulumi";
 import type { ChartPin, ReleaseName } from "./charts";
+import { chartSource, type Mirrors, withMirroredImages } from "./mirrors";
 import { formatPath, leaves, mergeValues, type Values } from "./support/values";
 
 /** What every component that installs a chart accepts. */
@@ -10,6 +11,8 @@ export interface HelmArgs {
    * @example { loki: { singleBinary: { podAnnotations: { team: "platform" } } } }
    */
   helmValues?: Partial<Record<ReleaseName, Values>>;
+  /** Where charts and images come from. `helmValues` still have the last word. */
+  mirrors?: Mirrors;
 }
 
 export interface ReleaseSpec {
@@ -30,7 +33,10 @@ export function installRelease(
   args: HelmArgs,
   opts: pulumi.CustomResourceOptions,
 ): k8s.helm.v3.Release {
-  const values = mergeValues(spec.values, args.helmValues?.[spec.release]);
+  const values = mergeValues(
+    withMirroredImages(spec.chart, spec.values, args.mirrors),
+    args.helmValues?.[spec.release],
+  );
   for (const [path, value] of leaves(values)) {
     if (value === null)
       throw new Error(`${formatPath(["helmValues", spec.release, ...path])} is null. ${NULL_VALUE_ADVICE}`);
@@ -40,9 +46,8 @@ export function installRelease(
     {
       name: spec.release,
       namespace: spec.namespace,
-      chart: spec.chart.chart,
+      ...chartSource(spec.chart, args.mirrors),
       version: spec.chart.version,
-      repositoryOpts: { repo: spec.chart.repository },
       values,
       // A first install waits for image pulls and EBS volumes; the default of five minutes is too short for that.
       timeout: 900,

@@ -23,7 +23,7 @@ export interface ChartSource {
 }
 
 function pullArguments({ chart, version, repository }: PlannedRelease, destination: string): string[] {
-  const source = repository.startsWith("http") ? [chart, "--repo", repository] : [chart];
+  const source = repository.startsWith("oci://") ? [`${repository}/${chart}`] : [chart, "--repo", repository];
   return ["pull", ...source, "--version", version, "--destination", destination];
 }
 

@@ -11,6 +11,15 @@ export interface PlannedRelease extends ChartPin {
   values: Values;
 }
 
+/** A chart in an OCI registry is named by its whole address, and is still the same chart. */
+function sourceOf(inputs: PlannedResource["inputs"]): Pick<ChartPin, "chart" | "repository"> {
+  const [, repository, chart] = /^(oci:\/\/.+)\/([^/]+)$/.exec(String(inputs.chart)) ?? [];
+  return {
+    chart: chart ?? String(inputs.chart),
+    repository: repository ?? String(valueAt(inputs, ["repositoryOpts", "repo"])),
+  };
+}
+
 export function releasesOf(resources: PlannedResource[]): PlannedRelease[] {
   return resources
     .filter(({ type }) => type === "kubernetes:helm.sh/v3:Release")
@@ -18,9 +27,8 @@ export function releasesOf(resources: PlannedResource[]): PlannedRelease[] {
       urn,
       name: String(inputs.name),
       namespace: String(inputs.namespace),
-      chart: String(inputs.chart),
+      ...sourceOf(inputs),
       version: String(inputs.version),
-      repository: String(valueAt(inputs, ["repositoryOpts", "repo"])),
       values: (inputs.values ?? {}) as Values,
     }));
 }
