@@ -1,8 +1,8 @@
 import type { Footprint } from "./support/kubernetes";
 
-export const SIZE_NAMES = ["small", "medium", "large"] as const;
+export const SIZE_NAMES = ["laptop", "small", "medium", "large"] as const;
 
-/** `small` suits dev, `medium` staging and `large` prod. */
+/** `laptop` suits one node of kind, `small` dev, `medium` staging and `large` prod. */
 export type Size = (typeof SIZE_NAMES)[number];
 
 export const LOGS_MODES = ["monolithic", "simple-scalable", "distributed"] as const;
@@ -91,61 +91,79 @@ export interface Sizing {
   fargateLogs: Footprint;
 }
 
+const SMALL: Sizing = {
+  zones: 2,
+  storageZones: 1,
+  natGateways: "single",
+  nodes: { instanceType: "t3.large", minPerZone: 2, maxPerZone: 3, diskGiB: 20, autoscaler: false },
+  apiReplicas: 1,
+  prometheus: { replicas: 1, footprint: ["250m", "1536Mi", "2560Mi"], diskGiB: 20 },
+  alertmanager: { replicas: 1, footprint: ["10m", "64Mi", "128Mi"], diskGiB: 1 },
+  kubeStateMetrics: ["20m", "64Mi", "256Mi"],
+  grafana: ["50m", "384Mi", "768Mi"],
+  loki: {
+    mode: "monolithic",
+    replicationFactor: 1,
+    replicas: 1,
+    diskGiB: 10,
+    monolith: ["150m", "768Mi", "1536Mi"],
+    ingester: ["100m", "512Mi", "1Gi"],
+    querier: ["50m", "256Mi", "1Gi"],
+    light: ["25m", "128Mi", "512Mi"],
+    chunks: { targetKiB: 1024, idleMinutes: 30 },
+    concurrentQueries: 2,
+    limits: {
+      ingestionRateMiB: 4,
+      streamRateMiB: 3,
+      maxStreams: 5000,
+      maxQuerySeries: 500,
+      maxQueryLines: 5000,
+      queryParallelism: 16,
+    },
+  },
+  tempo: {
+    footprint: ["100m", "512Mi", "1536Mi"],
+    diskGiB: 10,
+    limits: {
+      megabytesPerSecond: 4,
+      liveTraces: 30_000,
+      traceMegabytes: 5,
+      blockMiB: 100,
+      queryJobs: 5,
+      searchResults: 1_000,
+    },
+    distributed: {
+      replicas: 1,
+      consumer: ["50m", "256Mi", "1Gi"],
+      worker: ["50m", "256Mi", "1Gi"],
+      light: ["25m", "128Mi", "512Mi"],
+      cache: { sizeMiB: 64, footprint: ["10m", "96Mi", "128Mi"] },
+    },
+  },
+  gateway: { replicas: 1, footprint: ["100m", "256Mi", "512Mi"], diskGiB: 4 },
+  agent: ["50m", "128Mi", "384Mi"],
+  fargateLogs: ["25m", "128Mi", "384Mi"],
+};
+
+/** With the demo and Kubernetes' own pods, it fits one node of 4 CPUs and 6 GiB. */
+const LAPTOP: Sizing = {
+  ...SMALL,
+  prometheus: { replicas: 1, footprint: ["150m", "640Mi", "1536Mi"], diskGiB: 5 },
+  grafana: ["50m", "256Mi", "768Mi"],
+  loki: { ...SMALL.loki, diskGiB: 5, monolith: ["100m", "384Mi", "1Gi"] },
+  tempo: {
+    ...SMALL.tempo,
+    footprint: ["50m", "256Mi", "1Gi"],
+    diskGiB: 5,
+    limits: { ...SMALL.tempo.limits, megabytesPerSecond: 2, liveTraces: 10_000, blockMiB: 50 },
+  },
+  gateway: { replicas: 1, footprint: ["50m", "128Mi", "512Mi"], diskGiB: 2 },
+};
+
 /** Every number that follows a stack's size. A disk size is part of a claim template, which cannot change in place. */
 export const SIZES: Record<Size, Sizing> = {
-  small: {
-    zones: 2,
-    storageZones: 1,
-    natGateways: "single",
-    nodes: { instanceType: "t3.large", minPerZone: 2, maxPerZone: 3, diskGiB: 20, autoscaler: false },
-    apiReplicas: 1,
-    prometheus: { replicas: 1, footprint: ["250m", "1536Mi", "2560Mi"], diskGiB: 20 },
-    alertmanager: { replicas: 1, footprint: ["10m", "64Mi", "128Mi"], diskGiB: 1 },
-    kubeStateMetrics: ["20m", "64Mi", "256Mi"],
-    grafana: ["50m", "384Mi", "768Mi"],
-    loki: {
-      mode: "monolithic",
-      replicationFactor: 1,
-      replicas: 1,
-      diskGiB: 10,
-      monolith: ["150m", "768Mi", "1536Mi"],
-      ingester: ["100m", "512Mi", "1Gi"],
-      querier: ["50m", "256Mi", "1Gi"],
-      light: ["25m", "128Mi", "512Mi"],
-      chunks: { targetKiB: 1024, idleMinutes: 30 },
-      concurrentQueries: 2,
-      limits: {
-        ingestionRateMiB: 4,
-        streamRateMiB: 3,
-        maxStreams: 5000,
-        maxQuerySeries: 500,
-        maxQueryLines: 5000,
-        queryParallelism: 16,
-      },
-    },
-    tempo: {
-      footprint: ["100m", "512Mi", "1536Mi"],
-      diskGiB: 10,
-      limits: {
-        megabytesPerSecond: 4,
-        liveTraces: 30_000,
-        traceMegabytes: 5,
-        blockMiB: 100,
-        queryJobs: 5,
-        searchResults: 1_000,
-      },
-      distributed: {
-        replicas: 1,
-        consumer: ["50m", "256Mi", "1Gi"],
-        worker: ["50m", "256Mi", "1Gi"],
-        light: ["25m", "128Mi", "512Mi"],
-        cache: { sizeMiB: 64, footprint: ["10m", "96Mi", "128Mi"] },
-      },
-    },
-    gateway: { replicas: 1, footprint: ["100m", "256Mi", "512Mi"], diskGiB: 4 },
-    agent: ["50m", "128Mi", "384Mi"],
-    fargateLogs: ["25m", "128Mi", "384Mi"],
-  },
+  laptop: LAPTOP,
+  small: SMALL,
   medium: {
     zones: 2,
     storageZones: 2,

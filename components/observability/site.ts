@@ -9,10 +9,11 @@ import type { NotificationOptions } from "./notifications/options";
 import type { LogFilterOptions } from "./collectors/logs/filter-options";
 import type { TracePipelineOptions } from "./collectors/traces/options";
 import type { LokiOptions } from "./logs/options";
+import type { InstallOptions, Switch } from "./parts";
 import type { TempoOptions } from "./traces/options";
 
-export type LogsOptions = LokiOptions & LogFilterOptions;
-export type TracesOptions = TempoOptions & TracePipelineOptions;
+export type LogsOptions = Switch & LokiOptions & LogFilterOptions;
+export type TracesOptions = Switch & TempoOptions & TracePipelineOptions;
 
 /** Where the stack runs and what was asked of it, as each of its parts sees it. */
 export interface Site extends HelmArgs {
@@ -23,8 +24,11 @@ export interface Site extends HelmArgs {
   storageClass: pulumi.Input<string>;
   /** Whether any pod can run on Fargate. */
   fargate: boolean;
+  /** @default true */
+  eks?: boolean;
+  install?: InstallOptions;
   retention: Record<"metrics" | "logs" | "traces", Duration>;
-  metrics: MetricsOptions;
+  metrics: Switch & MetricsOptions;
   logs: LogsOptions;
   traces: TracesOptions;
   alerts: AlertOptions;

@@ -42,8 +42,17 @@ export interface ObservabilityStackArgs extends HelmArgs {
    * @example "gp3"
    */
   storageClass: pulumi.Input<string>;
-  logs: LogsOptions & { store: S3Store };
-  traces: TracesOptions & { store: S3Store };
+  /** With no `store`, Loki keeps logs on its own volume. */
+  logs: LogsOptions & { store?: S3Store };
+  /** With no `store`, Tempo keeps traces on its own volume. */
+  traces: TracesOptions & { store?: S3Store };
+  /** Parts to leave out. */
+  install?: Site["install"];
+  /**
+   * False for kind and the like: nothing then assumes zones, Fargate or EKS's kubelets.
+   * @default true
+   */
+  eks?: boolean;
   /**
    * Sets replicas, requests and disks.
    * @default "small"
