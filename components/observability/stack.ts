@@ -1,11 +1,11 @@
 import * as k8s from "@pulumi/kubernetes";
 import type * as pulumi from "@pulumi/pulumi";
 import type { HelmArgs } from "../release";
-import { type Size, SIZES } from "../sizes";
+import type { Size } from "../sizes";
 import { Component } from "../support/component";
 import type { Duration } from "../support/duration";
 import { httpUrl, MONITORING_NAMESPACE } from "../support/kubernetes";
-import { mergeValues } from "../support/values";
+import { formatPath, mergeValues } from "../support/values";
 import { type AutoscalerSpec, createAutoscalers } from "../workloads/autoscaler/stack-autoscalers";
 import { createSlos, type SloSpec } from "../workloads/slo/stack-slos";
 import { Alerts } from "./alerting/alerts";
@@ -21,6 +21,8 @@ import { PUSHGATEWAY } from "./metrics/addresses";
 import { Metrics } from "./metrics/metrics";
 import { MetricsApis } from "./metrics/metrics-apis";
 import { STORES_NETWORK_POLICY } from "./network-policy";
+import { absentPartProblems, logsMode, placementProblems } from "./part-problems";
+import { installs, isOn } from "./parts";
 import type { LogsOptions, Site, TracesOptions } from "./site";
 import type { S3Store } from "./store";
 import { tempoAddresses } from "./traces/addresses";
@@ -87,45 +89,23 @@ export class ObservabilityStack extends Component {
   readonly namespace: k8s.core.v1.Namespace;
   readonly grafana: Grafana;
   readonly metrics: Metrics;
-  readonly logs: Logs;
-  readonly traces: Traces;
+  readonly logs?: Logs;
+  readonly traces?: Traces;
   readonly collectors: Collectors;
   /** Where applications send to, from inside the cluster. */
-  readonly endpoints = {
-    otlpHttp: httpUrl(GATEWAY.otlpHttp),
-    otlpGrpc: httpUrl(GATEWAY.otlpGrpc),
-    pushgateway: httpUrl(PUSHGATEWAY),
-  };
+  readonly endpoints: { otlpHttp: string; otlpGrpc: string; pushgateway?: string };
   /** Opens Grafana at http://localhost:3000. */
   readonly grafanaCommand = `kubectl --namespace ${MONITORING_NAMESPACE} port-forward service/${GRAFANA_SERVICE.name} 3000:${GRAFANA_SERVICE.port}`;
 
   constructor(name: string, args: ObservabilityStackArgs, opts?: pulumi.ComponentResourceOptions) {
     super("observability:Stack", name, opts);
-    const { environment, storageClass, helmValues, size = "small", fargate = true } = args;
-    if (!ENVIRONMENT_PATTERN.test(environment)) {
-      throw new Error(
-        `${name}: environment "${environment}" is not a plain name. Use letters, digits, "-", "_" and ".".`,
-      );
-    }
-    const { logs, traces, metrics = {}, alerts = {}, notifications = {}, grafana = {} } = args;
-    const retention = mergeValues(DEFAULT_RETENTION, args.retention) as Site["retention"];
-    const site: Site = {
-      size,
-      environment,
-      storageClass,
-      helmValues,
-      fargate,
-      retention,
-      metrics,
-      logs,
-      traces,
-      alerts,
-      notifications,
-      grafana,
-    };
-    const mode = args.logs.mode ?? SIZES[size].loki.mode;
+    refuseProblems(name, args);
+    const site = siteOf(args);
+    const { retention, fargate } = site;
+    const mode = logsMode(args);
     const loki = lokiAddresses(mode);
     const tempo = tempoAddresses(site);
+    this.endpoints = endpointsOf(site);
 
     // Helm leaves StatefulSets' claims behind. They go with the namespace, while the volumes' driver still runs.
     this.namespace = new k8s.core.v1.Namespace(name, { metadata: { name: MONITORING_NAMESPACE } }, this.child());
@@ -137,28 +117,75 @@ export class ObservabilityStack extends Component {
       { site, stores: { loki: loki.query, tempo: tempo.query } },
       inNamespace,
     );
-    const receivers = new Notifications(`${name}-notifications`, { site }, inNamespace);
+    const receivers = isOn(site, "metrics") ? [new Notifications(`${name}-notifications`, { site }, inNamespace)] : [];
     this.metrics = new Metrics(
       name,
       { site, retention: retention.metrics, grafana: this.grafana },
-      this.child({ dependsOn: [this.namespace, receivers] }),
+      this.child({ dependsOn: [this.namespace, ...receivers] }),
     );
     new Dashboards(`${name}-dashboards`, { site }, inNamespace);
     const metricsApis = new MetricsApis(name, { site, prometheus: this.metrics.release }, this.child());
 
     const withMonitors = this.child({ dependsOn: [this.namespace, this.metrics.release] });
-    this.logs = new Logs(name, { site, store: args.logs.store, mode, retention: retention.logs }, withMonitors);
-    this.traces = new Traces(name, { site, store: args.traces.store, retention: retention.traces }, withMonitors);
+    if (isOn(site, "logs"))
+      this.logs = new Logs(name, { site, store: args.logs.store, mode, retention: retention.logs }, withMonitors);
+    if (isOn(site, "traces"))
+      this.traces = new Traces(name, { site, store: args.traces.store, retention: retention.traces }, withMonitors);
     this.collectors = new Collectors(
       name,
       { site, destinations: { loki: loki.write, tempo: tempo.otlp }, fargate },
       withMonitors,
     );
-    new Collection(`${name}-collection`, { site }, withMonitors);
-    new Alerts(`${name}-alerts`, { site }, withMonitors);
-    createSlos(name, site, args.slos ?? [], withMonitors);
+    if (isOn(site, "metrics")) {
+      new Collection(`${name}-collection`, { site }, withMonitors);
+      new Alerts(`${name}-alerts`, { site }, withMonitors);
+      createSlos(name, site, args.slos ?? [], withMonitors);
+    }
     const withMetricsApis = this.child({ dependsOn: [this.namespace, this.metrics.release, metricsApis] });
     createAutoscalers(name, site, args.autoscalers ?? [], withMetricsApis);
     this.registerOutputs();
   }
+}
+
+function refuseProblems(name: string, args: ObservabilityStackArgs): void {
+  if (!ENVIRONMENT_PATTERN.test(args.environment)) {
+    throw new Error(
+      `${name}: environment "${args.environment}" is not a plain name. Use letters, digits, "-", "_" and ".".`,
+    );
+  }
+  const problems = [...absentPartProblems(args), ...placementProblems(args)];
+  if (problems.length > 0)
+    throw new Error(problems.map(([path, message]) => `${name}: ${formatPath(path)} ${message}`).join("\n"));
+}
+
+function siteOf(args: ObservabilityStackArgs): Site {
+  const { environment, storageClass, helmValues, mirrors, install, logs, traces, size = "small", eks = true } = args;
+  const { metrics = {}, alerts = {}, notifications = {}, grafana = {} } = args;
+  const retention = mergeValues(DEFAULT_RETENTION, args.retention) as Site["retention"];
+  const fargate = eks && (args.fargate ?? true);
+  return {
+    size,
+    environment,
+    storageClass,
+    helmValues,
+    mirrors,
+    eks,
+    install,
+    fargate,
+    retention,
+    metrics,
+    logs,
+    traces,
+    alerts,
+    notifications,
+    grafana,
+  };
+}
+
+function endpointsOf(site: Site): ObservabilityStack["endpoints"] {
+  return {
+    otlpHttp: httpUrl(GATEWAY.otlpHttp),
+    otlpGrpc: httpUrl(GATEWAY.otlpGrpc),
+    ...(installs(site, "pushgateway") && { pushgateway: httpUrl(PUSHGATEWAY) }),
+  };
 }

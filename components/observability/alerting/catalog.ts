@@ -31,7 +31,7 @@ function ownRules({ rules = [] }: AlertOptions): (Alert | Recording)[] {
 }
 
 /** Every rule that the stack adds to upstream's. For one name, the user's wins over ours, and ours over upstream's. */
-export function subjectsOf(options: AlertOptions, fargate: boolean): Subjects {
+export function subjectsOf(options: AlertOptions, fargate: boolean, absent: string[] = []): Subjects {
   const shipped = {
     "cron-jobs": CRON_JOB_RULES,
     "stack-health": STACK_HEALTH_RULES,
@@ -45,5 +45,8 @@ export function subjectsOf(options: AlertOptions, fargate: boolean): Subjects {
   const tuned = EQUIVALENTS.filter((rule) => beyondTheChart(rule) && !taken.includes(rule.alert));
   const own = { own: [{ name: "own", rules: ownRules(options) }] };
   const replaced = alertsIn(own).map(({ alert }) => alert);
-  return { ...withoutAlerts({ ...shipped, tuned: [{ name: "tuned", rules: tuned }] }, replaced), ...own };
+  return {
+    ...withoutAlerts({ ...shipped, tuned: [{ name: "tuned", rules: tuned }] }, [...replaced, ...absent]),
+    ...own,
+  };
 }

@@ -1,13 +1,15 @@
 import { type Duration, parseDuration, prometheusDuration } from "../../support/duration";
 import { formatPath, mergeValues, valueAt, type Values } from "../../support/values";
+import type { Signals } from "../parts";
 import type { Site } from "../site";
 import { alertsIn, type Subjects, subjectsOf, withoutAlerts } from "./catalog";
 import type { AlertOptions } from "./options";
 import { overrideProblems } from "./problems";
 import type { AlertOverride, Severity } from "./rules";
+import { alertsOfAbsentParts } from "./stack-health";
 import { UPSTREAM_ALERTS } from "./upstream-names";
 
-export type AlertSite = Pick<Site, "alerts" | "fargate" | "helmValues">;
+export type AlertSite = Pick<Site, "alerts" | "fargate" | "helmValues"> & Signals;
 
 /** Upstream makes this one `info`, which nobody hears. */
 const RAISED: Record<string, AlertOverride> = { NodeCPUHighUsage: { severity: "warning" } };
@@ -44,7 +46,7 @@ export function resolveAlerts(site: AlertSite): { subjects: Subjects; tuning: Al
     ({ path, message }) => `${formatPath(["alerts", ...path])} ${message}`,
   );
   problems.push(...clashes(site));
-  const all = subjectsOf(site.alerts, site.fargate);
+  const all = subjectsOf(site.alerts, site.fargate, alertsOfAbsentParts(site));
   const names = new Set(alertsIn(all).map(({ alert }) => alert));
   const replaced = UPSTREAM_ALERTS.filter((name) => names.has(name));
   // `disabled: false` brings upstream's rule back whatever we say, so ours must give way.

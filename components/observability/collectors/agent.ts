@@ -7,8 +7,9 @@ import {
   RESTRICTED_CONTAINER,
 } from "../../support/kubernetes";
 import { mergeValues, type Values } from "../../support/values";
+import { onEks } from "../parts";
 import type { Site } from "../site";
-import { COLLECTOR_VALUES, podMetadata, STORAGE_FOLDER } from "./common";
+import { COLLECTOR_VALUES, podMetadata, podMonitor, STORAGE_FOLDER } from "./common";
 import { FILE_DELIVERY, LOG_FILE_NAMES, lokiDelivery } from "./logs/delivery";
 import { joinStackTraces } from "./logs/multiline";
 import { logProcessors } from "./logs/parsing";
@@ -20,10 +21,11 @@ export function agentValues(site: Site, loki: Address): Values {
   return mergeValues(COLLECTOR_VALUES, {
     fullnameOverride: "otel-agent",
     mode: "daemonset",
+    podMonitor: podMonitor(site),
     resources: resources(SIZES[site.size].agent),
     priorityClassName: "system-node-critical",
     tolerations: [{ operator: "Exists" }],
-    affinity: NOT_ON_FARGATE,
+    affinity: onEks(site) ? NOT_ON_FARGATE : undefined,
     ports: { otlp: { enabled: false }, "otlp-http": { enabled: false } },
     // Root owns the node's log files.
     securityContext: { ...RESTRICTED_CONTAINER, runAsUser: 0, runAsGroup: 0 },

@@ -1,5 +1,6 @@
 import { QUEUE_SHARES, SIZES } from "../../sizes";
 import type { Values } from "../../support/values";
+import { isOn } from "../parts";
 import type { Site } from "../site";
 
 export const STORAGE_FOLDER = "/var/lib/otelcol";
@@ -40,7 +41,6 @@ export const COLLECTOR_VALUES: Values = {
       { apiGroups: ["apps"], resources: ["replicasets"], verbs: ["get", "list", "watch"] },
     ],
   },
-  podMonitor: { enabled: true },
   // By default file_log saves its place in a file while the lines before it are still only in memory.
   command: { extraArgs: ["--feature-gates=stanza.synchronousLogEmitter"] },
   // A full queue is compacted before the health check answers, which can outlast the liveness probe.
@@ -65,6 +65,8 @@ export const COLLECTOR_VALUES: Values = {
     },
   },
 };
+
+export const podMonitor = (site: Site): Values => ({ enabled: isOn(site, "metrics") });
 
 export type Role = "agent" | "gateway";
 

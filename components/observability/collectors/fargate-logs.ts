@@ -1,6 +1,7 @@
 import { DISKS, SIZES } from "../../sizes";
 import { claimSpec, COMPUTE_TYPE_LABEL, httpUrl, resources, RESTRICTED_CONTAINER } from "../../support/kubernetes";
 import type { Values } from "../../support/values";
+import { isOn } from "../parts";
 import type { Site } from "../site";
 import { GATEWAY } from "./addresses";
 import { APP_LABELS } from "./common";
@@ -92,7 +93,8 @@ otelcol.exporter.otlphttp "gateway" {
 `;
 
 /** fargate-logs: one Alloy pod on EC2 that tails Fargate pods through the Kubernetes API. Two would read each line twice. */
-export function fargateLogsValues({ size, storageClass }: Site): Values {
+export function fargateLogsValues(site: Site): Values {
+  const { size, storageClass } = site;
   return {
     fullnameOverride: "fargate-logs",
     crds: { create: false },
@@ -115,6 +117,6 @@ export function fargateLogsValues({ size, storageClass }: Site): Values {
       rules: [{ apiGroups: [""], resources: ["pods", "pods/log", "namespaces"], verbs: READ }],
       clusterRules: [{ apiGroups: [""], resources: ["nodes"], verbs: READ }],
     },
-    serviceMonitor: { enabled: true },
+    serviceMonitor: { enabled: isOn(site, "metrics") },
   };
 }

@@ -1,14 +1,15 @@
 import { SIZES } from "../../sizes";
-import { type Address, claimSpec, resources, RESTRICTED_CONTAINER, spreadOverZones } from "../../support/kubernetes";
+import { type Address, claimSpec, resources, RESTRICTED_CONTAINER } from "../../support/kubernetes";
 import { mergeValues, type Values } from "../../support/values";
+import { isOn, zoneSpread } from "../parts";
 import type { Site } from "../site";
 import { GATEWAY, GATEWAY_PEERS } from "./addresses";
-import { COLLECTOR_VALUES, listenOn, podMetadata, STORAGE_FOLDER } from "./common";
+import { COLLECTOR_VALUES, listenOn, podMetadata, podMonitor, STORAGE_FOLDER } from "./common";
 import { gatewayLogConfig } from "./logs/pipelines";
 import { gatewayMetricConfig } from "./metrics";
 import { exportVariables } from "./traces/export";
-import { GATEWAY_PODS, gatewayReplicas, PEERS_MANIFEST } from "./traces/peers";
-import { gatewayTraceConfig } from "./traces/pipelines";
+import { GATEWAY_PODS, PEERS_MANIFEST } from "./traces/peers";
+import { gatewayTraceConfig, hasHop } from "./traces/pipelines";
 
 export interface Destinations {
   loki: Address;
@@ -18,25 +19,29 @@ export interface Destinations {
 /** otel-gateway: takes applications' telemetry and Fargate's logs, and queues them on disk for their stores. */
 export function gatewayValues(site: Site, destinations: Destinations): Values {
   const { replicas, footprint, diskGiB } = SIZES[site.size].gateway;
-  const hops = gatewayReplicas(site) > 1;
+  const traces = isOn(site, "traces");
+  const hops = traces && hasHop(site);
   return mergeValues(COLLECTOR_VALUES, {
     fullnameOverride: "otel-gateway",
     mode: "statefulset",
+    podMonitor: podMonitor(site),
     replicaCount: replicas,
     resources: resources(footprint),
     podDisruptionBudget: { enabled: replicas > 1, maxUnavailable: 1 },
-    topologySpreadConstraints: spreadOverZones(GATEWAY_PODS),
+    topologySpreadConstraints: zoneSpread(site, GATEWAY_PODS),
     ports: {
-      "container-logs": exposed(GATEWAY.containerLogs),
-      "jaeger-grpc": exposed(GATEWAY.jaegerGrpc),
-      "jaeger-thrift": exposed(GATEWAY.jaegerHttp),
-      "jaeger-compact": exposed(GATEWAY.jaegerCompact, "UDP"),
-      "jaeger-binary": exposed(GATEWAY.jaegerBinary, "UDP"),
-      zipkin: exposed(GATEWAY.zipkin),
+      ...(isOn(site, "logs") && { "container-logs": exposed(GATEWAY.containerLogs) }),
+      ...(traces && {
+        "jaeger-grpc": exposed(GATEWAY.jaegerGrpc),
+        "jaeger-thrift": exposed(GATEWAY.jaegerHttp),
+        "jaeger-compact": exposed(GATEWAY.jaegerCompact, "UDP"),
+        "jaeger-binary": exposed(GATEWAY.jaegerBinary, "UDP"),
+        zipkin: exposed(GATEWAY.zipkin),
+      }),
       ...(hops && { peers: exposed(GATEWAY_PEERS) }),
     },
     extraManifests: hops ? [PEERS_MANIFEST] : undefined,
-    extraEnvs: site.traces.export && exportVariables(site.traces.export),
+    extraEnvs: traces && site.traces.export ? exportVariables(site.traces.export) : undefined,
     podSecurityContext: { runAsNonRoot: true, runAsUser: 10001, fsGroup: 10001 },
     securityContext: RESTRICTED_CONTAINER,
     statefulset: {
@@ -69,5 +74,10 @@ function gatewayConfig(site: Site, { loki, tempo }: Destinations): Values {
       ]),
     },
   };
-  return mergeValues(shared, gatewayLogConfig(site, loki), gatewayMetricConfig(site), gatewayTraceConfig(site, tempo));
+  return mergeValues(
+    shared,
+    isOn(site, "logs") ? gatewayLogConfig(site, loki) : undefined,
+    isOn(site, "metrics") ? gatewayMetricConfig(site) : undefined,
+    isOn(site, "traces") ? gatewayTraceConfig(site, tempo) : undefined,
+  );
 }

@@ -10,6 +10,7 @@ import { SET_REPLICA_LABEL } from "./traces/span-metrics";
  * Told of one, it would send again to the destinations that are well.
  */
 export const DETACH = "batch/detach";
+export const DETACH_PROCESSOR: Values = { [DETACH]: { timeout: "0s", send_batch_size: 0 } };
 
 /** Of the gateway's disk, for all Prometheus replicas together. */
 const QUEUE_SHARE = 0.05;
@@ -86,7 +87,7 @@ export function gatewayMetricConfig(site: Site): Values {
     delta_to_cumulative: { max_stale: "30m", max_streams: 100_000 },
   };
   return {
-    processors: { ...processors, [DETACH]: { timeout: "0s", send_batch_size: 0 } },
+    processors: { ...processors, ...DETACH_PROCESSOR },
     exporters: Object.fromEntries(
       replicas.map((replica, index) => [
         exporterId(index),

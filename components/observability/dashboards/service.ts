@@ -1,6 +1,7 @@
 import { SPAN_METRICS } from "../collectors/traces/span-metrics";
 import { ALL_TENANTS_UID, DATA_SOURCE_UIDS } from "../grafana/uids";
 import { tenantsOf, type WithTenants } from "../logs/tenants";
+import { isOn, type Signals } from "../parts";
 import { exploreLink } from "./links";
 import {
   type Dashboard,
@@ -128,7 +129,8 @@ function saturationPanels(): Panel[] {
   ];
 }
 
-export function serviceDashboard(site: WithTenants): Dashboard {
+export function serviceDashboard(site: WithTenants & Signals): Dashboard {
+  const withLogs = isOn(site, "logs");
   const loki = { type: "loki", uid: tenantsOf(site).length > 0 ? ALL_TENANTS_UID : DATA_SOURCE_UIDS.loki };
   return dashboard({
     uid: SERVICE_DASHBOARD_UID,
@@ -153,7 +155,7 @@ export function serviceDashboard(site: WithTenants): Dashboard {
       }),
     ],
     links: [
-      exploreLink("Logs", loki, { expr: `{env=~".+", service_name=~${NAMES}}` }),
+      ...(withLogs ? [exploreLink("Logs", loki, { expr: `{env=~".+", service_name=~${NAMES}}` })] : []),
       exploreLink("Traces", TEMPO, { queryType: "traceql", query: spans() }),
     ],
     panels: [
@@ -169,12 +171,16 @@ export function serviceDashboard(site: WithTenants): Dashboard {
         description: "Traces in which a span of a service of this name took over a second, in any namespace.",
         query: spans(" && duration>1s"),
       }),
-      logs({
-        title: "Logs",
-        description: `A pod's lines carry its app label as their service name. If this is empty, put that in "Also named".`,
-        datasource: loki,
-        expr: LOG_LINES,
-      }),
+      ...(withLogs
+        ? [
+            logs({
+              title: "Logs",
+              description: `A pod's lines carry its app label as their service name. If this is empty, put that in "Also named".`,
+              datasource: loki,
+              expr: LOG_LINES,
+            }),
+          ]
+        : []),
     ],
   });
 }

@@ -9,6 +9,7 @@ import {
   type Thresholds,
   timeseries,
 } from "./panels";
+import { isOn, type Signals } from "../parts";
 import { SERVICE_DASHBOARD_UID } from "./service";
 
 const BY_SLO = "{{namespace}}/{{slo}}";
@@ -35,7 +36,7 @@ function burnPanel(title: string, meaning: string, windows: SloWindow[]): Panel 
   });
 }
 
-export function slosDashboard(): Dashboard {
+export function slosDashboard(site: Signals = {}): Dashboard {
   return dashboard({
     uid: "eks-observability-slos",
     title: "Service level objectives",
@@ -80,12 +81,14 @@ export function slosDashboard(): Dashboard {
           "Attainment and budget are measured over the objective's period, or the retention if that is shorter.",
         labels: { namespace: "Namespace", slo: "SLO", service: "Service", window: "Measured over" },
         sortBy: { title: "Budget left", ascending: true },
-        links: {
-          Service: {
-            title: "Golden signals",
-            url: `/d/${SERVICE_DASHBOARD_UID}?var-namespace=\${__data.fields.Namespace}&var-service=\${__data.fields.Service}&\${__url_time_range}`,
-          },
-        },
+        links: isOn(site, "traces")
+          ? {
+              Service: {
+                title: "Golden signals",
+                url: `/d/${SERVICE_DASHBOARD_UID}?var-namespace=\${__data.fields.Namespace}&var-service=\${__data.fields.Service}&\${__url_time_range}`,
+              },
+            }
+          : {},
         columns: [
           { title: "Objective", unit: "percentunit", decimals: 3, expr: row(perSlo(M.objective)) },
           { title: "Attained", unit: "percentunit", decimals: 3, expr: row(perSlo(M.attained)) },

@@ -7,6 +7,7 @@ import {
   STACK_TARGETS,
   TEMPO_METRICS,
 } from "../alerting/stack-health/metrics";
+import { isOn, type Signal, type Signals } from "../parts";
 import type { Site } from "../site";
 import { type Dashboard, dashboard, labelVariable, type Panel, type Query, stat, timeseries } from "./panels";
 
@@ -23,16 +24,22 @@ const bySignal = (counters: Record<CollectorSignal, string>, by: string, verb: s
     legend: `{{job}} {{${by}}}: ${SIGNAL_NAMES[signal]} ${verb}`,
   }));
 
-function overview({ fargate, retention }: Pick<Site, "fargate" | "retention">): Panel[] {
+type HealthSite = Pick<Site, "fargate" | "retention"> & Signals;
+
+const about = (site: Signals, signal: Signal, panel: Panel): Panel[] => (isOn(site, signal) ? [panel] : []);
+
+function overview(site: HealthSite): Panel[] {
+  const { fargate, retention } = site;
+  const logs = isOn(site, "logs");
   const parts = {
     Prometheus: prometheus,
     Alertmanager: alertmanager,
     Grafana: grafana,
-    Loki: loki,
-    Tempo: tempo,
-    Agents: agent,
+    ...(logs && { Loki: loki }),
+    ...(isOn(site, "traces") && { Tempo: tempo }),
+    ...(logs && { Agents: agent }),
     Gateway: gateway,
-    ...(fargate && { "Fargate logs": fargateLogs }),
+    ...(logs && fargate && { "Fargate logs": fargateLogs }),
   };
   return [
     stat({
@@ -43,14 +50,18 @@ function overview({ fargate, retention }: Pick<Site, "fargate" | "retention">): 
       thresholds: ["red", [0.5, "orange"], [1, "green"]],
       queries: Object.entries(parts).map(([legend, targets]) => ({ expr: `avg(up{${targets}}) or vector(0)`, legend })),
     }),
-    stat({
-      title: "Since Loki's last retention pass",
-      description: `Logs older than ${retention.logs} are deleted only while these passes succeed.`,
-      unit: "s",
-      thresholds: ["green", [3 * 3600, "red"]],
-      noValue: "None in a day",
-      queries: [{ expr: `time() - (max(max_over_time(${LOKI_METRICS.retentionLastSuccess}{${loki}}[1d])) > 0)` }],
-    }),
+    ...about(
+      site,
+      "logs",
+      stat({
+        title: "Since Loki's last retention pass",
+        description: `Logs older than ${retention.logs} are deleted only while these passes succeed.`,
+        unit: "s",
+        thresholds: ["green", [3 * 3600, "red"]],
+        noValue: "None in a day",
+        queries: [{ expr: `time() - (max(max_over_time(${LOKI_METRICS.retentionLastSuccess}{${loki}}[1d])) > 0)` }],
+      }),
+    ),
   ];
 }
 
@@ -92,28 +103,39 @@ function collection(): Panel[] {
   ];
 }
 
-function stores(): Panel[] {
+function stores(site: Signals): Panel[] {
   return [
-    timeseries({
-      title: "Loki lines",
-      description: "Lines received and discarded in a second, by tenant. The reason names the limit.",
-      unit: "cps",
-      width: 8,
-      queries: [
-        { expr: rate(LOKI_METRICS.linesReceived, loki, "tenant"), legend: "{{tenant}}" },
-        { expr: rate(LOKI_METRICS.linesDiscarded, loki, "tenant, reason"), legend: "{{tenant}} discarded: {{reason}}" },
-      ],
-    }),
-    timeseries({
-      title: "Tempo spans",
-      description: "Spans received and discarded in a second, after sampling.",
-      unit: "cps",
-      width: 8,
-      queries: [
-        { expr: rate(TEMPO_METRICS.spansReceived, tempo), legend: "Received" },
-        { expr: rate(TEMPO_METRICS.spansDiscarded, tempo, "reason"), legend: "Discarded: {{reason}}" },
-      ],
-    }),
+    ...about(
+      site,
+      "logs",
+      timeseries({
+        title: "Loki lines",
+        description: "Lines received and discarded in a second, by tenant. The reason names the limit.",
+        unit: "cps",
+        width: 8,
+        queries: [
+          { expr: rate(LOKI_METRICS.linesReceived, loki, "tenant"), legend: "{{tenant}}" },
+          {
+            expr: rate(LOKI_METRICS.linesDiscarded, loki, "tenant, reason"),
+            legend: "{{tenant}} discarded: {{reason}}",
+          },
+        ],
+      }),
+    ),
+    ...about(
+      site,
+      "traces",
+      timeseries({
+        title: "Tempo spans",
+        description: "Spans received and discarded in a second, after sampling.",
+        unit: "cps",
+        width: 8,
+        queries: [
+          { expr: rate(TEMPO_METRICS.spansReceived, tempo), legend: "Received" },
+          { expr: rate(TEMPO_METRICS.spansDiscarded, tempo, "reason"), legend: "Discarded: {{reason}}" },
+        ],
+      }),
+    ),
     timeseries({
       title: "Prometheus series",
       description: "Series in memory, which decide how much memory Prometheus needs. Replicas should agree.",
@@ -165,7 +187,7 @@ function upkeep(): Panel[] {
   ];
 }
 
-export function stackHealthDashboard(site: Pick<Site, "fargate" | "retention">): Dashboard {
+export function stackHealthDashboard(site: HealthSite): Dashboard {
   return dashboard({
     uid: "eks-observability-stack-health",
     title: "Stack health",
@@ -179,6 +201,6 @@ export function stackHealthDashboard(site: Pick<Site, "fargate" | "retention">):
         of: "job",
       }),
     ],
-    panels: [...overview(site), ...collection(), ...stores(), ...upkeep()],
+    panels: [...overview(site), ...collection(), ...stores(site), ...upkeep()],
   });
 }

@@ -2,6 +2,7 @@ import { type Address, httpUrl } from "../../support/kubernetes";
 import type { Values } from "../../support/values";
 import { DEFAULT_TENANT, TENANT_HEADER } from "../logs/addresses";
 import { tenantNames, type WithTenants } from "../logs/tenants";
+import { isOn, type Signals } from "../parts";
 import { LOG_TO_TRACE, traceToLogs, traceToMetrics } from "./links";
 import { ALL_TENANTS_UID, DATA_SOURCE_UIDS, tenantUid } from "./uids";
 
@@ -12,7 +13,7 @@ export interface Stores {
   tempo: Address;
 }
 
-function lokiSource(loki: Address, name: string, uid: string, tenants: string[]): Values {
+function lokiSource(site: Signals, loki: Address, name: string, uid: string, tenants: string[]): Values {
   return {
     name,
     uid,
@@ -21,7 +22,7 @@ function lokiSource(loki: Address, name: string, uid: string, tenants: string[])
     url: httpUrl(loki),
     jsonData: {
       httpHeaderName1: TENANT_HEADER,
-      derivedFields: [LOG_TO_TRACE],
+      ...(isOn(site, "traces") && { derivedFields: [LOG_TO_TRACE] }),
       // The ruler answers for one tenant at a time.
       ...(tenants.length > 1 && { manageAlerts: false }),
     },
@@ -30,7 +31,7 @@ function lokiSource(loki: Address, name: string, uid: string, tenants: string[])
   };
 }
 
-function tempoSource(tempo: Address, logsUid: string): Values {
+function tempoSource(site: Signals, tempo: Address, logsUid: string): Values {
   return {
     name: "Tempo",
     uid: DATA_SOURCE_UIDS.tempo,
@@ -38,23 +39,25 @@ function tempoSource(tempo: Address, logsUid: string): Values {
     access: "proxy",
     url: httpUrl(tempo),
     jsonData: {
-      tracesToLogsV2: traceToLogs(logsUid),
-      tracesToMetrics: traceToMetrics(),
-      serviceMap: { datasourceUid: DATA_SOURCE_UIDS.prometheus },
+      ...(isOn(site, "logs") && { tracesToLogsV2: traceToLogs(logsUid) }),
+      ...(isOn(site, "metrics") && {
+        tracesToMetrics: traceToMetrics(),
+        serviceMap: { datasourceUid: DATA_SOURCE_UIDS.prometheus },
+      }),
       nodeGraph: { enabled: true },
     },
   };
 }
 
 /** Loki once for each tenant, and Tempo. A trace can link to only one source of logs, so one more reads all tenants. */
-export function dataSources(site: WithTenants, { loki, tempo }: Stores): Values[] {
-  const tenants = tenantNames(site);
+export function dataSources(site: WithTenants & Signals, { loki, tempo }: Stores): Values[] {
+  const tenants = isOn(site, "logs") ? tenantNames(site) : [];
   const several = tenants.length > 1;
   return [
     ...tenants.map((tenant) =>
-      lokiSource(loki, tenant === DEFAULT_TENANT ? "Loki" : `Loki (${tenant})`, tenantUid(tenant), [tenant]),
+      lokiSource(site, loki, tenant === DEFAULT_TENANT ? "Loki" : `Loki (${tenant})`, tenantUid(tenant), [tenant]),
     ),
-    ...(several ? [lokiSource(loki, "Loki (all tenants)", ALL_TENANTS_UID, tenants)] : []),
-    tempoSource(tempo, several ? ALL_TENANTS_UID : DATA_SOURCE_UIDS.loki),
+    ...(several ? [lokiSource(site, loki, "Loki (all tenants)", ALL_TENANTS_UID, tenants)] : []),
+    ...(isOn(site, "traces") ? [tempoSource(site, tempo, several ? ALL_TENANTS_UID : DATA_SOURCE_UIDS.loki)] : []),
   ];
 }

@@ -5,7 +5,8 @@ import { DISKS, FOOTPRINTS, SIZES } from "../../sizes";
 import { Component } from "../../support/component";
 import { MONITORING_NAMESPACE, resources } from "../../support/kubernetes";
 import { keysAnnotation } from "../../support/secret-keys";
-import type { Values } from "../../support/values";
+import { mergeValues, type Values } from "../../support/values";
+import { isOn } from "../parts";
 import type { Site } from "../site";
 import { catalogValues } from "./catalog";
 import { GRAFANA_SECRET } from "./admin";
@@ -15,6 +16,13 @@ import { addressValues, loadBalancerService } from "./load-balancer";
 
 export const GRAFANA_SERVICE = { name: "kube-prometheus-stack-grafana", port: 80 };
 const READER_ROLE = "grafana-configmap-reader";
+
+/** What the chart adds for a Prometheus and an Alertmanager, whether or not it installs them. */
+const WITHOUT_METRICS: Values = {
+  defaultDashboardsEnabled: false,
+  serviceMonitor: { enabled: false },
+  sidecar: { datasources: { defaultDatasourceEnabled: false, alertmanager: { enabled: false } } },
+};
 
 export interface GrafanaArgs {
   site: Site;
@@ -59,7 +67,7 @@ export class Grafana extends Component {
     this.loadBalancer =
       loadBalancer &&
       new k8s.core.v1.Service(`${name}-${loadBalancer.scheme}`, loadBalancerService(loadBalancer), this.child());
-    this.values = grafanaValues(args);
+    this.values = mergeValues(grafanaValues(args), isOn(args.site, "metrics") ? undefined : WITHOUT_METRICS);
     this.registerOutputs();
   }
 }
@@ -81,7 +89,10 @@ function grafanaValues({ site, stores }: GrafanaArgs): Values {
     sidecar: {
       resources: resources(FOOTPRINTS.configSidecar),
       dashboards: { resource: "configmap" },
-      datasources: { resource: "configmap", exemplarTraceIdDestinations: EXEMPLAR_TO_TRACE },
+      datasources: {
+        resource: "configmap",
+        ...(isOn(site, "traces") && { exemplarTraceIdDestinations: EXEMPLAR_TO_TRACE }),
+      },
     },
     additionalDataSources: dataSources(site, stores),
     // Grafana keeps data sources on its volume, where that of a removed tenant would stay for ever.

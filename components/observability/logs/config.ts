@@ -6,10 +6,25 @@ import type { Site } from "../site";
 import type { S3Store } from "../store";
 import { defaultLimits, tenantOverrides } from "./limits";
 
+type Backend = "s3" | "filesystem";
+
 /** Loki finds stored logs through these entries. Never edit one: add another, with a `from` in the future. */
-const SCHEMA = [
-  { from: "2024-04-01", store: "tsdb", object_store: "s3", schema: "v13", index: { prefix: "index_", period: "24h" } },
+const schema = (backend: Backend): Values[] => [
+  {
+    from: "2024-04-01",
+    store: "tsdb",
+    object_store: backend,
+    schema: "v13",
+    index: { prefix: "index_", period: "24h" },
+  },
 ];
+
+function storage(store?: S3Store): Values {
+  // The chart keeps chunks under /var/loki, which is the pod's volume.
+  if (!store) return { type: "filesystem" };
+  // No endpoint and no keys: the AWS SDK finds both from the region and the service account's role.
+  return { type: "s3", bucketNames: { chunks: store.bucketName }, s3: { region: store.region } };
+}
 
 function ingesterConfig({ size }: Site, mode: LogsMode): Values {
   const { chunks, monolith, ingester } = SIZES[size].loki;
@@ -35,11 +50,11 @@ function embeddedCaches({ size }: Site): Values {
   };
 }
 
-function compaction({ size }: Site, mode: LogsMode): Values {
+function compaction({ size }: Site, mode: LogsMode, backend: Backend): Values {
   const { replicationFactor, replicas } = SIZES[size].loki;
   const candidates = { monolithic: replicationFactor, "simple-scalable": replicas, distributed: 1 }[mode];
   // Without both of these a retention period deletes nothing.
-  const compactor = { retention_enabled: true, delete_request_store: "s3" };
+  const compactor = { retention_enabled: true, delete_request_store: backend };
   if (candidates === 1) return { compactor };
   // Several pods elect one compactor. Its list of expired chunks must be where the next one finds it.
   return {
@@ -50,15 +65,15 @@ function compaction({ size }: Site, mode: LogsMode): Values {
 }
 
 /** Loki's own configuration: the `loki` section of the chart's values. */
-export function lokiConfig(site: Site, store: S3Store, mode: LogsMode, retention: Duration): Values {
+export function lokiConfig(site: Site, store: S3Store | undefined, mode: LogsMode, retention: Duration): Values {
   const { size } = site;
-  return mergeValues(compaction(site, mode), embeddedCaches(site), {
+  const backend = store ? "s3" : "filesystem";
+  return mergeValues(compaction(site, mode, backend), embeddedCaches(site), {
     auth_enabled: true,
     analytics: { reporting_enabled: false },
     commonConfig: { replication_factor: SIZES[size].loki.replicationFactor },
-    schemaConfig: { configs: SCHEMA },
-    // No endpoint and no keys: the AWS SDK finds both from the region and the service account's role.
-    storage: { type: "s3", bucketNames: { chunks: store.bucketName }, s3: { region: store.region } },
+    schemaConfig: { configs: schema(backend) },
+    storage: storage(store),
     limits_config: defaultLimits(site, retention),
     runtimeConfig: tenantOverrides(site),
     ingester: ingesterConfig(site, mode),

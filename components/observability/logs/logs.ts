@@ -7,6 +7,7 @@ import { Component } from "../../support/component";
 import type { Duration } from "../../support/duration";
 import { MONITORING_NAMESPACE, ROLE_ANNOTATION } from "../../support/kubernetes";
 import { mergeValues, type Values } from "../../support/values";
+import { isOn } from "../parts";
 import type { Site } from "../site";
 import { type S3Store, STORE_ACCOUNTS } from "../store";
 import { lokiConfig } from "./config";
@@ -19,12 +20,13 @@ import { cacheValues, SERVICE_VALUES, topologyValues } from "./topology";
 
 export interface LogsArgs {
   site: Site;
-  store: S3Store;
+  /** @default the pod's own volume */
+  store?: S3Store;
   mode: LogsMode;
   retention: Duration;
 }
 
-/** Loki on S3, with each tenant's rules. */
+/** Loki on S3 or on its own volume, with each tenant's rules. */
 export class Logs extends Component {
   readonly release: k8s.helm.v3.Release;
 
@@ -37,8 +39,10 @@ export class Logs extends Component {
       args.site,
       this.child({ dependsOn: access }),
     );
+    // Without Prometheus and Alertmanager, a rule's result has nowhere to go.
+    const tenants = isOn(args.site, "metrics") ? tenantNames(args.site) : [];
     // Not chart values: Helm's `tpl` would erase the `{{ $labels }}` in annotations.
-    for (const tenant of tenantNames(args.site)) {
+    for (const tenant of tenants) {
       const rules = logRuleConfigMap(`loki-rules-${tenant}`, ruleGroups(args.site, tenant), tenant);
       new k8s.core.v1.ConfigMap(`${name}-${rules.metadata.name}`, rules, this.child());
     }
@@ -51,14 +55,19 @@ function lokiValues({ site, store, mode, retention }: LogsArgs): Values {
     {
       fullnameOverride: "loki",
       loki: lokiConfig(site, store, mode, retention),
-      serviceAccount: { name: STORE_ACCOUNTS.loki.name, annotations: { [ROLE_ANNOTATION]: store.roleArn } },
-      monitoring: { serviceMonitor: { enabled: true } },
+      serviceAccount: {
+        name: STORE_ACCOUNTS.loki.name,
+        ...(store && { annotations: { [ROLE_ANNOTATION]: store.roleArn } }),
+      },
+      monitoring: { serviceMonitor: { enabled: isOn(site, "metrics") } },
       // Clients go straight to the part that serves them. The chart's proxy would also cap a push at 4 MB.
       gateway: { enabled: false },
       lokiCanary: { enabled: false },
       test: { enabled: false },
     },
     topologyValues(site, mode),
+    // By default the claim goes when the pod is scaled away, and here it is the only copy.
+    store ? undefined : { singleBinary: { persistence: { enableStatefulSetAutoDeletePVC: false } } },
     SERVICE_VALUES,
     cacheValues(site),
     rulerValues(site),

@@ -1,10 +1,12 @@
 import { FOOTPRINTS, type LogsMode, SIZES } from "../../sizes";
-import { type Footprint, resources, spreadOverZones } from "../../support/kubernetes";
+import { type Footprint, resources } from "../../support/kubernetes";
 import type { Values } from "../../support/values";
+import { zoneSpread } from "../parts";
 import type { Site } from "../site";
 
 /** Which of Loki's workloads run in a mode, how many of each, and on what disks. */
-export function topologyValues({ size, storageClass }: Site, mode: LogsMode): Values {
+export function topologyValues(site: Site, mode: LogsMode): Values {
+  const { size, storageClass } = site;
   const { replicationFactor, replicas, diskGiB, monolith, ingester, querier, light } = SIZES[size].loki;
   const disk = { storageClass, size: `${diskGiB}Gi` };
   const claims = { enabled: true, claims: [{ name: "data", accessModes: ["ReadWriteOnce"], ...disk }] };
@@ -12,7 +14,7 @@ export function topologyValues({ size, storageClass }: Site, mode: LogsMode): Va
     replicas: count,
     resources: resources(footprint),
     podDisruptionBudget: { enabled: true, maxUnavailable: 1 },
-    topologySpreadConstraints: spreadOverZones({
+    topologySpreadConstraints: zoneSpread(site, {
       "app.kubernetes.io/name": "loki",
       "app.kubernetes.io/component": component,
     }),

@@ -1,6 +1,7 @@
 import { FOOTPRINTS, SIZES } from "../../sizes";
 import { COMPUTE_TYPE_LABEL, resources } from "../../support/kubernetes";
 import type { Values } from "../../support/values";
+import { onEks } from "../parts";
 import type { Site } from "../site";
 import { clusterSampleLimit } from "./limits";
 
@@ -15,6 +16,8 @@ export function clusterMonitoringValues(site: Site): Values {
     kubeEtcd: { enabled: false },
     kubeScheduler: { enabled: false },
     kubeControllerManager: { enabled: false },
+    // kubeadm, and so kind, binds those three and kube-proxy to localhost.
+    ...(!onEks(site) && { kubeProxy: { enabled: false } }),
     nodeExporter: { operatingSystems: { aix: { enabled: false }, darwin: { enabled: false } } },
     prometheusOperator: {
       resources: resources(FOOTPRINTS.operator),

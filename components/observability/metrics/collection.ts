@@ -2,6 +2,7 @@ import * as k8s from "@pulumi/kubernetes";
 import type * as pulumi from "@pulumi/pulumi";
 import { Component } from "../../support/component";
 import { MONITORING_NAMESPACE, SYSTEM_NAMESPACE } from "../../support/kubernetes";
+import { onEks } from "../parts";
 import type { Site } from "../site";
 import { ANNOTATED_PODS } from "./annotated-pods";
 
@@ -23,20 +24,21 @@ export class Collection extends Component {
         this.child(),
       );
     // The autoscaler is installed before the CRDs, so its chart cannot make this. The job is its Service's name.
-    new k8s.apiextensions.CustomResource(
-      `${name}-cluster-autoscaler`,
-      {
-        apiVersion: "monitoring.coreos.com/v1",
-        kind: "ServiceMonitor",
-        metadata: { name: "cluster-autoscaler", namespace },
-        spec: {
-          namespaceSelector: { matchNames: [SYSTEM_NAMESPACE] },
-          selector: { matchLabels: { "app.kubernetes.io/instance": "cluster-autoscaler" } },
-          endpoints: [{ port: "http" }],
+    if (onEks(site))
+      new k8s.apiextensions.CustomResource(
+        `${name}-cluster-autoscaler`,
+        {
+          apiVersion: "monitoring.coreos.com/v1",
+          kind: "ServiceMonitor",
+          metadata: { name: "cluster-autoscaler", namespace },
+          spec: {
+            namespaceSelector: { matchNames: [SYSTEM_NAMESPACE] },
+            selector: { matchLabels: { "app.kubernetes.io/instance": "cluster-autoscaler" } },
+            endpoints: [{ port: "http" }],
+          },
         },
-      },
-      this.child(),
-    );
+        this.child(),
+      );
     this.registerOutputs();
   }
 }

@@ -4,9 +4,10 @@ import { CHARTS } from "../../charts";
 import { installRelease } from "../../release";
 import { FOOTPRINTS, SIZES } from "../../sizes";
 import { Component } from "../../support/component";
-import { MONITORING_NAMESPACE, resources, spreadOverZones, SYSTEM_NAMESPACE } from "../../support/kubernetes";
+import { MONITORING_NAMESPACE, resources, SYSTEM_NAMESPACE } from "../../support/kubernetes";
 import type { Values } from "../../support/values";
 import { SERIES_PREFIX } from "../../workloads/autoscaler/names";
+import { installs, onEks, zoneSpread } from "../parts";
 import type { Site } from "../site";
 import { PROMETHEUS } from "./addresses";
 
@@ -18,44 +19,54 @@ export interface MetricsApisArgs {
 
 /** The APIs that HorizontalPodAutoscalers read: resource metrics from the kubelets, and custom ones from Prometheus. */
 export class MetricsApis extends Component {
-  readonly metricsServer: k8s.helm.v3.Release;
+  readonly metricsServer?: k8s.helm.v3.Release;
 
   constructor(name: string, { site, prometheus }: MetricsApisArgs, opts?: pulumi.ComponentResourceOptions) {
     super("observability:MetricsApis", name, opts);
-    this.metricsServer = installRelease(
-      name,
-      {
-        release: "metrics-server",
-        chart: CHARTS.metricsServer,
-        namespace: SYSTEM_NAMESPACE,
-        values: apiServerValues("metrics-server", site),
-      },
-      site,
-      this.child(),
-    );
-    installRelease(
-      name,
-      {
-        release: "prometheus-adapter",
-        chart: CHARTS.prometheusAdapter,
-        namespace: MONITORING_NAMESPACE,
-        values: adapterValues(site),
-      },
-      site,
-      this.child({ dependsOn: [prometheus] }),
-    );
+    if (installs(site, "metricsServer"))
+      this.metricsServer = installRelease(
+        name,
+        {
+          release: "metrics-server",
+          chart: CHARTS.metricsServer,
+          namespace: SYSTEM_NAMESPACE,
+          values: metricsServerValues(site),
+        },
+        site,
+        this.child(),
+      );
+    if (installs(site, "metricsAdapter"))
+      installRelease(
+        name,
+        {
+          release: "prometheus-adapter",
+          chart: CHARTS.prometheusAdapter,
+          namespace: MONITORING_NAMESPACE,
+          values: adapterValues(site),
+        },
+        site,
+        this.child({ dependsOn: [prometheus] }),
+      );
     this.registerOutputs();
   }
 }
 
 /** The two charts spell these keys alike. */
-function apiServerValues(app: string, { size }: Site): Values {
-  const replicas = SIZES[size].apiReplicas;
+function apiServerValues(app: string, site: Site): Values {
+  const replicas = SIZES[site.size].apiReplicas;
   return {
     replicas,
     resources: resources(FOOTPRINTS.metricsApi),
     podDisruptionBudget: { enabled: replicas > 1, maxUnavailable: 1 },
-    topologySpreadConstraints: spreadOverZones({ "app.kubernetes.io/name": app }),
+    topologySpreadConstraints: zoneSpread(site, { "app.kubernetes.io/name": app }),
+  };
+}
+
+function metricsServerValues(site: Site): Values {
+  return {
+    ...apiServerValues("metrics-server", site),
+    // kind's kubelets sign their own certificates.
+    ...(!onEks(site) && { args: ["--kubelet-insecure-tls"] }),
   };
 }
 

@@ -1,7 +1,8 @@
 import { SIZES } from "../../sizes";
 import { type Duration, prometheusDuration } from "../../support/duration";
-import { claimSpec, resources, spreadOverZones } from "../../support/kubernetes";
+import { claimSpec, resources } from "../../support/kubernetes";
 import { mergeValues, type Values } from "../../support/values";
+import { zoneSpread } from "../parts";
 import type { Site } from "../site";
 import { sampleLimit } from "./limits";
 import { remoteWriteValues } from "./remote-write";
@@ -36,7 +37,7 @@ export function prometheusValues(site: Site, retention: Duration): Values {
       tsdb: { outOfOrderTimeWindow: "30m" },
       resources: resources(footprint),
       storageSpec: { volumeClaimTemplate: { spec: claimSpec(storageClass, diskGiB) } },
-      topologySpreadConstraints: spreadOverZones({ "app.kubernetes.io/name": "prometheus" }),
+      topologySpreadConstraints: zoneSpread(site, { "app.kubernetes.io/name": "prometheus" }),
     },
   };
   return mergeValues(values, remoteWriteValues(site));

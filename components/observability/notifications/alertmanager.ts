@@ -1,6 +1,7 @@
 import { SIZES } from "../../sizes";
-import { claimSpec, resources, spreadOverZones } from "../../support/kubernetes";
+import { claimSpec, resources } from "../../support/kubernetes";
 import type { Values } from "../../support/values";
+import { zoneSpread } from "../parts";
 import type { Site } from "../site";
 import { INHIBIT_RULES } from "./inhibition";
 import { NOBODY, receiverConfig, webhookConfig } from "./receivers";
@@ -38,7 +39,7 @@ export function alertmanagerValues(site: Site): Values {
       replicas,
       resources: resources(footprint),
       storage: { volumeClaimTemplate: { spec: claimSpec(storageClass, diskGiB) } },
-      topologySpreadConstraints: spreadOverZones({ "app.kubernetes.io/name": "alertmanager" }),
+      topologySpreadConstraints: zoneSpread(site, { "app.kubernetes.io/name": "alertmanager" }),
     },
   };
 }

@@ -7,7 +7,8 @@ import { type S3Store, STORE_ACCOUNTS } from "../store";
 
 export interface TracesArgs {
   site: Site;
-  store: S3Store;
+  /** @default the pod's own volume */
+  store?: S3Store;
   retention: Duration;
 }
 
@@ -17,13 +18,15 @@ export const MEGABYTE = 1_000_000;
 export const GO_MEMORY_SHARE = 0.85;
 
 /** Both charts take these alike, so a change of mode keeps the bucket and the role. */
-export const storage = ({ bucketName, region, endpoint }: S3Store): Values => ({
-  trace: { backend: "s3", s3: { bucket: bucketName, region, endpoint } },
+export const storage = (store?: S3Store): Values => ({
+  trace: store
+    ? { backend: "s3", s3: { bucket: store.bucketName, region: store.region, endpoint: store.endpoint } }
+    : { backend: "local", local: { path: "/var/tempo/traces" } },
 });
 
-export const serviceAccount = ({ roleArn }: S3Store): Values => ({
+export const serviceAccount = (store?: S3Store): Values => ({
   name: STORE_ACCOUNTS.tempo.name,
-  annotations: { [ROLE_ANNOTATION]: roleArn },
+  ...(store && { annotations: { [ROLE_ANNOTATION]: store.roleArn } }),
 });
 
 /** Tempo's `overrides`. The rate is that of each process that receives spans. */

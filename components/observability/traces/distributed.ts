@@ -3,6 +3,7 @@ import { goDuration } from "../../support/duration";
 import { type Footprint, resources } from "../../support/kubernetes";
 import { parseQuantity } from "../../support/quantity";
 import { mergeValues, type Values } from "../../support/values";
+import { isOn } from "../parts";
 import { GO_MEMORY_SHARE, overrides, queryLimits, serviceAccount, storage, type TracesArgs } from "./common";
 import type { KafkaOptions } from "./options";
 
@@ -84,7 +85,7 @@ export function distributedValues({ site, store, retention }: TracesArgs, kafka:
       maxUnavailable: 1,
     },
     memcached: { resources: resources(cache.footprint), extraArgs: ["-m", String(cache.sizeMiB)] },
-    metaMonitoring: { serviceMonitor: { enabled: true } },
+    metaMonitoring: { serviceMonitor: { enabled: isOn(site, "metrics") } },
   };
   return mergeValues(values, credentials(kafka));
 }

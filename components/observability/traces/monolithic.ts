@@ -3,6 +3,7 @@ import { goDuration } from "../../support/duration";
 import { resources } from "../../support/kubernetes";
 import { parseQuantity } from "../../support/quantity";
 import type { Values } from "../../support/values";
+import { isOn } from "../parts";
 import { GO_MEMORY_SHARE, overrides, queryLimits, serviceAccount, storage, type TracesArgs } from "./common";
 import { TEMPO_CONFIG_TEMPLATE } from "./config-template";
 
@@ -31,6 +32,6 @@ export function monolithicValues({ site, store, retention }: TracesArgs): Values
     },
     persistence: { enabled: true, storageClassName: site.storageClass, size: `${diskGiB}Gi` },
     serviceAccount: serviceAccount(store),
-    serviceMonitor: { enabled: true },
+    serviceMonitor: { enabled: isOn(site, "metrics") },
   };
 }

@@ -9,7 +9,7 @@ import { distributedValues } from "./distributed";
 import { monolithicValues } from "./monolithic";
 import { KAFKA_MISSING } from "./options";
 
-/** Tempo on S3: one process, or a service for each part on a Kafka of the user's. */
+/** Tempo on S3 or on its own volume: one process, or a service for each part on a Kafka of the user's. */
 export class Traces extends Component {
   readonly release: k8s.helm.v3.Release;
 

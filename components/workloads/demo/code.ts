@@ -10,14 +10,17 @@ export const NODE_USER = 1000;
 export const CODE_CONFIG_MAP = "demo-code";
 export const CODE_PATH = "/app";
 
+const NO_TRACING = "no-tracing.js";
+
 export const commandOf = (script: string): string[] => ["node", `${CODE_PATH}/${script}.js`];
 
 /** The application's files by name. Line ends are made alike, so that every checkout plans the same. */
-export function readCode(): { files: Record<string, string>; checksum: string } {
+export function readCode(traced = true): { files: Record<string, string>; checksum: string } {
   const folder = join(__dirname, "app");
-  const names = readdirSync(folder).filter((name) => name.endsWith(".js"));
+  const names = readdirSync(folder).filter((name) => name.endsWith(".js") && name !== NO_TRACING);
+  const source = (name: string): string => (name === "tracing.js" && !traced ? NO_TRACING : name);
   const files = Object.fromEntries(
-    names.sort().map((name) => [name, readFileSync(join(folder, name), "utf8").replaceAll("\r\n", "\n")]),
+    names.sort().map((name) => [name, readFileSync(join(folder, source(name)), "utf8").replaceAll("\r\n", "\n")]),
   );
   return { files, checksum: createHash("sha256").update(JSON.stringify(files)).digest("hex") };
 }

@@ -1,5 +1,7 @@
 import * as k8s from "@pulumi/kubernetes";
 import type * as pulumi from "@pulumi/pulumi";
+import { mirroredImage, type Mirrors } from "../../mirrors";
+import { installs, isOn, type Parts, type Switch } from "../../observability/parts";
 import { Component } from "../../support/component";
 import { Autoscaler, type AutoscalerArgs, type AutoscalerSpec } from "../autoscaler";
 import { CronJob, type CronJobArgs } from "../jobs";
@@ -51,7 +53,18 @@ const SCALING: AutoscalerSpec = {
   ],
 };
 
-export interface DemoArgs extends Pick<SloArgs, "retention" | "alerts">, Pick<AutoscalerArgs, "logs"> {
+/** Scales on what the stack can serve. Starting Node takes several times the small request, hence the high CPU target. */
+function scalingFor(parts: Parts): AutoscalerSpec {
+  const { metrics = [], ...target } = SCALING;
+  if (!installs(parts, "metricsAdapter")) return { ...target, cpu: 400 };
+  return { ...target, metrics: metrics.filter((metric) => isOn(parts, "logs") || !("logField" in metric)) };
+}
+
+/** Give it the stack's `metrics`, `logs`, `traces` and `install`, and it uses only the parts that are there. */
+export interface DemoArgs extends Pick<SloArgs, "retention" | "alerts">, Parts {
+  logs?: AutoscalerArgs["logs"] & Switch;
+  /** Where the Node.js image comes from. */
+  mirrors?: Mirrors;
   /**
    * What holds `DEMO_FARGATE_PROFILE`. The frontend waits for it, since a pod made before its profile stays on EC2.
    * @default everything runs on EC2
@@ -69,13 +82,14 @@ export class Demo extends Component {
   readonly namespace: k8s.core.v1.Namespace;
   readonly traffic: CronJob;
   readonly autoscaler: Autoscaler;
-  /** There is none if Prometheus keeps too little for one. */
+  /** There is none if Prometheus keeps too little for one, or has no span metrics. */
   readonly slo?: Slo;
 
   constructor(name: string, args: DemoArgs = {}, opts?: pulumi.ComponentResourceOptions) {
     super("workloads:Demo", name, opts);
     const { fargate, retention, alerts, logs } = args;
-    const { files, checksum } = readCode();
+    const { files, checksum } = readCode(isOn(args, "traces"));
+    const image = mirroredImage(NODE_IMAGE, args.mirrors);
 
     this.namespace = new k8s.core.v1.Namespace(name, { metadata: { name: DEMO_NAMESPACE } }, this.child());
     const code = new k8s.core.v1.ConfigMap(
@@ -83,12 +97,16 @@ export class Demo extends Component {
       { metadata: { name: CODE_CONFIG_MAP, namespace: DEMO_NAMESPACE }, data: files },
       this.child({ dependsOn: [this.namespace] }),
     );
-    const backend = this.serve(name, BACKEND, checksum, [code]);
-    const frontend = this.serve(name, FRONTEND, checksum, [code, backend, ...(fargate ? [fargate] : [])]);
+    const backend = this.serve(name, BACKEND, { checksum, image }, [code]);
+    const frontend = this.serve(name, FRONTEND, { checksum, image }, [code, backend, ...(fargate ? [fargate] : [])]);
 
-    this.traffic = new CronJob(`${name}-traffic`, TRAFFIC, this.child({ dependsOn: [code, frontend] }));
-    this.autoscaler = new Autoscaler(`${name}-backend`, { ...SCALING, logs }, this.child({ dependsOn: [backend] }));
-    if (!retention || !retentionProblem(retention)) {
+    this.traffic = new CronJob(`${name}-traffic`, { ...TRAFFIC, image }, this.child({ dependsOn: [code, frontend] }));
+    this.autoscaler = new Autoscaler(
+      `${name}-backend`,
+      { ...scalingFor(args), logs },
+      this.child({ dependsOn: [backend] }),
+    );
+    if (isOn(args, "metrics") && isOn(args, "traces") && (!retention || !retentionProblem(retention))) {
       const objective = { name: "demo-availability", service: DEMO_APPS.frontend, objective: 99 };
       this.slo = new Slo(
         `${name}-availability`,
@@ -103,11 +121,11 @@ export class Demo extends Component {
   private serve(
     name: string,
     service: DemoService,
-    checksum: string,
+    { checksum, image }: { checksum: string; image: string },
     dependsOn: pulumi.Resource[],
   ): k8s.core.v1.Service {
     const child = `${name}-${service.role}`;
-    const pods = new k8s.apps.v1.Deployment(child, deploymentOf(service, checksum), this.child({ dependsOn }));
+    const pods = new k8s.apps.v1.Deployment(child, deploymentOf(service, checksum, image), this.child({ dependsOn }));
     return new k8s.core.v1.Service(child, serviceOf(service.role), this.child({ dependsOn: [pods] }));
   }
 }

@@ -37,7 +37,7 @@ function variables({ role, env }: DemoService): k8s.types.input.core.v1.EnvVar[]
 }
 
 /** It states no replicas, so that an update leaves an autoscaler's count alone. */
-export function deploymentOf(service: DemoService, checksum: string): k8s.apps.v1.DeploymentArgs {
+export function deploymentOf(service: DemoService, checksum: string, image = NODE_IMAGE): k8s.apps.v1.DeploymentArgs {
   const { role, requests } = service;
   const labels = demoLabels(DEMO_APPS[role]);
   const probe = { httpGet: { path: "/healthz", port: "http" }, timeoutSeconds: 3 };
@@ -49,7 +49,7 @@ export function deploymentOf(service: DemoService, checksum: string): k8s.apps.v
   };
   const container = {
     name: role,
-    image: NODE_IMAGE,
+    image,
     command: commandOf(role),
     env: variables(service),
     ports: [{ name: "http", containerPort: PORT }],

@@ -7,11 +7,13 @@ const { refused, sendFailed, enqueueFailed, queueSize, queueCapacity } = COLLECT
 
 const pendingAgents = `kube_pod_status_phase{${IN_STACK}, pod=~"otel-agent-agent-.+", phase="Pending"} == 1`;
 
+export const AGENT_DOWN = "OtelAgentDown";
+
 export const COLLECTORS_HEALTH: RuleGroup = {
   name: "collectors-health",
   rules: [
     {
-      alert: "OtelAgentDown",
+      alert: AGENT_DOWN,
       // By pod: in a cluster that keeps growing, some agent or other is always starting.
       expr: onceInstalled(`group by (pod) (up{${agent}} == 0 or ${pendingAgents}) or absent(count(up{${agent}}))`),
       for: "10m",

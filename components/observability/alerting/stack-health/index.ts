@@ -1,5 +1,6 @@
-import type { RuleGroup } from "../rules";
-import { COLLECTORS_HEALTH, FARGATE_LOGS_HEALTH } from "./collectors";
+import { isAlert, type RuleGroup } from "../rules";
+import { isOn, type Signals } from "../../parts";
+import { AGENT_DOWN, COLLECTORS_HEALTH, FARGATE_LOGS_HEALTH } from "./collectors";
 import { LOKI_HEALTH } from "./loki";
 import { ALERTMANAGER_HEALTH, GRAFANA_HEALTH, PROMETHEUS_HEALTH } from "./monitoring";
 import { TEMPO_HEALTH } from "./tempo";
@@ -14,3 +15,13 @@ export const STACK_HEALTH_RULES: RuleGroup[] = [
   COLLECTORS_HEALTH,
   FARGATE_LOGS_HEALTH,
 ];
+
+/** The names of the alerts on parts that a stack leaves out, most of which would fire for ever. */
+export function alertsOfAbsentParts(site: Signals): string[] {
+  const groups = [
+    ...(isOn(site, "logs") ? [] : [LOKI_HEALTH, FARGATE_LOGS_HEALTH]),
+    ...(isOn(site, "traces") ? [] : [TEMPO_HEALTH]),
+  ];
+  const names = groups.flatMap(({ rules }) => rules.filter(isAlert).map(({ alert }) => alert));
+  return isOn(site, "logs") ? names : [...names, AGENT_DOWN];
+}

@@ -1,9 +1,10 @@
 import { type Address, hostPort } from "../../../support/kubernetes";
 import { mergeValues, type Values } from "../../../support/values";
+import { isOn } from "../../parts";
 import type { Site } from "../../site";
 import { GATEWAY, GATEWAY_PEERS } from "../addresses";
 import { APP_LABELS, durableDelivery, listenOn } from "../common";
-import { DETACH, fillResource, POD_LABELS, toPrometheus } from "../metrics";
+import { DETACH, DETACH_PROCESSOR, fillResource, POD_LABELS, toPrometheus } from "../metrics";
 import { userExporters } from "./export";
 import { gatewayReplicas, loadBalancer } from "./peers";
 import { sampler } from "./sampling";
@@ -108,11 +109,20 @@ function hop(delivery: Values, carriesStoredSpans: boolean): Values {
   };
 }
 
+/** Whether replicas pass spans to each other. Only the service graph and some samplers need a trace in one place. */
+export function hasHop(site: Site): boolean {
+  const replicas = gatewayReplicas(site);
+  return (
+    replicas > 1 && (isOn(site, "metrics") || sampler(site.traces.sampling ?? { mode: "all" }, replicas).wholeTraces)
+  );
+}
+
 /** The gateway's configuration for traces, and for the metrics made from them. */
 export function gatewayTraceConfig(site: Site, tempo: Address): Values {
   const { sampling = { mode: "all" }, export: exports = [] } = site.traces;
   const replicas = gatewayReplicas(site);
-  const hops = replicas > 1;
+  const hops = hasHop(site);
+  const metrics = isOn(site, "metrics");
   const { processors, wholeTraces, kept } = sampler(sampling, replicas);
   const whole = hops ? PEERS : RECEIVED;
   const source = wholeTraces ? whole : RECEIVED;
@@ -121,9 +131,9 @@ export function gatewayTraceConfig(site: Site, tempo: Address): Values {
   const toOwn = exports.length > 0 ? ["forward/export"] : [];
   return mergeValues(
     INTAKE,
-    spanMetrics(site, kept),
+    metrics ? spanMetrics(site, kept) : undefined,
     hops ? hop(delivery, wholeTraces) : undefined,
-    serviceGraph(site, whole),
+    metrics ? serviceGraph(site, whole) : undefined,
     {
       processors,
       exporters: { [TEMPO]: { endpoint: hostPort(tempo), tls: { insecure: true }, ...delivery }, ...own },
@@ -137,6 +147,7 @@ export function gatewayTraceConfig(site: Site, tempo: Address): Values {
     },
     ...toOwn.map((connector) => ({
       connectors: { [connector]: {} },
+      processors: DETACH_PROCESSOR,
       ...pipelines({ "traces/export": { receivers: [connector], processors: [DETACH], exporters: Object.keys(own) } }),
     })),
   );

@@ -1,0 +1,41 @@
+import { expect, test } from "vitest";
+import { absentPartProblems, placementProblems } from "../../../components/observability/part-problems";
+import { readCode } from "../../../components/workloads/demo/code";
+
+const off = { enabled: false };
+const slo = { name: "a", service: "a", namespace: "a", objective: 99 };
+const scaler = (metric: object) => ({ autoscalers: [{ deployment: "a", namespace: "a", metrics: [metric] }] });
+const problems = (choices: any) =>
+  [...absentPartProblems(choices), ...placementProblems(choices)].map(([path]) => path.join("."));
+
+test.each([
+  [{ metrics: off, logs: off, traces: off }, "metrics.enabled"],
+  [{ metrics: off, slos: [slo] }, "slos.0"],
+  [{ traces: off, slos: [slo] }, "slos.0"],
+  [{ metrics: off, ...scaler({ rate: "x" }) }, "autoscalers.0.metrics.0"],
+  [{ install: { metricsAdapter: false }, ...scaler({ rate: "x" }) }, "autoscalers.0.metrics.0"],
+  [{ logs: off, ...scaler({ logField: "x" }) }, "autoscalers.0.metrics.0"],
+  [{ metrics: off, logs: { alerts: [{}] } }, "logs.alerts"],
+  [{ logs: { mode: "distributed" } }, "logs.mode"],
+  [{ traces: { mode: "distributed" } }, "traces.mode"],
+  [{ size: "large" }, "size"],
+  [{ eks: false, grafana: { loadBalancer: {} } }, "grafana.loadBalancer"],
+])("%j is refused at %s", (choices, path) => {
+  expect(problems(choices)).toEqual([path]);
+});
+
+test.each([
+  { traces: off, slos: [{ ...slo, counter: { name: "x" } }] },
+  { logs: off, ...scaler({ rate: "x" }) },
+  { metrics: off, autoscalers: [{ cpu: 70 }] },
+  { size: "large", logs: { store: {} } },
+])("%j is accepted", (choices) => {
+  expect(problems(choices)).toEqual([]);
+});
+
+test("without traces the demo has the same files, and none sends spans", () => {
+  const [traced, untraced] = [readCode().files, readCode(false).files];
+  expect(Object.keys(untraced)).toEqual(Object.keys(traced));
+  expect(JSON.stringify(traced)).toContain("/v1/traces");
+  expect(JSON.stringify(untraced)).not.toContain("/v1/traces");
+});
