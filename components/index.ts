@@ -3,6 +3,7 @@ export { Cluster, type ClusterAccess, type ClusterArgs, type ClusterRef } from "
 export { ClusterAutoscaler, type ClusterAutoscalerArgs } from "./aws/cluster-autoscaler";
 export { CoreDns, type CoreDnsArgs } from "./aws/coredns";
 export { EbsStorage, type EbsStorageArgs } from "./aws/ebs-storage";
+export { ExistingCluster, type ExistingClusterArgs } from "./aws/existing-cluster";
 export { Fargate, type FargateArgs } from "./aws/fargate";
 export type { FargateProfileSpec, FargateSelector } from "./aws/fargate-selectors";
 export {

@@ -142,9 +142,22 @@ function* zoneHazards(before: Baseline, after: Baseline): Generator<Hazard> {
   };
 }
 
+/** Where a stack runs, if that is a cluster which it did not make. */
+function givenCluster(plan: Baseline): string | undefined {
+  if (plan.outputs.context !== undefined) return `context ${shown(plan.outputs.context)}`;
+  const given = ofType(plan, "eks-observability:aws:ExistingCluster").length > 0;
+  return given ? `the existing cluster ${shown(plan.outputs.clusterName)}` : undefined;
+}
+
 /** What the change does to the region, the network, the cluster and the buckets. */
 export function infrastructureHazards(before: Baseline, after: Baseline): Hazard[] {
   const [was, is] = [before.outputs.region, after.outputs.region];
+  const [from, to] = [givenCluster(before), givenCluster(after)];
+  if (from !== to && before.resources.length > 0) {
+    const own = "a cluster of its own";
+    const message = `The stack moves from ${from ?? own} to ${to ?? own}. Every release is installed anew, on empty volumes${from ? "" : ", and the cluster that the stack made is deleted"}.`;
+    return [{ kind: "cluster", urn: ofType(before, "pulumi:pulumi:Stack")[0]?.urn ?? "", message, fix: NEW_STACK }];
+  }
   if (was !== undefined && was !== is) {
     // Everything else here would follow from this one cause.
     const message = `The region moves from ${shown(was)} to ${shown(is)}. The cluster, its volumes and the buckets are replaced by empty ones.`;

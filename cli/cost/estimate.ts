@@ -19,6 +19,11 @@ function addedUp(charges: Charge[]): Charge[] {
   return [...byItem.values()].filter(({ quantity }) => quantity > 0);
 }
 
+/** The estimate of a stack that has nothing in AWS. */
+export function noCost(): Cost {
+  return { monthlyUsd: 0, lines: [], pricing: "listed", pricesAsOf: PRICES.date, notes: [] };
+}
+
 /** What the planned resources cost in a month. Only what no plan can know, the usage, comes from settings. */
 export function estimateCost(resources: PlannedResource[], region: string, usage: Usage): Cost {
   const releases = releasesOf(resources);

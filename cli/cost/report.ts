@@ -18,6 +18,8 @@ function quantityOf({ quantity, unit }: CostLine): string {
 }
 
 export function costBlocks(cost: Cost): Block[] {
+  if (cost.lines.length === 0 && cost.notes.length === 0)
+    return [{ heading: `Cost: ${total(cost)}` }, { paragraph: "Nothing in this stack is billed by AWS." }];
   const amounts = cost.lines.map((line) => `${line.pricing === "approximate" ? "~" : ""}${dollars(line.monthlyUsd)}`);
   const width = Math.max(0, ...amounts.map(({ length }) => length));
   return [

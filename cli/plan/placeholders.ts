@@ -1,4 +1,5 @@
 import { createHash } from "node:crypto";
+import { DEFAULT_KUBERNETES_VERSION } from "../../components/aws/cluster";
 import type { Values } from "../../components/support/values";
 
 const ACCOUNT = "000000000000";
@@ -44,6 +45,18 @@ export class Placeholders {
         return { names: ["a", "b", "c"].map((letter) => this.region + letter) };
       case "aws:eks/getAddonVersion:getAddonVersion":
         return { version: `default-for-${String(args.kubernetesVersion)}` };
+      case "aws:eks/getCluster:getCluster": {
+        const name = String(args.name);
+        const { certificateAuthority, ...cluster } = this.cluster(name, name);
+        return {
+          ...cluster,
+          version: DEFAULT_KUBERNETES_VERSION,
+          certificateAuthorities: [certificateAuthority],
+          identities: [{ oidcs: [{ issuer: `https://${this.oidcIssuer(name)}` }] }],
+        };
+      }
+      case "aws:iam/getOpenIdConnectProvider:getOpenIdConnectProvider":
+        return this.outputs("aws:iam/openIdConnectProvider:OpenIdConnectProvider", "", args);
       default:
         throw new Error(`The offline plan has no stand-in for the function ${token}.`);
     }

@@ -3,7 +3,7 @@ import { DEFAULT_USAGE } from "../../infra/settings/cost";
 import { currentSettings } from "../../infra/settings/load";
 import { policyConfig } from "../../policy/config";
 import { evaluateResources } from "../../policy/evaluate";
-import { estimateCost } from "../cost/estimate";
+import { estimateCost, noCost } from "../cost/estimate";
 import { readStackFile } from "../files/stack-file";
 import { findStackFile } from "../files/stack-location";
 import { record } from "./record";
@@ -21,11 +21,15 @@ export async function planStack(
   warn = (warning: string): unknown => console.warn(`warning: ${warning}`),
 ): Promise<Plan> {
   let usage = DEFAULT_USAGE.small;
+  let given: string[] = [];
   const { resources, outputs } = await record(stack, readStackFile(config), () => {
     const settings = currentSettings(config, warn);
     usage = { ...DEFAULT_USAGE[settings.size], ...settings.cost };
+    given = Object.keys(settings.existing ?? {}).sort();
     return program(settings);
   });
   const violations = evaluateResources(resources, policyConfig(stack));
-  return { stack, resources, outputs, violations, cost: estimateCost(resources, String(outputs.region), usage) };
+  const cost = outputs.context === undefined ? estimateCost(resources, String(outputs.region), usage) : noCost();
+  cost.notes.push(...given.map((what) => `Not included: existing.${what}, which this stack does not make.`));
+  return { stack, resources, outputs, violations, cost };
 }

@@ -16,8 +16,10 @@ export function violationBlocks(violations: Violation[]): Block[] {
 }
 
 export function planBlocks({ stack, resources, outputs, violations, cost }: Plan): Block[] {
+  const place =
+    outputs.context === undefined ? `in ${String(outputs.region)}` : `on context ${String(outputs.context)}`;
   return [
-    { heading: `Stack ${stack} in ${String(outputs.region)}: ${resourceCount(resources)} resources` },
+    { heading: `Stack ${stack} ${place}: ${resourceCount(resources)} resources` },
     { lines: resourceTree(resources) },
     { heading: "Outputs" },
     {

@@ -19,7 +19,7 @@ const DETAILS: Record<string, (input: (...path: string[]) => unknown) => string>
   "aws:eks/addon:Addon": (input) => `Add-on ${input("addonName")}`,
   "aws:s3/bucket:Bucket": () => "S3 bucket",
   "kubernetes:storage.k8s.io/v1:StorageClass": (input) =>
-    `StorageClass ${input("metadata", "name")} in ${input("allowedTopologies", "0", "matchLabelExpressions", "0", "values")}`,
+    `StorageClass ${input("metadata", "name")} in ${input("allowedTopologies", "0", "matchLabelExpressions", "0", "values") ?? "any zone"}`,
   "kubernetes:helm.sh/v3:Release": (input) => `Release ${input("name")} (${input("chart")} ${input("version")})`,
 };
 

@@ -10,8 +10,27 @@ import { ServiceAccountRole } from "./service-account-role";
 
 export interface EbsStorageArgs extends TagArgs {
   cluster: ClusterRef;
-  /** Where volumes may be made. Each of these zones needs a node at all times. */
-  zones: pulumi.Input<string>[];
+  /**
+   * Where volumes may be made. Each of these zones needs a node at all times.
+   * @default any zone
+   */
+  zones?: pulumi.Input<string>[];
+  /**
+   * Whether to install the add-on.
+   * @default true
+   */
+  driver?: boolean;
+  /**
+   * The cluster is someone else's: a driver that is there already is not taken over, and the class is named
+   * `eks-observability-gp3` and is not the default.
+   * @default false
+   */
+  sharedCluster?: boolean;
+  /**
+   * A class that the cluster has. None is then made.
+   * @default a class is made
+   */
+  existingClass?: string;
   /**
    * Keep a volume in AWS when its claim is deleted.
    * @default false
@@ -28,13 +47,22 @@ const CLASS_NAME = "gp3";
  * Make it depend on `CoreDns`: the driver is not ready until it can reach EC2.
  */
 export class EbsStorage extends Component {
-  readonly addon: aws.eks.Addon;
-  readonly storageClass: k8s.storage.v1.StorageClass;
+  /** Absent with `driver: false`. */
+  readonly addon?: aws.eks.Addon;
+  /** Absent with `existingClass`. */
+  readonly storageClass?: k8s.storage.v1.StorageClass;
   /** A plain string, so that previews show it. Whatever makes claims should also depend on this component. */
-  readonly className: string = CLASS_NAME;
+  readonly className: string;
 
   constructor(name: string, args: EbsStorageArgs, opts?: pulumi.ComponentResourceOptions) {
     super("aws:EbsStorage", name, opts);
+    this.className = args.existingClass ?? (args.sharedCluster ? `eks-observability-${CLASS_NAME}` : CLASS_NAME);
+    if (args.driver ?? true) this.addon = this.installDriver(name, args);
+    if (!args.existingClass) this.storageClass = this.createClass(name, args);
+    this.registerOutputs({ className: this.className });
+  }
+
+  private installDriver(name: string, args: EbsStorageArgs): aws.eks.Addon {
     const { cluster, tags } = args;
     const serviceAccount = { namespace: SYSTEM_NAMESPACE, name: "ebs-csi-controller-sa" };
     const role = new ServiceAccountRole(
@@ -43,7 +71,7 @@ export class EbsStorage extends Component {
       this.child(),
     );
 
-    this.addon = new aws.eks.Addon(
+    return new aws.eks.Addon(
       `${name}-ebs-csi`,
       {
         clusterName: cluster.name,
@@ -51,20 +79,25 @@ export class EbsStorage extends Component {
         addonVersion: args.addonVersion ?? defaultAddonVersion("aws-ebs-csi-driver", cluster.version, this),
         serviceAccountRoleArn: role.arn,
         ...OVERWRITE_CONFLICTS,
+        ...(args.sharedCluster && { resolveConflictsOnCreate: "NONE" }),
         tags,
       },
       this.child(),
     );
+  }
 
+  private createClass(name: string, args: EbsStorageArgs): k8s.storage.v1.StorageClass {
+    const { cluster, zones, tags } = args;
+    const annotations = args.sharedCluster ? undefined : { "storageclass.kubernetes.io/is-default-class": "true" };
     // Volumes can outlive the cluster; the first tag is how to find them afterwards.
     const volumeTags = [
       pulumi.interpolate`eks-observability/cluster=${cluster.name}`,
       ...Object.entries(tags ?? {}).map((tag) => tag.join("=")),
     ];
-    this.storageClass = new k8s.storage.v1.StorageClass(
+    return new k8s.storage.v1.StorageClass(
       `${name}-${CLASS_NAME}`,
       {
-        metadata: { name: CLASS_NAME, annotations: { "storageclass.kubernetes.io/is-default-class": "true" } },
+        metadata: { name: this.className, annotations },
         provisioner: "ebs.csi.aws.com",
         parameters: {
           type: "gp3",
@@ -74,16 +107,15 @@ export class EbsStorage extends Component {
         allowVolumeExpansion: true,
         volumeBindingMode: "WaitForFirstConsumer",
         reclaimPolicy: args.retainVolumes ? "Retain" : "Delete",
-        allowedTopologies: [{ matchLabelExpressions: [{ key: ZONE_LABEL, values: args.zones }] }],
+        allowedTopologies: zones && [{ matchLabelExpressions: [{ key: ZONE_LABEL, values: zones }] }],
       },
       // These fields are immutable. Replacing a class leaves its volumes as they are.
       this.child({
         provider: cluster.provider,
-        dependsOn: [this.addon],
+        dependsOn: this.addon ? [this.addon] : [],
         replaceOnChanges: ["parameters", "reclaimPolicy", "volumeBindingMode"],
         deleteBeforeReplace: true,
       }),
     );
-    this.registerOutputs({ className: this.className });
   }
 }

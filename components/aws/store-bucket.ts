@@ -10,6 +10,11 @@ export interface StoreBucketArgs extends BucketArgs {
   cluster: ServiceAccountRoleArgs["cluster"];
   /** Whose data it holds. That decides the service account and the S3 actions. */
   store: StoreName;
+  /**
+   * The name of a bucket of yours in the same region. Only the role is then made.
+   * @default a bucket is made
+   */
+  existingBucket?: pulumi.Input<string>;
 }
 
 const COMMON_ACTIONS = ["s3:GetObject", "s3:PutObject", "s3:DeleteObject"];
@@ -27,11 +32,11 @@ export class StoreBucket extends Component implements S3Store {
 
   constructor(
     name: string,
-    { cluster, store, protect, tags }: StoreBucketArgs,
+    { cluster, store, existingBucket, protect, tags }: StoreBucketArgs,
     opts?: pulumi.ComponentResourceOptions,
   ) {
     super("aws:StoreBucket", name, opts);
-    this.bucketName = new Bucket(name, { protect, tags }, this.child()).name;
+    this.bucketName = pulumi.output(existingBucket ?? new Bucket(name, { protect, tags }, this.child()).name);
     this.region = aws.getRegionOutput({}, { parent: this }).region;
     this.endpoint = pulumi.interpolate`s3.${this.region}.${aws.getPartitionOutput({}, { parent: this }).dnsSuffix}`;
 

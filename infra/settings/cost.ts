@@ -25,6 +25,16 @@ const ANY_SIZE = { loadBalancerLcus: 1, jobMinutes: 2 };
 
 /** Starting points, not measurements. */
 export const DEFAULT_USAGE: Record<Size, Usage> = {
+  laptop: {
+    ...ANY_SIZE,
+    logsGbPerDay: 0.1,
+    tracesGbPerDay: 0.1,
+    s3WritesPerMonth: 300_000,
+    s3ReadsPerMonth: 1_000_000,
+    natGbPerMonth: 20,
+    cloudWatchGbPerMonth: 10,
+    fargateLogsGbPerMonth: 1,
+  },
   small: {
     ...ANY_SIZE,
     logsGbPerDay: 1,

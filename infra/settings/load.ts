@@ -1,6 +1,7 @@
 import * as pulumi from "@pulumi/pulumi";
 import { z } from "zod";
 import { nearest, suggest } from "../../components/support/nearest";
+import { inapplicable } from "./applicability";
 import * as aws from "./aws";
 import { secretsInClear } from "./notifications";
 import { describeProblem, parseKey, type Problem, SettingsError } from "./problems";
@@ -49,7 +50,8 @@ export function loadSettings({ values, secretKeys }: StackConfig, stack: string,
   const problems: Problem[] = [];
   const parse = <T>(key: string, schema: z.ZodType<T>): T | undefined => parseKey(key, schema, config[key], problems);
 
-  const region = parse("aws:region", values["aws:skipRegionValidation"] === "true" ? aws.anyRegion : aws.region) ?? "";
+  const regionSchema = values["aws:skipRegionValidation"] === "true" ? aws.anyRegion : aws.region;
+  const region = config.local === undefined ? (parse("aws:region", regionSchema) ?? "") : "";
   const credentials = {
     profile: values["aws:profile"],
     roleArn: parse("aws:assumeRoles", aws.assumeRoles.optional())?.[0]?.roleArn,
@@ -71,7 +73,13 @@ export function loadSettings({ values, secretKeys }: StackConfig, stack: string,
 
   const settings = withDefaults(stated, stack, { region, credentials });
   const invalid = new Set(problems.map(({ path }) => path[0]));
-  problems.push(...[...conflicts(settings)].filter(({ needs }) => !needs.some((key) => invalid.has(key))));
+  // With no region, nothing can be judged against one.
+  if (!region) invalid.add("aws:region");
+  problems.push(
+    ...[...inapplicable(stated, settings), ...conflicts(settings)].filter(
+      ({ needs }) => !needs.some((key) => invalid.has(key)),
+    ),
+  );
   if (problems.length > 0)
     throw new SettingsError(problems.map((problem) => describeProblem(problem, source, config, secrets)).join("\n"));
   return settings;

@@ -34,7 +34,9 @@ const remoteWriteFields = z.strictObject({
   basicAuth: z.strictObject({ secretName, usernameKey: key("username"), passwordKey: key("password") }).optional(),
   bearerToken: z.strictObject({ secretName, key: key("token") }).optional(),
   tenant: plainName.optional().describe("Sent as X-Scope-OrgID."),
-  cluster: plainName.optional().describe("The cluster label in the store. Default: the EKS cluster's name."),
+  cluster: plainName
+    .optional()
+    .describe("The cluster label in the store. Default: the EKS cluster's name, or the environment with local."),
   replicaLabel: z
     .string()
     .regex(/^[A-Za-z_]\w*$/, "is not a label name. Use letters, digits and _.")
@@ -68,6 +70,7 @@ function checkDestination(settings: z.infer<typeof remoteWriteFields>, context: 
 }
 
 export const metrics = z.strictObject({
+  enabled: flag.optional().describe("Whether metrics are collected and stored. Default: true."),
   annotatedPods: flag.optional().describe("Whether to scrape pods annotated prometheus.io/scrape. Default: true."),
   // The stack's own targets share this limit, so it cannot be very low.
   sampleLimit: count(20_000, 100_000_000).optional().describe("The most samples in one scrape. Default: 50000."),

@@ -4,6 +4,8 @@ import { unheard } from "../../components/observability/notifications/audience";
 import { KAFKA_MISSING } from "../../components/observability/traces/options";
 import { SIZES } from "../../components/sizes";
 import { retentionProblem } from "../../components/workloads/slo/problems";
+import { givenStorageClass } from "./adoption";
+import { assumptions } from "./applicability";
 import { demoConflicts, demoWarnings } from "./demo";
 import { certificateConflicts } from "./grafana";
 import type { Problem } from "./problems";
@@ -13,6 +15,7 @@ type Stated<Key extends keyof StatedSettings> = NonNullable<StatedSettings[Key]>
 
 /** What the program deploys: the stated settings over the defaults of their size. */
 export interface Settings extends StatedSettings {
+  /** Empty for a local stack. */
   region: string;
   credentials: ClusterCredentials;
   size: Stated<"size">;
@@ -23,6 +26,11 @@ export interface Settings extends StatedSettings {
   nodes: Required<Stated<"nodes">>;
   storage: Required<Stated<"storage">>;
   fargate: Required<Pick<Stated<"fargate">, "profiles">> & Stated<"fargate">;
+  install: Stated<"install"> & { ebsDriver: boolean };
+  /** Whether the stack makes node groups. In a cluster that it was given, it does so only when `nodes` is stated. */
+  makesNodes: boolean;
+  /** Whether any pod can run on Fargate, by the stack's profiles or the cluster's own. */
+  onFargate: boolean;
   tags: Record<string, string>;
 }
 
@@ -33,10 +41,16 @@ export function withDefaults(
   stack: string,
   aws: Pick<Settings, "region" | "credentials">,
 ): Settings {
-  const { size = "small", environment = stack.replace(/^[._-]+/, "") } = stated;
+  const { existing, local, size = local ? "laptop" : "small", environment = stack.replace(/^[._-]+/, "") } = stated;
   const sizing = SIZES[size];
   const network = { zones: sizing.zones, natGateways: sizing.natGateways, ...stated.network };
-  const nodes = { ...sizing.nodes, ...stated.nodes };
+  const makesCluster = !local && !existing?.cluster;
+  // A cluster that was given may have an autoscaler, and two would fight.
+  const nodes = { ...sizing.nodes, autoscaler: makesCluster && sizing.nodes.autoscaler, ...stated.nodes };
+  const fargate = { profiles: makesCluster ? DEFAULT_PROFILES : [], ...stated.fargate };
+  const install = { ebsDriver: makesCluster, ...stated.install };
+  const storageClass = givenStorageClass({ existing, local, install });
+  const zones = existing?.network?.privateSubnets.length ?? zoneCount(network.zones);
   return {
     ...stated,
     ...aws,
@@ -46,11 +60,15 @@ export function withDefaults(
     network,
     cluster: stated.cluster ?? {},
     nodes: { ...nodes, maxPerZone: stated.nodes?.maxPerZone ?? Math.max(nodes.maxPerZone, nodes.minPerZone) },
-    storage: { zones: stated.storage?.zones ?? Math.min(sizing.storageZones, zoneCount(network.zones)) },
-    fargate: { profiles: DEFAULT_PROFILES, ...stated.fargate },
+    storage: { zones: stated.storage?.zones ?? Math.min(sizing.storageZones, zones) },
+    fargate,
+    install,
+    makesNodes: makesCluster || Object.keys(stated.nodes ?? {}).some((key) => key !== "autoscaler") || nodes.autoscaler,
+    onFargate: fargate.profiles.length > 0 || Boolean(existing?.cluster?.fargate),
     // To name a Deployment in an autoscaler's settings is to say that it is there.
     external: {
       ...stated.external,
+      ...(storageClass && { storageClasses: [...(stated.external?.storageClasses ?? []), storageClass] }),
       deployments: [
         ...(stated.external?.deployments ?? []),
         ...(stated.autoscalers ?? []).map(({ namespace = "default", deployment }) => `${namespace}/${deployment}`),
@@ -76,9 +94,11 @@ export function* conflicts(settings: Settings): Generator<Problem & { needs: str
       message: `is below nodes.minPerZone, ${nodes.minPerZone}. Raise it, or lower the minimum.`,
     };
   }
-  if (storage.zones > zoneCount(network.zones)) {
-    const message = `is more than the network's ${zoneCount(network.zones)} zones. Lower it, or raise network.zones.`;
-    yield { needs: ["size", "network"], path: ["storage", "zones"], message };
+  const subnets = settings.existing?.network?.privateSubnets;
+  const zones = subnets?.length ?? zoneCount(network.zones);
+  if (storage.zones > zones) {
+    const message = `is more than the network's ${zones} zones. Lower it, or ${subnets ? "list more subnets" : "raise network.zones"}.`;
+    yield { needs: ["size", "network", "existing"], path: ["storage", "zones"], message };
   }
   for (const [index, zone] of (Array.isArray(network.zones) ? network.zones : []).entries()) {
     if (zone.slice(0, -1) === region) continue;
@@ -101,8 +121,9 @@ export function* warnings(settings: Settings): Generator<string> {
   if (fargate.cloudWatchLogs?.enabled && fargate.profiles.length === 0)
     yield "fargate.cloudWatchLogs has no effect while fargate.profiles is empty.";
   yield* demoWarnings(settings);
+  yield* assumptions(settings);
   if (helmValues?.["cluster-autoscaler"] && !nodes.autoscaler)
     yield "helmValues.cluster-autoscaler has no effect while nodes.autoscaler is false.";
-  if (helmValues?.["fargate-logs"] && fargate.profiles.length === 0)
+  if (helmValues?.["fargate-logs"] && !settings.onFargate)
     yield "helmValues.fargate-logs has no effect while fargate.profiles is empty.";
 }

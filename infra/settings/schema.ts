@@ -5,6 +5,8 @@ import { NULL_VALUE_ADVICE } from "../../components/release";
 import { SIZE_NAMES } from "../../components/sizes";
 import { DAY, toSeconds } from "../../components/support/duration";
 import { leaves } from "../../components/support/values";
+import { existing, install, local } from "./adoption";
+import { mirrors } from "./mirrors";
 import { metrics } from "./metrics";
 import { alerts } from "./alerts";
 import { notifications } from "./notifications";
@@ -29,8 +31,18 @@ const retention = z.strictObject({
   traces: duration.optional().describe("Default: 7d."),
 });
 
-const logs = z.strictObject({ ...LOKI_FIELDS, ...LOG_FILTER_FIELDS }).superRefine(knownTenants);
-const traces = z.strictObject({ ...TEMPO_FIELDS, ...TRACE_PIPELINE_FIELDS });
+const logs = z
+  .strictObject({
+    enabled: flag.optional().describe("Whether logs are collected and stored. Default: true."),
+    ...LOKI_FIELDS,
+    ...LOG_FILTER_FIELDS,
+  })
+  .superRefine(knownTenants);
+const traces = z.strictObject({
+  enabled: flag.optional().describe("Whether traces are collected and stored. Default: true."),
+  ...TEMPO_FIELDS,
+  ...TRACE_PIPELINE_FIELDS,
+});
 
 const overrides = z.record(z.string(), z.unknown()).superRefine((values, context) => {
   for (const [path, value] of leaves(values)) {
@@ -61,7 +73,9 @@ const external = z.strictObject({
 export const SETTINGS = {
   size: z
     .enum(SIZE_NAMES)
-    .describe("small (dev), medium (staging) or large (prod). Sets the defaults of the other keys. Default: small."),
+    .describe(
+      "small (dev), medium (staging), large (prod) or laptop. Sets the defaults of the other keys. Default: small, or laptop with local.",
+    ),
   environment: scalarText(
     z.string().regex(ENVIRONMENT_PATTERN, 'is not a plain name. Use letters, digits, "-", "_" and ".".'),
   ).describe("The env label, and the start of the cluster's name. Default: the stack's name."),
@@ -69,6 +83,10 @@ export const SETTINGS = {
     "Protect the cluster and buckets, and retain volumes. Default: true for size large and for a stack named prod or production.",
   ),
   retention: retention.describe("How long each signal is kept."),
+  existing,
+  local,
+  install,
+  mirrors,
   network,
   cluster,
   nodes,

@@ -44,7 +44,7 @@ test("the executable exits 2 on bad settings, printing only the mistakes", () =>
   expect(executable("plan", "--stack", "dev", "--config", config)).toMatchObject({
     status: 2,
     stdout: "",
-    stderr: `${config}: size "huge" is not allowed. The choices are: small, medium, large.\n`,
+    stderr: `${config}: size "huge" is not allowed. The choices are: laptop, small, medium, large.\n`,
   });
 });
 

@@ -26,7 +26,10 @@ let running: Promise<unknown> = Promise.resolve();
 /** Plans a shipped stack with settings merged over it. Calls take turns, since Pulumi's runtime is global. */
 export function plan(stack: string, settings: Record<string, any> = {}): Promise<Plan> {
   const result = running.then(() =>
-    planStack({ stack, config: stackFile(settings, STACKS.includes(stack) ? stack : undefined) }, () => {}),
+    planStack(
+      { stack, config: stackFile(settings, [...STACKS, "local"].includes(stack) ? stack : undefined) },
+      () => {},
+    ),
   );
   running = result.catch(() => undefined);
   return result;

@@ -1,0 +1,19 @@
+import type * as k8s from "@pulumi/kubernetes";
+import type * as pulumi from "@pulumi/pulumi";
+import type { ObservabilityStackArgs, S3Store } from "../components";
+
+export type StackOutputs = Record<string, pulumi.Input<unknown>>;
+
+/** What the observability stack is deployed on: an EKS cluster, or a kubeconfig context. */
+export interface Platform {
+  provider: k8s.Provider;
+  storageClass: string;
+  /** What must exist before a pod with a volume can start. */
+  ready: pulumi.Resource[];
+  /** The Fargate profiles that this stack makes. */
+  fargate?: pulumi.Resource;
+  /** A store without a bucket keeps its data on its own volume. */
+  stores: { loki?: S3Store; tempo?: S3Store };
+  remoteWrite?: NonNullable<ObservabilityStackArgs["metrics"]>["remoteWrite"];
+  outputs: StackOutputs;
+}
