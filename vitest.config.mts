@@ -1,6 +1,9 @@
+import { fileURLToPath } from "node:url";
 import { defineConfig } from "vitest/config";
 
 const env = { AWS_EC2_METADATA_DISABLED: "true" };
+// The examples import the package by its name, as its users do.
+const alias = { "eks-observability": fileURLToPath(new URL("components/index.ts", import.meta.url)) };
 
 export default defineConfig({
   test: {
@@ -16,6 +19,7 @@ export default defineConfig({
           testTimeout: 60_000,
           hookTimeout: 60_000,
           env,
+          alias,
         },
       },
       {
@@ -25,6 +29,7 @@ export default defineConfig({
           testTimeout: 300_000,
           hookTimeout: 300_000,
           env,
+          alias,
         },
       },
     ],

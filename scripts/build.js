@@ -4,6 +4,8 @@ const path = require("node:path");
 
 const ROOT = path.join(__dirname, "..");
 const SOURCE_FOLDERS = ["cli", "components", "infra", "policy"];
+/** These tell Pulumi how to start a folder, and would mislead it in dist/. */
+const PROJECT_FILES = ["package.json", "PulumiPolicy.yaml", "start.js", "tsconfig.json"];
 
 /** @type {(folder: string) => string[]} */
 function filesUnder(folder) {
@@ -45,12 +47,13 @@ function refresh(source, target) {
 function build() {
   const built = new Set();
   for (const source of SOURCE_FOLDERS.flatMap((folder) => filesUnder(path.join(ROOT, folder)))) {
+    if (PROJECT_FILES.includes(path.basename(source))) continue;
     const target = path.join(ROOT, "dist", path.relative(ROOT, source)).replace(/\.ts$/, ".js");
     refresh(source, target);
     built.add(target);
   }
   for (const file of filesUnder(path.join(ROOT, "dist"))) {
-    if (file.endsWith(".js") && !built.has(file)) fs.rmSync(file, { force: true });
+    if (!file.endsWith(".partial") && !built.has(file.replace(/\.d\.ts$/, ".js"))) fs.rmSync(file, { force: true });
   }
 }
 

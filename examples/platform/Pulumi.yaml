@@ -1,0 +1,3 @@
+name: platform
+description: A cluster and its observability stack, built from the components
+runtime: nodejs

@@ -1,0 +1,160 @@
+import { execFile, spawn } from "node:child_process";
+import { cpSync, existsSync, readdirSync, readFileSync, symlinkSync } from "node:fs";
+import { createRequire, isBuiltin } from "node:module";
+import { delimiter, join } from "node:path";
+import { pathToFileURL } from "node:url";
+import { promisify } from "node:util";
+import { credentials } from "@grpc/grpc-js";
+import { beforeAll, describe, expect, test } from "vitest";
+import * as components from "../../components";
+import { ROOT, tempFile, tempFolder } from "../support/files";
+import { plan } from "../support/plans";
+
+const load = createRequire(join(ROOT, "package.json"));
+
+// Where it finds the Pulumi CLI, the install script of @pulumi/kubernetes downloads a plugin. This one only fails.
+const noPulumi = tempFolder();
+symlinkSync("/usr/bin/false", join(noPulumi, "pulumi"));
+const env = { ...process.env, PATH: `${noPulumi}${delimiter}${process.env.PATH}` };
+
+const run = (cwd: string, command: string, ...args: string[]) =>
+  promisify(execFile)(command, args, { cwd, env, maxBuffer: 2 ** 26 });
+
+/** A repository of the working tree's files, so with no dist/. */
+async function cleanCopy() {
+  const copy = tempFolder();
+  const { stdout } = await run(ROOT, "git", "ls-files", "-z", "--cached", "--others", "--exclude-standard");
+  for (const file of stdout.split("\0"))
+    if (file && existsSync(join(ROOT, file))) cpSync(join(ROOT, file), join(copy, file));
+  await run(copy, "git", "init");
+  await run(copy, "git", "add", ".");
+  const identity = ["user.name=test", "user.email=test@example.com", "commit.gpgsign=false"];
+  await run(copy, "git", ...identity.flatMap((setting) => ["-c", setting]), "commit", "-m", "Copy");
+  return copy;
+}
+
+async function packed() {
+  const copy = await cleanCopy();
+  symlinkSync(join(ROOT, "node_modules"), join(copy, "node_modules"));
+  await run(copy, "npm", "pack");
+  return join(
+    copy,
+    readdirSync(copy).find((name) => name.endsWith(".tgz"))!,
+  );
+}
+
+// One user takes the newest SDK, and the other already has the oldest that the package allows.
+describe.each([
+  ["npm pack's file", async () => [await packed()]],
+  [
+    "a git URL",
+    async () => [
+      `git+${pathToFileURL(await cleanCopy())}`,
+      `@pulumi/pulumi@${load("@pulumi/pulumi/package.json").version}`,
+    ],
+  ],
+])("installed from %s", (_, packages) => {
+  const folder = tempFolder();
+  const installed = join(folder, "node_modules/eks-observability");
+  const cli = (...args: string[]) => run(folder, join(folder, "node_modules/.bin/eks-observability"), ...args);
+
+  beforeAll(async () => {
+    tempFile("package.json", "{}", folder);
+    await run(folder, "npm", "install", "--prefer-offline", "--no-audit", "--no-fund", ...(await packages()));
+  }, 900_000);
+
+  test("require and import give the components", async () => {
+    const script = `import("eks-observability").then(({ Job }) =>
+      console.log(JSON.stringify([typeof Job, Object.keys(require("eks-observability")).sort()])))`;
+    const { stdout } = await run(folder, process.execPath, "-e", script);
+    expect(JSON.parse(stdout)).toEqual(["function", Object.keys(components).sort()]);
+  });
+
+  test("the examples compile against its types, and a wrong argument does not", async () => {
+    for (const name of ["platform", "team"])
+      cpSync(join(ROOT, "examples", name), join(folder, name), { recursive: true });
+    tempFile("wrong.ts", 'import { Job } from "eks-observability";\nnew Job("a", { image: 1, command: [] });', folder);
+    const flags = ["--noEmit", "--strict", "--skipLibCheck", "--module", "nodenext"];
+    const files = ["platform/index.ts", "team/index.ts", "wrong.ts"];
+    const { stdout } = await run(
+      folder,
+      process.execPath,
+      load.resolve("typescript/bin/tsc"),
+      ...flags,
+      ...files,
+    ).catch((error) => error);
+    expect(stdout.match(/^\S+ error TS\d+/gm)).toEqual(["wrong.ts(2,16): error TS2322"]);
+  });
+
+  test("plan uses the shipped stack, and gives what a checkout gives", async () => {
+    const { stdout, stderr } = await cli("plan", "--stack", "dev", "--format", "json");
+    expect(stderr).toContain("the shipped");
+    const outline = ({ resources }: any) =>
+      resources.map(({ urn, dependencies, provider }: any) => [urn, dependencies, provider]);
+    expect(outline(JSON.parse(stdout))).toEqual(outline(await plan("dev")));
+  });
+
+  test("plan prefers the folder's own stack", async () => {
+    tempFile("stacks/Pulumi.staging.yaml", "config:\n  aws:region: eu-north-1\n", folder);
+    const { stdout } = await cli("plan", "--stack", "staging", "--format", "json");
+    expect(JSON.parse(stdout).outputs.region).toBe("eu-north-1");
+  });
+
+  test("there is one copy of the SDK", () => {
+    const { packages } = JSON.parse(readFileSync(join(folder, "package-lock.json"), "utf8"));
+    expect(Object.keys(packages).filter((path) => path.endsWith("/@pulumi/pulumi"))).toHaveLength(1);
+  });
+
+  test("it declares all that its code and types import, and ships no build script", () => {
+    const { dependencies, peerDependencies } = JSON.parse(readFileSync(join(installed, "package.json"), "utf8"));
+    const imported = readdirSync(join(installed, "dist"), { recursive: true, encoding: "utf8" })
+      .filter((file) => /\.[jt]s$/.test(file))
+      .flatMap((file) => [
+        ...readFileSync(join(installed, "dist", file), "utf8").matchAll(
+          /(?:require\(|^import .* from )"((?:@[\w-]+\/)?\w[\w:-]*)/gm,
+        ),
+      ])
+      .map((match) => match[1]!);
+    expect(imported).toContain("zod");
+    expect(imported.filter((name) => !isBuiltin(name) && !(name in { ...dependencies, ...peerDependencies }))).toEqual(
+      [],
+    );
+    expect(existsSync(join(installed, "scripts"))).toBe(false);
+  });
+
+  test("the policy pack starts and refuses a Job that restarts", async () => {
+    const runner = join(folder, "node_modules/@pulumi/pulumi/cmd/run-policy-pack");
+    const child = spawn(process.execPath, [runner, "unused", "."], {
+      cwd: join(installed, "policy"),
+      stdio: ["ignore", "pipe", "inherit"],
+    });
+    try {
+      const port = await new Promise((resolve, reject) => {
+        child.stdout.once("data", (data) => resolve(String(data).trim()));
+        child.once("exit", (code) => reject(new Error(`The pack exited with ${code}`)));
+      });
+      const { AnalyzerClient } = load("@pulumi/pulumi/proto/analyzer_grpc_pb");
+      const { AnalyzeRequest, AnalyzerResourceOptions } = load("@pulumi/pulumi/proto/analyzer_pb");
+      const { Struct } = load("google-protobuf/google/protobuf/struct_pb");
+      const client = new AnalyzerClient(`127.0.0.1:${port}`, credentials.createInsecure(), {
+        "grpc.enable_http_proxy": 0,
+      });
+      const spec = { template: { spec: { restartPolicy: "Always", containers: [] } } };
+      const request = new AnalyzeRequest()
+        .setUrn("urn:pulumi:dev::mine::kubernetes:batch/v1:Job::once")
+        .setType("kubernetes:batch/v1:Job")
+        .setName("once")
+        .setOptions(new AnalyzerResourceOptions())
+        .setProperties(Struct.fromJavaScript({ apiVersion: "batch/v1", kind: "Job", spec }));
+      const reply: any = await promisify(client.analyze.bind(client))(request).finally(() => client.close());
+      expect(
+        reply
+          .getDiagnosticsList()
+          .map((found: any) => found.getMessage())
+          .join(),
+      ).toContain("restartPolicy");
+    } finally {
+      child.kill();
+    }
+  });
+});
