@@ -1,4 +1,4 @@
-import { readFileSync, statSync } from "node:fs";
+import { closeSync, openSync, readSync } from "node:fs";
 import { InputError } from "../errors";
 
 export const MEBIBYTE = 1024 * 1024;
@@ -10,9 +10,28 @@ const CAUSES: Record<string, string> = {
   EACCES: "cannot be read: permission denied. Check its mode and owner.",
 };
 
-function readBytes(file: string, maxBytes: number): Buffer {
+/** Stops one byte past the limit, since a pipe does not tell its size. */
+function readAtMost(file: string, maxBytes: number): Buffer | undefined {
+  const descriptor = openSync(file, "r");
   try {
-    if (statSync(file).size <= maxBytes) return readFileSync(file);
+    const chunks: Buffer[] = [];
+    const scratch = Buffer.allocUnsafe(64 * 1024);
+    for (let size = 0; size <= maxBytes;) {
+      const length = readSync(descriptor, scratch, 0, Math.min(scratch.length, maxBytes + 1 - size), null);
+      if (length === 0) return Buffer.concat(chunks);
+      chunks.push(Buffer.from(scratch.subarray(0, length)));
+      size += length;
+    }
+    return undefined;
+  } finally {
+    closeSync(descriptor);
+  }
+}
+
+export function readBytes(file: string, maxBytes: number): Buffer {
+  try {
+    const bytes = readAtMost(file, maxBytes);
+    if (bytes) return bytes;
   } catch (error) {
     const { code = "", message } = error as NodeJS.ErrnoException;
     throw new InputError(`${file} ${CAUSES[code] ?? `cannot be read: ${message}`}`);
@@ -29,9 +48,10 @@ function encodingOf([first, second]: Buffer): "utf-8" | "utf-16le" | "utf-16be" 
   return "utf-8";
 }
 
-/** Reads a file as editors and shells write it: UTF-8 or UTF-16, with or without a mark, with any line ends. */
-export function readText(file: string, maxBytes: number): string {
-  const bytes = readBytes(file, maxBytes);
+export const isUnmarkedUtf16 = (bytes: Buffer): boolean => bytes.subarray(0, 2).includes(0);
+
+/** Decodes a file as editors and shells write it: UTF-8 or UTF-16, with or without a mark, with any line ends. */
+export function decodeText(bytes: Buffer, file: string): string {
   const encoding = encodingOf(bytes);
   let text: string;
   try {
@@ -46,3 +66,5 @@ export function readText(file: string, maxBytes: number): string {
     throw new InputError(`${file} is binary or UTF-32, not UTF-8 or UTF-16 text. Save it as UTF-8.`);
   return text.replace(/\r\n?/g, "\n");
 }
+
+export const readText = (file: string, maxBytes: number): string => decodeText(readBytes(file, maxBytes), file);

@@ -1,5 +1,9 @@
 /** Text for a value that a chart passes through Helm's `tpl`, which would run or erase anything between double braces. */
-export const escapeTpl = (text: string): string => text.replace(/\{(?=\{)\{*/g, (braces) => `{{\`${braces}\`}}`);
+export function escapeTpl(text: string): string {
+  // Helm removes these words from the finished output, so no template can produce them.
+  if (text.includes("<no value>")) throw new Error('Helm erases "<no value>" from this text. Reword it.');
+  return text.replace(/\{{2,}/g, (braces) => `{{\`${braces}\`}}`);
+}
 
 /** A regular expression, in RE2 or JavaScript, that matches exactly this text. */
 export const escapeRegex = (text: string): string => text.replace(/[\\^$.|?*+()[\]{}]/g, "\\$&");

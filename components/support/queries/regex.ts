@@ -1,32 +1,22 @@
+import { RE2JS } from "re2js";
 import { fail } from "./syntax";
 
-const TOKEN =
-  /\\Q.*?(?:\\E|$)|\\[pPx]\{[^}]*\}|\\.|\[\^?\]?(?:\[:\^?\w+:\]|\\.|[^\]\\])*\]|\(\?(?:P?<\w+>|[imsU-]+[:)]|:)?|\{\d+(?:,\d*)?\}|./gs;
-
-/** One token of RE2 as JavaScript writes it: exact in its structure, and in whether it can match nothing. */
-function translate(token: string): string {
-  if (token.startsWith("\\Q")) return /^\\Q(\\E)?$/.test(token) ? "" : "x";
-  if (token === "(?") throw new SyntaxError("RE2 has no lookahead, lookbehind or such a group");
-  if (token.startsWith("(?")) return token.endsWith(")") ? "" : "(?:";
-  if (token === "\\A") return "^";
-  if (token === "\\z") return "$";
-  if (/^\\[pPx]\{/.test(token)) return "x";
-  if (/^\\[1-9ceghiklmoquyCE-OQRTUVXYZ]$/.test(token) && token !== "\\C") throw new SyntaxError(`RE2 has no ${token}`);
-  if (/^\{\d/.test(token) && token.match(/\d+/g)?.some((count) => Number(count) > 1000))
-    throw new SyntaxError("RE2 repeats at most 1000 times");
-  if (token.length > 1 && token.startsWith("["))
-    return /\[:|\\[pPx]\{/.test(token) ? "x" : token.replace(/^(\[\^?)\]/, "$1\\]");
-  return token;
-}
+/** Go lets two groups share a name, which its JavaScript port refuses. */
+const withoutNames = (pattern: string): string =>
+  pattern.replace(/\\.|\(\?P?<\w+>/gs, (token) => (token.startsWith("(") ? "(?:" : token));
 
 /** Fails unless Go accepts the pattern. Returns whether it matches an empty value as a whole. */
 export function checkRegex(pattern: string): boolean {
   try {
-    // Go, unlike JavaScript, lets an anchor repeat.
-    const source = pattern.replace(TOKEN, (token) => translate(token).replace(/^(\^|\$|\\[bB])$/, "(?:$1)"));
-    return new RegExp(source).test("");
+    return RE2JS.compile(withoutNames(pattern)).matches("");
   } catch (cause) {
-    return fail(`the regular expression \`${pattern}\` is invalid (${(cause as Error).message.split(": ").at(-1)})`);
+    const { message } = cause as Error;
+    const reason = /`\(\?<?[=!]/.test(message)
+      ? "RE2 has no lookahead or lookbehind"
+      : message
+          .replace("error parsing regexp: ", "")
+          .replace("invalid repeat count", "RE2 repeats at most 1000 times, nested repeats multiplied; $&");
+    return fail(`the regular expression \`${pattern}\` is invalid (${reason})`);
   }
 }
 

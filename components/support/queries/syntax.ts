@@ -47,11 +47,16 @@ export function unquote(literal: string): string {
   const [quote = "", body] = [literal[0], literal.slice(1, -1)];
   if (literal.length < 2 || !literal.endsWith(quote)) fail(`the string ${literal} is not closed`);
   if (quote === "`") return body;
-  return body.replace(/\\(x[\da-fA-F]{2}|u[\da-fA-F]{4}|U00[01][\da-fA-F]{5}|[0-7]{3}|.|$)/gs, (_, code: string) => {
+  // One character a byte, since `\xc3\xa9` is two bytes of one letter.
+  const bytesOf = (text: string): string => Buffer.from(text).toString("latin1");
+  const escape = /\\(x[\da-fA-F]{2}|u[\da-fA-F]{4}|U00(?:0[\da-fA-F]|10)[\da-fA-F]{4}|[0-3][0-7]{2}|.|$)/gs;
+  const bytes = bytesOf(body).replace(escape, (_, code: string) => {
     if (code === "\\" || code === quote) return code;
+    if (/^u./i.test(code)) return bytesOf(String.fromCodePoint(parseInt(code.slice(1), 16)));
     if (code.length > 1) return String.fromCharCode(/^\d/.test(code) ? parseInt(code, 8) : parseInt(code.slice(1), 16));
     return CONTROLS[code] ?? fail(`${literal} has the unknown escape \\${code} (double the backslash)`);
   });
+  return Buffer.from(bytes, "latin1").toString();
 }
 
 /** Prometheus's syntax: whole numbers, with the units from the largest down. */
