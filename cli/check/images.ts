@@ -1,19 +1,55 @@
-import { listOf, textAt } from "../../policy/data";
+import { itemsAt, mapAt, read, textAt } from "../../policy/data";
+import { flagOf } from "./model/configs";
+import type { StackObject } from "./model/objects";
+import { isOperator } from "./model/operator";
 import { containersOf } from "./model/pods";
 import type { RenderedStack } from "./model/stack";
 
-const RELOADER_FLAG = "--prometheus-config-reloader=";
-
-/** Every image that the stack's pods run, with the sidecar that the operator adds. EKS's add-ons are not among them. */
-export function imagesOf(stack: RenderedStack): string[] {
-  const images = stack.pods
-    .flatMap((pods) => containersOf(pods))
-    .flatMap((container) => [
-      textAt(container, ["image"]) ?? [],
-      listOf(container.args).flatMap((arg) =>
-        String(arg).startsWith(RELOADER_FLAG) ? String(arg).slice(RELOADER_FLAG.length) : [],
-      ),
-    ])
-    .flat();
-  return [...new Set(images)].sort();
+export interface ImageUse {
+  /** The object that names the image. */
+  owner: StackObject;
+  image: string;
 }
+
+/** For a custom resource that names no image: the operator's flag, and that flag's default. */
+const OPERATED = {
+  Prometheus: ["prometheus-default-base-image", "quay.io/prometheus/prometheus"],
+  PrometheusAgent: ["prometheus-default-base-image", "quay.io/prometheus/prometheus"],
+  Alertmanager: ["alertmanager-default-base-image", "quay.io/prometheus/alertmanager"],
+  ThanosRuler: ["thanos-default-base-image", "quay.io/thanos/thanos"],
+} as const;
+
+function* operatedImages(stack: RenderedStack): Generator<ImageUse> {
+  const operators = stack.pods.filter(isOperator).flatMap((pods) => containersOf(pods));
+  const imageOf = (spec: unknown, [flag, fallback]: readonly [string, string]): string =>
+    textAt(spec, ["image"]) ||
+    textAt(spec, ["baseImage"]) ||
+    operators.map((container) => flagOf(container, flag)).find(Boolean) ||
+    fallback;
+  for (const [kind, defaults] of Object.entries(OPERATED))
+    for (const owner of stack.ofKind(kind)) {
+      const { spec } = owner.body;
+      yield { owner, image: imageOf(spec, defaults) };
+      const thanos = read(spec, ["thanos"]);
+      if (thanos) yield { owner, image: imageOf(thanos, OPERATED.ThanosRuler) };
+      for (const container of containersOf({ spec: mapAt(spec, []) })) {
+        const image = textAt(container, ["image"]);
+        if (image) yield { owner, image };
+      }
+    }
+}
+
+/** Every image that the stack's pods run or mount, with those that the operator adds. EKS's add-ons are not among them. */
+export function* imageUses(stack: RenderedStack): Generator<ImageUse> {
+  for (const pods of stack.pods) {
+    const images = [
+      ...containersOf(pods).flatMap((each) => [textAt(each, ["image"]), flagOf(each, "prometheus-config-reloader")]),
+      ...itemsAt(pods.spec, ["volumes"]).map(([, volume]) => textAt(volume, ["image", "reference"])),
+    ];
+    for (const image of images) if (image) yield { owner: pods.owner, image };
+  }
+  yield* operatedImages(stack);
+}
+
+export const imagesOf = (stack: RenderedStack): string[] =>
+  [...new Set([...imageUses(stack)].map(({ image }) => image))].sort();

@@ -7,8 +7,9 @@ import type { RenderedStack } from "./model/stack";
 export interface CheckContext {
   stack: RenderedStack;
   kubernetesVersion: string;
-  /** The only settings a rule may read: which keys the user overrode, and what they declared as their own. */
-  stated: Pick<Settings, "helmValues" | "external">;
+  /** The only settings a rule may read: which keys the user overrode, what they bring, and what they leave out. */
+  stated: Pick<Settings, "helmValues" | "external"> &
+    Partial<Pick<Settings, "mirrors" | "existing" | "local" | "install" | "metrics">>;
   renderer: Renderer;
 }
 

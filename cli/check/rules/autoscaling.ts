@@ -6,20 +6,32 @@ import { mountedFiles } from "../model/configs";
 import { groupBy, type StackObject } from "../model/objects";
 import { containersOf, type PodSet } from "../model/pods";
 import type { RenderedStack } from "../model/stack";
-import { type Check, error, type Problem } from "../rule";
+import { type Check, type CheckContext, error, type Problem, warning } from "../rule";
 import { mayYield } from "./autoscaling-names";
+import { plansCluster } from "./references/existence";
 
-const RESOURCE = {
+interface Api {
+  group: string;
+  /** The switch under `install` of what serves it. */
+  part: "metricsServer" | "metricsAdapter";
+  /** The adapter's list of rules for it. */
+  rules?: string;
+  fix: string;
+}
+
+const RESOURCE: Api = {
   group: "metrics.k8s.io",
-  rules: undefined,
+  part: "metricsServer",
   fix: "Let the metrics-server release register it and run.",
 };
-const CUSTOM = {
+const CUSTOM: Api = {
+  part: "metricsAdapter",
   group: "custom.metrics.k8s.io",
   rules: "rules",
   fix: "Let prometheus-adapter run, with rules.custom.",
 };
-const EXTERNAL = {
+const EXTERNAL: Api = {
+  part: "metricsAdapter",
   group: "external.metrics.k8s.io",
   rules: "externalRules",
   fix: "Let prometheus-adapter run, with rules.external.",
@@ -102,19 +114,38 @@ function* requestProblems(stack: RenderedStack, hpa: StackObject, source: unknow
     );
 }
 
-function* metricProblems(stack: RenderedStack, hpa: StackObject, metric: Values): Generator<Problem> {
+/** A cluster that the stack does not make may have its own server for an API whose part is left out. */
+function* unserved({ stack, stated }: CheckContext, hpa: StackObject, name: string, api: Api): Generator<Problem> {
+  const leftOut = stated.install?.[api.part] === false;
+  if (!leftOut || plansCluster(stack))
+    yield error(
+      hpa,
+      `It scales on ${name}, and nothing serves ${api.group}.`,
+      leftOut ? `Set install.${api.part} to true.` : api.fix,
+    );
+  else if (api.rules)
+    yield warning(
+      hpa,
+      `It scales on ${name}, which the cluster's own server of ${api.group} has to yield.`,
+      `Give that server a rule for it, or set install.${api.part} to true.`,
+    );
+}
+
+function* metricProblems(context: CheckContext, hpa: StackObject, metric: Values): Generator<Problem> {
+  const { stack } = context;
   for (const [key, api] of Object.entries(APIS)) {
     const source = metric[key];
     if (!source) continue;
     const name = textAt(source, api.rules ? ["metric", "name"] : ["name"]) ?? "";
     const servers = serversOf(stack, api.group);
-    if (servers.length === 0) yield error(hpa, `It scales on ${name}, and nothing serves ${api.group}.`, api.fix);
+    if (servers.length === 0) yield* unserved(context, hpa, name, api);
     if (!api.rules) {
       yield* requestProblems(stack, hpa, source);
       continue;
     }
     const configs = adapterConfigs(stack, servers);
-    const rules = configs.flatMap((config) => itemsAt(config, [api.rules]));
+    const path = [api.rules];
+    const rules = configs.flatMap((config) => itemsAt(config, path));
     if (configs.length > 0 && !rules.some(([, rule]) => mayYield(rule, name)))
       yield error(
         hpa,
@@ -155,10 +186,11 @@ function* targetProblems(stack: RenderedStack): Generator<Problem> {
 /** Something serves each metric of each HorizontalPodAutoscaler, and nothing else sets the replica count. */
 export const autoscaling: Check = {
   name: "autoscaling",
-  *run({ stack }) {
+  *run(context) {
+    const { stack } = context;
     for (const hpa of stack.ofKind("HorizontalPodAutoscaler")) {
       const metrics = itemsAt(hpa.body, ["spec", "metrics"]).map(([, metric]) => metric);
-      for (const metric of metrics.length > 0 ? metrics : [DEFAULT_METRIC]) yield* metricProblems(stack, hpa, metric);
+      for (const metric of metrics.length > 0 ? metrics : [DEFAULT_METRIC]) yield* metricProblems(context, hpa, metric);
     }
     yield* targetProblems(stack);
   },

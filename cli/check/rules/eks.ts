@@ -74,7 +74,8 @@ function* controlPlaneProblems(stack: RenderedStack): Generator<Problem> {
 /** What EKS does differently from other clusters. */
 export const eks: Check = {
   name: "eks",
-  *run({ stack, kubernetesVersion }) {
+  *run({ stack, stated, kubernetesVersion }) {
+    if (stated.local) return;
     yield* controlPlaneProblems(stack);
     const cluster = /\d+\.\d+/.exec(kubernetesVersion)?.[0];
     for (const pods of stack.pods)

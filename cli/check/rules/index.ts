@@ -4,6 +4,7 @@ import { configs } from "./configs";
 import { dataSources } from "./data-sources";
 import { eks } from "./eks";
 import { identity } from "./identity";
+import { mirrors } from "./mirrors";
 import { monitors } from "./monitors";
 import { overrides } from "./overrides";
 import { ownership } from "./ownership";
@@ -19,5 +20,5 @@ import { addresses, networkPolicies, receivers } from "./traffic";
 export const CHECKS: Check[] = [
   ...[overrides, schemas, configs, stores, ownership],
   ...[references, addresses, dataSources, receivers, monitors, networkPolicies, identity],
-  ...[scheduling, daemonSets, memory, disruption, queries, autoscaling, eks, policies],
+  ...[scheduling, daemonSets, memory, disruption, queries, autoscaling, eks, mirrors, policies],
 ];

@@ -2,6 +2,8 @@ import { groupBy, type StackObject } from "../model/objects";
 import { type Check, error } from "../rule";
 import { EKS_OBJECTS } from "./references/existence";
 
+const AWS_ONLY = ["aws-node", "gp2"];
+
 const ownerOf = ({ release }: StackObject): string => (release ? `the release ${release}` : "the program");
 const idOf = ({ kind, namespace, name }: StackObject): string => `${kind}/${namespace}/${name}`;
 const groupOf = ({ body }: StackObject): string => String(body.apiVersion).replace(/\/?[^/]*$/, "");
@@ -9,7 +11,7 @@ const groupOf = ({ body }: StackObject): string => String(body.apiVersion).repla
 /** Helm and Pulumi both refuse to create an object that is already there. */
 export const ownership: Check = {
   name: "ownership",
-  *run({ stack }) {
+  *run({ stack, stated }) {
     // A patch changes an object without owning it, and Helm skips a CRD that exists.
     const owned = stack.objects.filter(
       ({ name, urn, kind }) => name && !/Patch::/.test(urn) && kind !== "CustomResourceDefinition",
@@ -17,10 +19,10 @@ export const ownership: Check = {
     for (const [first, ...others] of groupBy(owned, (object) => `${groupOf(object)}/${idOf(object)}`).values()) {
       if (!first) continue;
       const rival = others.find((other) => other.urn !== first.urn || !(other.hook || first.hook));
-      if (EKS_OBJECTS.has(idOf(first)))
+      if (EKS_OBJECTS.has(idOf(first)) && !(stated.local && AWS_ONLY.includes(first.name)))
         yield error(
           first,
-          `EKS already has this object, so ${ownerOf(first)} cannot create it.`,
+          `${stated.local ? "The cluster" : "EKS"} already has this object, so ${ownerOf(first)} cannot create it.`,
           "Give it another name, or leave it out.",
         );
       else if (rival)

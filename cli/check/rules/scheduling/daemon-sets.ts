@@ -31,6 +31,9 @@ const FARGATE_NODE: NodeTraits = {
   taints: [{ key: COMPUTE_TYPE, value: "fargate", effect: "NoSchedule" }],
 };
 
+/** Stands for the nodes of a cluster that the stack does not make. */
+const PLAIN_NODE = { name: "any", labels: platformLabels("amd64"), generated: {}, taints: [] };
+
 /** Whether the policy check reports the workload already, so that one cause gives one finding. */
 export function refusedByFargatePolicy({ owner }: PodSet, { plan }: RenderedStack): boolean {
   const { body, namespace, release } = owner;
@@ -42,8 +45,9 @@ export function refusedByFargatePolicy({ owner }: PodSet, { plan }: RenderedStac
 /** DaemonSets stay off Fargate, and no two want the same port of a node. */
 export const daemonSets: Check = {
   name: "daemon-sets",
-  *run({ stack }) {
-    const usesFargate = fargateSelectorsOf(stack.plan.resources).length > 0;
+  *run({ stack, stated }) {
+    const usesFargate =
+      fargateSelectorsOf(stack.plan.resources).length > 0 || stated.existing?.cluster?.fargate === true;
     const groups = nodeGroupsOf(stack);
     const holders = new Map<string, PodSet>();
     const system = groups.length > 0 ? eksPods(stack.plan) : [];
@@ -58,7 +62,7 @@ export const daemonSets: Check = {
         );
       }
       const clashes = new Set<string>();
-      for (const { name } of groups.filter(runsOn)) {
+      for (const { name } of (groups.length > 0 ? groups : [PLAIN_NODE]).filter(runsOn)) {
         for (const port of hostPortsOf(pods)) {
           const holder = holders.get(`${name}/${port}`) ?? pods;
           holders.set(`${name}/${port}`, holder);

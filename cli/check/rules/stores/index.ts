@@ -8,8 +8,8 @@ import { workloadProblems } from "./workloads";
 /** Each store runs, can take writes, and keeps its data for as long as it should. */
 export const stores: Check = {
   name: "stores",
-  run: ({ stack }) =>
-    [workloadProblems, lokiProblems, tempoProblems, metricsProblems, retentionProblems].flatMap((rule) => [
-      ...rule(stack),
-    ]),
+  run: ({ stack, stated }) => [
+    ...workloadProblems(stack, stated.metrics?.enabled !== false),
+    ...[lokiProblems, tempoProblems, metricsProblems, retentionProblems].flatMap((rule) => [...rule(stack)]),
+  ],
 };

@@ -39,9 +39,11 @@ export function overridesFile(process: Process): ConfigFile | undefined {
 
 export const isReadable = ({ config }: Process): boolean => isMap(config?.value);
 
-/** Whether the plan makes a bucket for a store. */
+/** Whether the plan makes a bucket for a store, or the role with which it uses an existing one. */
 export const hasBucket = ({ plan }: RenderedStack, store: string): boolean =>
-  plan.resources.some(({ type, name }) => BUCKET_TYPES.includes(type) && name.includes(store));
+  plan.resources.some(
+    ({ type, name }) => [...BUCKET_TYPES, "aws:iam/role:Role"].includes(type) && name.includes(store),
+  );
 
 export const argsOf = ({ container }: Process): unknown[] => [...listOf(container.command), ...listOf(container.args)];
 

@@ -14,7 +14,7 @@ const isServer = (pods: PodSet): boolean =>
 const LOKI_FIX =
   "Set deploymentMode to Monolithic, SimpleScalable or Distributed, and give that mode's workloads replicas.";
 
-export function* workloadProblems(stack: RenderedStack): Iterable<Problem> {
+export function* workloadProblems(stack: RenderedStack, metricsOn: boolean): Iterable<Problem> {
   const byRelease = groupBy(stack.pods, ({ owner }) => owner.release ?? "");
   for (const { name, chart, values } of stack.releases) {
     const pods = byRelease.get(name) ?? [];
@@ -22,9 +22,11 @@ export function* workloadProblems(stack: RenderedStack): Iterable<Problem> {
     const absent = (what: string, fix = `Enable it in helmValues.${name}, with at least one replica.`): Problem =>
       error(`Release ${name}`, `The release runs no ${what}.`, fix);
     if (chart === "kube-prometheus-stack") {
-      if (!running.some(({ owner }) => owner.kind === "Prometheus") && stack.ofKind("PrometheusAgent").length === 0)
-        yield absent("Prometheus, so no metric is stored and no alert fires");
-      else if (!stack.pods.some(isOperator)) yield absent("Prometheus operator, so nothing makes Prometheus's pods");
+      const collects =
+        running.some(({ owner }) => owner.kind === "Prometheus") || stack.ofKind("PrometheusAgent").length > 0;
+      if (metricsOn && !collects) yield absent("Prometheus, so no metric is stored and no alert fires");
+      else if ((collects || stack.ofKind("Alertmanager").length > 0) && !stack.pods.some(isOperator))
+        yield absent(`Prometheus operator, so nothing makes ${collects ? "Prometheus" : "Alertmanager"}'s pods`);
       for (const { owner, replicas } of pods)
         if (replicas === 0 && (owner.kind === "Alertmanager" || owner.name.endsWith("grafana")))
           yield error(owner, "It is enabled but has no replicas.", "Give it at least one replica.");
