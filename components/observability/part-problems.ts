@@ -31,7 +31,7 @@ export function* absentPartProblems(choices: PartChoices): Problems {
   if (!SIGNALS.some((signal) => isOn(choices, signal)))
     yield [
       ["metrics", "enabled"],
-      "is false, as are logs.enabled and traces.enabled, which leaves nothing to observe with. Turn one on.",
+      "leaves no signal, since logs.enabled and traces.enabled are false too. Turn one on.",
     ];
   for (const [index, slo] of (choices.slos ?? []).entries()) {
     if (!metrics) yield [["slos", index], needs("Prometheus", "metrics.enabled")];

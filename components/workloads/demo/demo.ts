@@ -100,7 +100,11 @@ export class Demo extends Component {
     const backend = this.serve(name, BACKEND, { checksum, image }, [code]);
     const frontend = this.serve(name, FRONTEND, { checksum, image }, [code, backend, ...(fargate ? [fargate] : [])]);
 
-    this.traffic = new CronJob(`${name}-traffic`, { ...TRAFFIC, image }, this.child({ dependsOn: [code, frontend] }));
+    this.traffic = new CronJob(
+      `${name}-traffic`,
+      { ...TRAFFIC, image, pushgateway: installs(args, "pushgateway") },
+      this.child({ dependsOn: [code, frontend] }),
+    );
     this.autoscaler = new Autoscaler(
       `${name}-backend`,
       { ...scalingFor(args), logs },

@@ -55,6 +55,11 @@ export interface RunArgs {
    */
   env?: Record<string, pulumi.Input<string>>;
   /**
+   * Whether the stack has a Pushgateway. If not, PUSHGATEWAY_URL is left out.
+   * @default true
+   */
+  pushgateway?: boolean;
+  /**
    * Variables that each hold one key of a Secret.
    * @default {}
    * @example { PGPASSWORD: { secret: "database", key: "password" } }

@@ -26,12 +26,15 @@ export function metadataOf(name: string, args: RunArgs): k8s.types.input.meta.v1
 }
 
 /** `$(NAME)` sees only earlier variables, so the user's plain values come last. */
-function variables(name: string, { env = {}, secretEnv = {} }: RunArgs): k8s.types.input.core.v1.EnvVar[] {
+function variables(
+  name: string,
+  { env = {}, secretEnv = {}, pushgateway = true }: RunArgs,
+): k8s.types.input.core.v1.EnvVar[] {
   const defaults = {
     OTEL_EXPORTER_OTLP_ENDPOINT: httpUrl(GATEWAY.otlpHttp),
     OTEL_EXPORTER_OTLP_PROTOCOL: "http/protobuf",
     OTEL_SERVICE_NAME: name,
-    PUSHGATEWAY_URL: httpUrl(PUSHGATEWAY),
+    ...(pushgateway && { PUSHGATEWAY_URL: httpUrl(PUSHGATEWAY) }),
     // Many tools keep a cache there, and the image's own is read-only.
     HOME: "/tmp",
   };
