@@ -5,6 +5,11 @@ import type { SmokeRequest } from "./command";
 
 export const ANSWER_SECONDS = 30;
 
+const EKS_ADVICE =
+  "Check that the stack is up, that the AWS CLI is signed in (aws sts get-caller-identity), and that " +
+  "cluster.publicAccess admits this machine. Or name the cluster with --kubeconfig FILE or --context NAME.";
+const LOCAL_ADVICE = "Check that the cluster is running, and that `kubectl config get-contexts` lists local.context.";
+
 export interface Cluster {
   /** What every kubectl command starts with. */
   flags: string[];
@@ -43,10 +48,16 @@ async function choose({ stack, kubeconfig, context }: SmokeRequest, children: Ch
 
 /** Chooses the cluster, and makes sure that kubectl reaches it. */
 export async function connect(
-  request: SmokeRequest,
+  asked: SmokeRequest,
+  localContext: string | undefined,
   children: Children,
   warn: (warning: string) => void,
 ): Promise<Cluster> {
+  if (localContext && asked.context && asked.context !== localContext)
+    throw new InputError(
+      `Stack ${asked.stack} deploys only to context ${localContext}, not ${asked.context}. Leave --context out, or change local.context.`,
+    );
+  const request = { ...asked, context: localContext ?? asked.context };
   const current = (flags: string[]): ReturnType<Children["run"]> =>
     children.run("kubectl", [...flags, "config", "current-context"], ANSWER_SECONDS);
   const { flags, source, warning } = await choose(request, children);
@@ -65,8 +76,7 @@ export async function connect(
   if (!version.ok)
     throw new InputError(
       `The cluster cannot be reached with ${description}: ${version.reason}.\n` +
-        "Check that the stack is up, that the AWS CLI is signed in (aws sts get-caller-identity), and that " +
-        "cluster.publicAccess admits this machine. Or name the cluster with --kubeconfig FILE or --context NAME.",
+        (localContext ? LOCAL_ADVICE : EKS_ADVICE),
     );
   return { flags: pinned, description };
 }

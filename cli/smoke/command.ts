@@ -17,7 +17,7 @@ const URL_HELP: Record<Endpoint, string> = {
   grafana: "Grafana. The password is GRAFANA_PASSWORD, or else the cluster's",
   kubernetes: "The Kubernetes API, as `kubectl proxy` serves it",
 };
-const ENDPOINTS = Object.keys(URL_HELP) as Endpoint[];
+export const ENDPOINTS = Object.keys(URL_HELP) as Endpoint[];
 
 export interface SmokeRequest {
   stack: string;
@@ -28,7 +28,6 @@ export interface SmokeRequest {
   notify: boolean;
   /** The base URLs given by flags. */
   given: Partial<Record<Endpoint, string[]>>;
-  needsKubectl: boolean;
 }
 
 /** No message quotes the address, which may hold a password. */
@@ -66,8 +65,7 @@ function requestOf(args: Arguments): SmokeRequest {
       `--timeout "${timeout}" is not a duration above zero and up to ${formatDuration(HOUR)}. Write one such as 90s or 10m.`,
     );
   const given = givenUrls(args);
-  const needsKubectl = ENDPOINTS.some((endpoint) => !given[endpoint]);
-  return { stack, config, kubeconfig, context, seconds, notify: args.switches.has("notify"), given, needsKubectl };
+  return { stack, config, kubeconfig, context, seconds, notify: args.switches.has("notify"), given };
 }
 
 export const smoke: Command = {

@@ -6,7 +6,7 @@ import { startProgress } from "../progress";
 import { openAccess } from "./access";
 import { Children } from "./children";
 import { type Cluster, connect } from "./cluster";
-import type { SmokeRequest } from "./command";
+import { ENDPOINTS, type SmokeRequest } from "./command";
 import { expectedOf } from "./expected";
 import { runProbes } from "./probes";
 import type { SmokeReport } from "./report";
@@ -36,6 +36,8 @@ const maskedResult = (result: ProbeResult, secrets: Set<string>): ProbeResult =>
 export async function runSmoke(request: SmokeRequest): Promise<SmokeReport> {
   const { stack, seconds, notify, given } = request;
   const { expected, addresses } = expectedOf(stack, request.config);
+  const off: Record<string, string | undefined> = { ...expected.off };
+  const needsKubectl = ENDPOINTS.some((endpoint) => !given[endpoint] && !off[endpoint]);
   const runId = randomBytes(6).toString("hex");
   const limit = formatDuration(seconds);
   const [stop, closed] = [new AbortController(), new AbortController()];
@@ -65,9 +67,9 @@ export async function runSmoke(request: SmokeRequest): Promise<SmokeReport> {
   let cluster: Cluster | undefined;
   let results: ProbeResult[] | undefined;
   try {
-    if (request.needsKubectl) {
+    if (needsKubectl) {
       progress.step(`Finding the cluster of ${stack}`);
-      cluster = await Promise.race([connect(request, children, warnNow), whenAborted(stop.signal)]);
+      cluster = await Promise.race([connect(request, expected.context, children, warnNow), whenAborted(stop.signal)]);
       if (stopped === "timeout")
         throw new InputError(
           `The cluster was not reached in ${limit}. Check that kubectl reaches it, or raise --timeout.`,

@@ -13,6 +13,9 @@ export interface Access {
   grafanaAuthorization(): Promise<string>;
 }
 
+/** A part that settings can leave out. */
+export type OptionalPart = "prometheus" | "alertmanager" | "loki" | "tempo" | "adapter";
+
 /** What the stack's settings say should be running. */
 export interface Expected {
   environment: string;
@@ -21,6 +24,10 @@ export interface Expected {
   tenants: string[];
   /** The share of traces that is kept, when sampling's mode is `percentage`. */
   tracePercentage?: number;
+  /** Why each part that is left out is. */
+  off?: Partial<Record<OptionalPart, string>>;
+  /** On a local stack, the only kubeconfig context to use. */
+  context?: string;
 }
 
 export interface ProbeContext {

@@ -89,6 +89,31 @@ const ALERT_IS_HELD = /GET \/api\/v2\/alerts\?filter=smoke_run/;
 const given = (...names: string[]) => names.flatMap((name) => [`--${name}-url`, "http://127.0.0.1:1/"]);
 const STORES = ["gateway", "prometheus", "loki", "tempo"];
 
+describe("smoke on a local stack, with stand-ins for kubectl and Pulumi", () => {
+  const local = (settings = {}) => {
+    const config = { local: { context: "kind-mine" }, ...settings };
+    return ["--format", "json", "--config", tempFile("local.yaml", JSON.stringify({ config }))];
+  };
+
+  it("uses only its context, and opens no forward to a part that is off", async () => {
+    const { seen, ended } = start(local({ logs: { enabled: false }, traces: { enabled: false } }));
+    await seen(ALERT_IS_HELD, /datasources/, /pod\/prometheus/, /\/v1\/metrics/);
+    const { stdout, calls } = await ended("SIGINT");
+    const report = JSON.parse(stdout);
+    expect(report).toMatchObject({ cluster: "context kind-mine of your own kubeconfig", warnings: [] });
+    for (const call of calls) expect(call).toMatch(/^--context kind-mine (?!.*(kubeconfig|loki|tempo))/);
+    const skipped = report.probes.filter(({ status }: any) => status === "skipped");
+    expect(skipped.map(({ name }: any) => name)).toEqual(["log", "trace", "ec2-logs", "fargate-logs"]);
+  });
+
+  it("refuses another context, and falls back to none", async () => {
+    const other = await start([...local(), "--context", "prod"]).ended();
+    expect(other).toMatchObject({ status: 2, calls: [], stderr: expect.stringContaining("only to context kind-mine") });
+    const down = await start(local(), { UNREACHABLE: "1" }).ended();
+    expect(down).toMatchObject({ status: 2, stderr: expect.stringContaining("lists local.context") });
+  });
+});
+
 describe("smoke, with stand-ins for kubectl and Pulumi", () => {
   it("forwards to the stack's cluster, and on Ctrl-C takes its alert back and leaves nothing", async () => {
     const { seen, ended, events } = start(["--format", "json"]);

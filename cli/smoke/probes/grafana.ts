@@ -1,5 +1,5 @@
 import { DATA_SOURCE_UIDS, tenantUid } from "../../../components/observability/grafana/uids";
-import type { ProbeContext } from "../types";
+import type { Expected, ProbeContext } from "../types";
 import { at, Broken, count, KUBECTL, type Outcome, passed, poll } from "./hops";
 import { type Api, apiOf, excerpt, type Reply } from "./http";
 
@@ -33,10 +33,20 @@ function asker(api: Api, authorization: string): Ask {
   };
 }
 
+export function dataSourceUids({ off = {}, tenants }: Expected): Set<string> {
+  const { prometheus, alertmanager, loki, tempo } = DATA_SOURCE_UIDS;
+  return new Set([
+    ...(off.prometheus ? [] : [prometheus]),
+    ...(off.alertmanager ? [] : [alertmanager]),
+    ...(off.loki ? [] : [loki, ...tenants.map(tenantUid)]),
+    ...(off.tempo ? [] : [tempo]),
+  ]);
+}
+
 /** Checks the stack's own data sources. One that a user added is not the stack's to answer for. */
 export function grafana(context: ProbeContext): Promise<Outcome> {
   const { access, expected, signal } = context;
-  const uids = new Set([...Object.values(DATA_SOURCE_UIDS), ...expected.tenants.map(tenantUid)]);
+  const uids = dataSourceUids(expected);
   return poll(signal, async () => {
     const api = await apiOf(context, "grafana");
     const ask = asker(api, await at("Grafana", signal, () => access.grafanaAuthorization()));

@@ -1,9 +1,9 @@
 import { setMaxListeners } from "node:events";
-import type { ProbeContext, ProbeResult } from "../types";
+import type { OptionalPart, ProbeContext, ProbeResult } from "../types";
 import { alert, watchdog } from "./alerts";
 import { customMetrics } from "./custom-metrics";
 import { grafana } from "./grafana";
-import { Broken, messageOf, type Outcome, type Part, redact } from "./hops";
+import { Broken, messageOf, type Outcome, type Part, redact, skipped } from "./hops";
 import { ec2Logs, fargateLogs, log } from "./logs";
 import { metric, rules, targets } from "./prometheus";
 import { trace } from "./trace";
@@ -25,8 +25,24 @@ const PROBES = {
 
 export type ProbeName = keyof typeof PROBES;
 
+/** A probe is skipped when the part that it needs is left out. */
+const NEEDS: Partial<Record<ProbeName, OptionalPart>> = {
+  metric: "prometheus",
+  log: "loki",
+  trace: "tempo",
+  alert: "alertmanager",
+  targets: "prometheus",
+  rules: "prometheus",
+  watchdog: "prometheus",
+  "ec2-logs": "loki",
+  "fargate-logs": "loki",
+  "custom-metrics": "adapter",
+};
+
 async function run(name: ProbeName, context: ProbeContext): Promise<ProbeResult> {
   const [probe, part] = PROBES[name];
+  const reason = NEEDS[name] && context.expected.off?.[NEEDS[name]];
+  if (reason) return { name, seconds: 0, ...skipped(reason) };
   const start = performance.now();
   const outcome = await probe(context).catch((error: unknown) => {
     const { hop, message, command } =

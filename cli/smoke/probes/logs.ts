@@ -90,6 +90,7 @@ function requireRunning(collector: Part, pods: Pod[]): void {
 }
 
 export function ec2Logs(context: ProbeContext): Promise<Outcome> {
+  const nodes = context.expected.context ? "the nodes" : "EC2";
   return poll(context.signal, async () => {
     const { ec2 } = await runningPods(context);
     requireRunning("otel-agent", ec2);
@@ -99,9 +100,9 @@ export function ec2Logs(context: ProbeContext): Promise<Outcome> {
       .filter((pod) => !isOf("otel-agent", pod))
       .sort((a, b) => own(b) - own(a))
       .slice(0, MOST_PODS);
-    if (pods.length === 0) return skipped("No pod but the agent runs on EC2.");
-    if (await linesArrive(context, pods)) return passed("Loki has a recent line of a pod on EC2.");
-    const cause = `Loki is ready, but has no line of the last ${RECENT_MINUTES} minutes from ${count(pods.length, "pod")} on EC2. Likely the agent cannot read /var/log/pods, cannot reach Loki, or is refused by a limit.`;
+    if (pods.length === 0) return skipped(`No pod but the agent runs on ${nodes}.`);
+    if (await linesArrive(context, pods)) return passed(`Loki has a recent line of a pod on ${nodes}.`);
+    const cause = `Loki is ready, but has no line of the last ${RECENT_MINUTES} minutes from ${count(pods.length, "pod")} on ${nodes}. Likely the agent cannot read /var/log/pods, cannot reach Loki, or is refused by a limit.`;
     throw new Broken("otel-agent", cause, { to: "Loki" });
   });
 }
