@@ -4,17 +4,33 @@ export interface ChartPin {
   repository: string;
 }
 
-const PROMETHEUS = "https://prometheus-community.github.io/helm-charts";
-const GRAFANA_COMMUNITY = "https://grafana-community.github.io/helm-charts";
-
-/** Every chart the project installs. Nothing else states a chart's version. */
+/**
+ * Every chart the project installs. Nothing else states a chart's version.
+ * Renovate reads this as text, so each pin has its three fields in this order, as literals.
+ */
 export const CHARTS = {
-  kubePrometheusStack: { chart: "kube-prometheus-stack", version: "88.5.3", repository: PROMETHEUS },
-  prometheusAdapter: { chart: "prometheus-adapter", version: "5.3.0", repository: PROMETHEUS },
-  pushgateway: { chart: "prometheus-pushgateway", version: "3.8.0", repository: PROMETHEUS },
-  loki: { chart: "loki", version: "18.11.0", repository: GRAFANA_COMMUNITY },
-  tempo: { chart: "tempo", version: "2.2.4", repository: GRAFANA_COMMUNITY },
-  tempoDistributed: { chart: "tempo-distributed", version: "3.3.0", repository: GRAFANA_COMMUNITY },
+  kubePrometheusStack: {
+    chart: "kube-prometheus-stack",
+    version: "88.5.3",
+    repository: "https://prometheus-community.github.io/helm-charts",
+  },
+  prometheusAdapter: {
+    chart: "prometheus-adapter",
+    version: "5.3.0",
+    repository: "https://prometheus-community.github.io/helm-charts",
+  },
+  pushgateway: {
+    chart: "prometheus-pushgateway",
+    version: "3.8.0",
+    repository: "https://prometheus-community.github.io/helm-charts",
+  },
+  loki: { chart: "loki", version: "18.11.0", repository: "https://grafana-community.github.io/helm-charts" },
+  tempo: { chart: "tempo", version: "2.2.4", repository: "https://grafana-community.github.io/helm-charts" },
+  tempoDistributed: {
+    chart: "tempo-distributed",
+    version: "3.3.0",
+    repository: "https://grafana-community.github.io/helm-charts",
+  },
   collector: {
     chart: "opentelemetry-collector",
     version: "0.170.0",
