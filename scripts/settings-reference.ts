@@ -1,0 +1,177 @@
+/** Writes the settings reference and the editors' JSON Schema from the schema that validates stack files. */
+import { writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { z } from "zod";
+import { duration } from "../infra/settings/fields";
+import { PROJECT } from "../infra/settings/load";
+import { SETTINGS } from "../infra/settings/schema";
+
+type Schema = z.core.JSONSchema.JSONSchema;
+
+const ROOT = join(__dirname, "..");
+export const REFERENCE_FILE = "docs/settings-reference.md";
+export const SCHEMA_FILE = "schema/stack.schema.json";
+
+const isSchema = (value: unknown): value is Schema => typeof value === "object" && value !== null;
+const branchesOf = (schema: Schema): Schema[] => (schema.anyOf ?? schema.oneOf)?.flatMap(branchesOf) ?? [schema];
+const unique = (texts: string[]): string[] => [...new Set(texts)].filter(Boolean);
+
+/** Says what zod's converter cannot see behind a preprocessed field: that it is required, or a duration. */
+function annotate({ zodSchema, jsonSchema }: { zodSchema: unknown; jsonSchema: Schema }): void {
+  if (zodSchema instanceof z.ZodPipe && zodSchema.out === duration.out) jsonSchema.title = "duration";
+  if (!(zodSchema instanceof z.ZodObject)) return;
+  const required = Object.keys(zodSchema.shape).filter((key) => !z.safeParse(zodSchema.shape[key], undefined).success);
+  jsonSchema.required = required.length > 0 ? required : undefined;
+}
+
+/** Each setting as it is written, before any transform. */
+function settingSchemas(): [string, Schema][] {
+  return Object.entries<z.ZodType>(SETTINGS).map(([key, setting]) => {
+    const schema = z.toJSONSchema(setting, {
+      io: "input",
+      target: "draft-7",
+      unrepresentable: "any",
+      override: annotate,
+    });
+    delete schema.$schema;
+    return [key, schema];
+  });
+}
+
+function typeOf(schema: Schema): string {
+  const branches = branchesOf(schema);
+  if (branches[0] !== schema) return unique(branches.map(typeOf)).join(" or ");
+  const choices = schema.enum ?? (schema.const === undefined ? undefined : [schema.const]);
+  if (choices) return choices.map((choice) => `\`${String(choice)}\``).join(", ");
+  switch (schema.type) {
+    case "array":
+      return `list of ${typeOf(schema.items as Schema).replace(/^map$/, "maps")}`;
+    case "object":
+      return "map";
+    case "string":
+      return schema.title ?? "text";
+    case "integer":
+    case "number": {
+      const { type, minimum, maximum = Infinity } = schema;
+      if (minimum === undefined || minimum === Number.MIN_SAFE_INTEGER) return type;
+      return `${type}, ${minimum} ${maximum < 1e9 ? `to ${maximum}` : "or more"}`;
+    }
+    default:
+      return String(schema.type ?? "any");
+  }
+}
+
+interface Field {
+  path: string;
+  schema: Schema;
+  required: boolean;
+}
+
+function* fieldsUnder(path: string, parent: Schema): Generator<Field> {
+  const branches = branchesOf(parent);
+  const maps = branches.filter(({ properties }) => properties);
+  for (const { properties = {}, items, additionalProperties: values } of branches) {
+    for (const [key, schema] of Object.entries(properties)) {
+      if (!isSchema(schema)) continue;
+      yield { path: `${path}.${key}`, schema, required: maps.every(({ required }) => required?.includes(key)) };
+      yield* fieldsUnder(`${path}.${key}`, schema);
+    }
+    if (isSchema(items)) yield* fieldsUnder(`${path}[]`, items);
+    if (isSchema(values)) yield* fieldsUnder(`${path}.NAME`, values);
+  }
+}
+
+const escaped = (text: string): string => text.replace(/[\\|*<]/g, "\\$&");
+
+/** A field that several forms of a setting share gets one row. */
+function table(fields: Field[]): string {
+  const rows = unique(fields.map(({ path }) => path)).map((path) => {
+    const forms = fields.filter((field) => field.path === path);
+    const type = unique(forms.map(({ schema }) => typeOf(schema))).join(" or ");
+    const meaning = unique(forms.map(({ schema }) => schema.description ?? "")).join(" ");
+    const required = forms.every((form) => form.required) ? " (required)" : "";
+    return `| \`${path}\` | ${type}${required} | ${escaped(meaning)} |`;
+  });
+  return ["| Key | Type | Meaning |", "| --- | --- | --- |", ...rows].join("\n");
+}
+
+function reference(settings: [string, Schema][]): string {
+  const sections = settings.flatMap(([key, schema]) => [
+    `## ${key}`,
+    table([{ path: key, schema, required: false }, ...fieldsUnder(key, schema)]),
+  ]);
+  const parts = [
+    "# Settings reference",
+    "<!-- Generated from infra/settings by `npm run docs`. Edit the schema, not this page. -->",
+    `Each heading is an optional key under \`config:\`, written \`${PROJECT}:KEY\`. \`[]\` stands for an item of a list, ` +
+      "and `NAME` for a key that you choose. A required field is needed only where its parent is given. " +
+      "A duration is a number and a unit, such as `30d`. " +
+      "[Settings](settings.md) covers the file, sizes and Helm overrides.",
+    ...sections,
+  ];
+  return `${parts.join("\n\n")}\n`;
+}
+
+/** Adds the other spellings that the program reads: numbers and booleans as text, the reverse, and encrypted values. */
+function lenient(schema: Schema): Schema {
+  const result: Schema = { ...schema };
+  const { properties, items, additionalProperties, description, type } = schema;
+  if (properties)
+    result.properties = Object.fromEntries(
+      Object.entries(properties).map(([key, field]) => [key, isSchema(field) ? lenient(field) : field]),
+    );
+  if (isSchema(items)) result.items = lenient(items);
+  if (isSchema(additionalProperties)) result.additionalProperties = lenient(additionalProperties);
+  const branches = schema.anyOf ?? schema.oneOf;
+  if (branches) return { description, anyOf: branches.map(lenient) };
+  if (type === undefined || type === "object" || type === "array") return result;
+  const spelling = type === "string" ? "scalar" : type === "boolean" ? "booleanText" : "numberText";
+  const others = schema.enum || schema.const !== undefined ? ["secret"] : [spelling, "secret"];
+  delete result.description;
+  return { description, anyOf: [result, ...others.map((name) => ({ $ref: `#/definitions/${name}` }))] };
+}
+
+function editorSchema(settings: [string, Schema][]): object {
+  const keys = settings.flatMap(([key]) =>
+    [`${PROJECT}:${key}`, key].map((name) => [name, { $ref: `#/definitions/setting-${key}` }]),
+  );
+  return {
+    $schema: "http://json-schema.org/draft-07/schema#",
+    title: `A stack file of ${PROJECT}`,
+    type: "object",
+    properties: {
+      config: {
+        type: "object",
+        properties: {
+          "aws:region": { type: "string", description: "The AWS region, such as us-west-2." },
+          ...Object.fromEntries(keys),
+        },
+        // Other namespaces belong to providers.
+        patternProperties: { [`^(?!${PROJECT}:)[^:]+:`]: {} },
+        additionalProperties: false,
+      },
+    },
+    definitions: {
+      secret: { type: "object", properties: { secure: { type: "string" } }, required: ["secure"] },
+      scalar: { type: ["number", "boolean"] },
+      booleanText: { type: "string", pattern: "^([Tt]rue|TRUE|[Ff]alse|FALSE)$" },
+      numberText: { type: "string", pattern: "^-?\\d+(\\.\\d+)?\\s*%?$" },
+      ...Object.fromEntries(settings.map(([key, schema]) => [`setting-${key}`, lenient(schema)])),
+    },
+  };
+}
+
+export function generate(): { page: string; json: string } {
+  const settings = settingSchemas();
+  return { page: reference(settings), json: JSON.stringify(editorSchema(settings)) };
+}
+
+async function write(): Promise<void> {
+  const { format, resolveConfig } = await import("prettier");
+  const { page, json } = generate();
+  const filepath = join(ROOT, SCHEMA_FILE);
+  writeFileSync(join(ROOT, REFERENCE_FILE), page);
+  writeFileSync(filepath, await format(json, { ...(await resolveConfig(filepath)), filepath }));
+}
+
+if (require.main === module) void write();
