@@ -1,0 +1,77 @@
+import ts from "typescript";
+import { REQUIRED, sorted } from "./facts";
+
+const OPTIONS = { strict: true, types: [], lib: ["lib.es5.d.ts"], module: ts.ModuleKind.CommonJS };
+const PRIMITIVE = ts.TypeFlags.String | ts.TypeFlags.Number | ts.TypeFlags.BooleanLiteral;
+
+/** Only relative imports are followed. The SDKs' types take many seconds to load, so they read as `any`. */
+function programOf(entry: string) {
+  const host = ts.createCompilerHost(OPTIONS);
+  host.resolveModuleNameLiterals = (literals, file) =>
+    literals.map(({ text }) =>
+      text.startsWith(".") ? ts.resolveModuleName(text, file, OPTIONS, host) : { resolvedModule: undefined },
+    );
+  return ts.createProgram([entry], OPTIONS, host);
+}
+
+const isOptional = (symbol: ts.Symbol) => Boolean(symbol.flags & ts.SymbolFlags.Optional);
+const isPublic = ({ name, valueDeclaration }: ts.Symbol) =>
+  !name.startsWith("#") &&
+  (!valueDeclaration ||
+    !(ts.getCombinedModifierFlags(valueDeclaration) & ts.ModifierFlags.NonPublicAccessibilityModifier));
+
+/** A module's exports: `Name(0)` is an argument, `Name.field` a field, and `Name#member` a member of an instance. */
+export function apiFacts(entry: string) {
+  const program = programOf(entry);
+  const checker = program.getTypeChecker();
+  const exported = checker.getExportsOfModule(checker.getSymbolAtLocation(program.getSourceFile(entry)!)!);
+  const target = (symbol: ts.Symbol) =>
+    symbol.flags & ts.SymbolFlags.Alias ? checker.getAliasedSymbol(symbol) : symbol;
+
+  function* accepted(path: string, type: ts.Type, above: ts.Type[] = []): Generator<string> {
+    yield path;
+    const objects: ts.Type[] = [];
+    for (const one of type.isUnion() ? type.types : [type]) {
+      if (one.isStringLiteral()) yield `${path} = ${one.value}`;
+      else if (one.flags & PRIMITIVE) yield `${path}: ${checker.typeToString(checker.getBaseTypeOfLiteralType(one))}`;
+      else if (checker.isArrayType(one)) yield* accepted(`${path}[]`, one.getNumberIndexType()!, above);
+      else if (one.isClass()) yield `${path}: ${one.symbol.name}`;
+      else if (one.flags & (ts.TypeFlags.Object | ts.TypeFlags.Intersection) && !above.includes(one)) objects.push(one);
+    }
+    for (const object of objects) {
+      const entries = object.getStringIndexType();
+      if (entries) yield* accepted(`${path}.*`, entries, [...above, object]);
+      for (const field of checker.isTupleType(object) ? [] : object.getProperties()) {
+        yield* accepted(`${path}.${field.name}`, checker.getTypeOfSymbol(field), [...above, object]);
+        const twins = objects.map((other) => other.getProperty(field.name));
+        if (twins.every((twin) => twin && !isOptional(twin))) yield `${path}.${field.name}${REQUIRED}`;
+      }
+    }
+  }
+
+  function* called(name: string, signatures: readonly ts.Signature[]) {
+    for (const { parameters } of signatures)
+      for (const [index, parameter] of parameters.entries()) {
+        yield* accepted(`${name}(${index})`, checker.getTypeOfSymbol(parameter));
+        if (!checker.isOptionalParameter(parameter.valueDeclaration as ts.ParameterDeclaration))
+          yield `${name}(${index})${REQUIRED}`;
+      }
+  }
+
+  function* facts(name: string, symbol: ts.Symbol) {
+    yield name;
+    if (!(symbol.flags & ts.SymbolFlags.Value)) return yield* accepted(name, checker.getDeclaredTypeOfSymbol(symbol));
+    const type = checker.getTypeOfSymbol(symbol);
+    yield `${name} is a value`;
+    yield* called(name, [...type.getConstructSignatures(), ...type.getCallSignatures()]);
+    if (symbol.flags & ts.SymbolFlags.Class)
+      for (const member of checker.getDeclaredTypeOfSymbol(symbol).getProperties().filter(isPublic)) {
+        yield `${name}#${member.name}`;
+        if (!isOptional(member)) yield `${name}#${member.name} is always set`;
+      }
+    else if (type.flags & ts.TypeFlags.Object && !checker.isArrayLikeType(type))
+      for (const field of type.getProperties()) yield `${name}.${field.name}`;
+  }
+
+  return sorted(exported.flatMap((symbol) => [...facts(symbol.name, target(symbol))]));
+}

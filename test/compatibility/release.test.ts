@@ -1,0 +1,111 @@
+import { readdirSync, readFileSync } from "node:fs";
+import { join } from "node:path";
+import { beforeAll, describe, expect, it } from "vitest";
+import { z } from "zod";
+import { readSavedPlan } from "../../cli/against/saved-plan";
+import { planStack } from "../../cli/plan/plan";
+import { ROOT, tempFile } from "../support/files";
+import { one, release } from "../support/plans";
+import { apiFacts } from "./api";
+import { breaks } from "./facts";
+import { losses } from "./resources";
+import { formatFacts, outputFacts, settingsFacts, SURFACES } from "./surfaces";
+
+const fixture = (name: string) => join(__dirname, "fixtures", name);
+const read = (file: string) => readFileSync(file, "utf8");
+const recorded = (surface: string) =>
+  read(fixture(`${surface}.txt`))
+    .trim()
+    .split(/\r?\n/);
+const saved = (stack: string) => readSavedPlan(fixture(`${stack}.plan.json`), stack);
+const planOf = async (stack: string, config: string) =>
+  JSON.parse(JSON.stringify(await planStack({ stack, config }, () => {})));
+
+const STACKS = readdirSync(fixture("")).flatMap((file) => /^(.+)\.plan\.json$/.exec(file)?.[1] ?? []);
+const plans: Record<string, any> = {};
+
+beforeAll(async () => {
+  for (const stack of STACKS) plans[stack] = await planOf(stack, fixture(`Pulumi.${stack}.yaml`));
+});
+
+describe("an upgrade from the recorded release (see docs/upgrading.md)", () => {
+  it.each(STACKS)("replaces and loses nothing of %s, with its stack file of then or of now", async (stack) => {
+    expect(losses(saved(stack), plans[stack])).toEqual([]);
+    const shipped = join(ROOT, `stacks/Pulumi.${stack}.yaml`);
+    if (read(shipped) !== read(fixture(`Pulumi.${stack}.yaml`)))
+      expect(losses(saved(stack), await planOf(stack, shipped))).toEqual([]);
+  });
+
+  it.each(Object.keys(SURFACES))("breaks no user of the %s", async (surface) => {
+    expect(recorded(surface).length).toBeGreaterThan(10);
+    expect(breaks(recorded(surface), await SURFACES[surface](Object.values(plans)))).toEqual([]);
+  });
+});
+
+describe("the comparison", () => {
+  function lost(change: (plan: any) => unknown) {
+    const plan = structuredClone(plans.prod);
+    change(plan);
+    return losses(saved("prod"), plan).join("\n");
+  }
+
+  it("lets a resource be added, or changed in place", () => {
+    expect(lost((plan) => plan.resources.push({ ...plan.resources.at(-1), urn: "new" }))).toBe("");
+    expect(lost((plan) => (one(plan, "Vpc").inputs.tags = { team: "a" }))).toBe("");
+  });
+
+  it.each<[string, (plan: any) => unknown, RegExp]>([
+    ["a renamed resource", (plan) => (release(plan, "pushgateway").urn += "-2"), /pushgateway is deleted/],
+    ["a renamed release", (plan) => (release(plan, "otel-agent").inputs.name = "agent"), /replaced: name changes/],
+    ["another provider", (plan) => (release(plan, "loki").provider = null), /replaced: provider changes/],
+    ["another range", (plan) => (one(plan, "Vpc").inputs.cidrBlock = "10.99.0.0/16"), /cannot move to another VPC/],
+    [
+      "a rewritten Loki schema",
+      (plan) => (release(plan, "loki").inputs.values.loki.schemaConfig.configs[0].schema = "v12"),
+      /can no longer read/,
+    ],
+  ])("refuses %s", (_, change, message) => expect(lost(change)).toMatch(message));
+
+  it("refuses a renamed output or field of the plan", () => {
+    const { outputs, cost, ...plan } = plans.prod;
+    const { region, ...others } = outputs;
+    const renamed = [{ ...plan, price: cost, outputs: { ...others, awsRegion: region } }];
+    expect(breaks(outputFacts([plans.prod]), outputFacts(renamed))).toEqual(["gone: prod.region: string"]);
+    expect(breaks(recorded("plan-format"), formatFacts(renamed))).toContain("gone: plan.cost.monthlyUsd: number");
+  });
+
+  it("lets a setting be added, but not renamed, narrowed or demanded", () => {
+    const logs = (fields: z.ZodRawShape) => settingsFacts({ logs: z.object(fields) });
+    const mode = z.enum(["a", "b"]).optional();
+    const broken = (fields: z.ZodRawShape) => breaks(logs({ mode }), logs(fields));
+    expect(broken({ mode, more: z.object({ id: z.string() }).optional() })).toEqual([]);
+    expect(broken({ kind: mode })).toContain("gone: settings.logs.mode");
+    expect(broken({ mode: z.enum(["a"]) })).toEqual([
+      "gone: settings.logs.mode = b",
+      "new: settings.logs.mode is required",
+    ]);
+  });
+
+  it("lets the API grow, and refuses each way of breaking a caller", () => {
+    const api = (source: string) => apiFacts(tempFile("index.ts", source));
+    const before = api(`export class A { url = ""; constructor(args: { id: string; size?: "s" | "l" }) {} }
+      export function f(a?: string) {}`);
+    const grown = api(`export class A { url = ""; port = 1;
+        constructor(args: { id?: string; size?: "s" | "m" | "l"; more?: { id: string } }, options?: {}) {} }
+      export function f(a?: string | number) {} export function g(a: string) {}`);
+    const broken =
+      api(`export class A { url?: string; constructor(args: { name: string; size?: "s" }, zone: string) {} }
+      export function g(a?: string) {}`);
+    expect(breaks(before, grown)).toEqual([]);
+    expect(breaks(before, broken)).toEqual(
+      expect.arrayContaining([
+        "gone: A#url is always set",
+        "gone: A(0).id",
+        "gone: A(0).size = l",
+        "gone: f",
+        "new: A(0).name is required",
+        "new: A(1) is required",
+      ]),
+    );
+  });
+});
