@@ -13,6 +13,12 @@ export interface YamlDocument {
 const withoutTimes = (tags: Tags): Tags =>
   tags.filter((tag) => typeof tag === "string" || !(tag.format === "TIME" || tag.tag.endsWith(":timestamp")));
 
+/** What pasting from a web page or a chat leaves behind, and the parser reports as something else. */
+const PASTED: [RegExp, string][] = [
+  [/^```/m, "a Markdown code fence. Remove it."],
+  [/^ *-?\u00a0|:\u00a0/m, "a no-break space, which YAML does not take for a space. Type it again."],
+];
+
 /** Parses YAML or JSON. Errors give the line and never quote it, since it may hold a secret. */
 export function parseYaml(text: string, file: string, version: "1.1" | "1.2" = "1.2"): YamlDocument[] {
   const lineCounter = new LineCounter();
@@ -44,6 +50,10 @@ export function parseYaml(text: string, file: string, version: "1.1" | "1.2" = "
   const checkTree = treeChecker(refuse);
   return Array.from(composer.compose(tokens()), (document) => {
     const [error] = document.errors;
+    for (const [pattern, cause] of error ? PASTED : []) {
+      const offset = text.slice(0, document.range[2]).search(pattern);
+      if (offset >= 0) refuse(offset, `this is not valid YAML. The line has ${cause}`);
+    }
     if (error)
       refuse(error.pos[0], `this is not valid YAML. ${error.message.replace(/: .*/s, "")}. Correct that line.`);
     checkTree(document);

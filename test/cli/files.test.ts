@@ -57,6 +57,8 @@ test.each([
 });
 
 test.each([
+  ["a code fence", "```yaml\nkind: A\n```\n", /yaml:1: .*code fence/],
+  ["a no-break space", "a: 1\nb:\u00a02\nc: 3\n", /yaml:2: .*no-break space/],
   ["deep brackets", nested(200_000), /128 levels/],
   ["deep lists", "- ".repeat(200_000), /128 levels/],
   ["deep maps", lines(200, (n) => `${" ".repeat(n)}a:`), /128 levels/],
