@@ -13,10 +13,15 @@ const pending = z
   .transform((value): Duration => value ?? "0s");
 
 const override = z.strictObject({
-  enabled: flag.optional().describe("false removes the alert."),
-  threshold: numeric(z.number().min(0)).optional().describe("In the unit of the alert's own threshold."),
-  for: pending.optional().describe("How long the condition must hold."),
-  severity: z.enum(SEVERITIES).optional().describe("critical pages, warning goes to chat or mail, info to nobody."),
+  enabled: flag.optional().describe("false removes the alert. Default: true."),
+  threshold: numeric(z.number().min(0))
+    .optional()
+    .describe("In the unit of the alert's own threshold. Default: the alert's own."),
+  for: pending.optional().describe("How long the condition must hold. Default: the alert's own."),
+  severity: z
+    .enum(SEVERITIES)
+    .optional()
+    .describe("critical pages, warning goes to chat or mail, info to nobody. Default: the alert's own."),
 });
 
 function queryProblem(expr: string): string | undefined {
@@ -37,10 +42,14 @@ const ruleName = z.string().regex(/^[A-Za-z_:][\w:]*$/, 'is not a rule name. Use
 const template = z.string().superRefine(rule(templateProblem));
 
 const ruleFields = z.strictObject({
-  alert: ruleName.optional().describe("An alert's name. That of a shipped alert replaces it."),
-  record: ruleName.optional().describe("The name of the series that a recording rule writes."),
+  alert: ruleName.optional().describe("An alert's name. That of a shipped alert replaces it. Default: none."),
+  record: ruleName.optional().describe("The name of the series that a recording rule writes. Default: none."),
   expr: scalarText(z.string().superRefine(rule(queryProblem))).describe("PromQL."),
-  labels: z.record(z.string(), scalarText(template)).superRefine(rule(labelsProblem)).optional(),
+  labels: z
+    .record(z.string(), scalarText(template))
+    .superRefine(rule(labelsProblem))
+    .optional()
+    .describe("Labels to add. Default: none."),
   for: pending.optional().describe("How long the query must hold. Default: it fires at once."),
   severity: z.enum(SEVERITIES).optional().describe("Default: warning."),
   summary: template.optional().describe("Default: the name."),
@@ -64,13 +73,13 @@ function effective(options: AlertOptions, context: z.RefinementCtx): void {
 
 export const alerts = z
   .strictObject({
-    overrides: z.record(z.string(), override).optional().describe("Changes to alerts, by name."),
+    overrides: z.record(z.string(), override).optional().describe("Changes to alerts, by name. Default: none."),
     rules: z
       .array(ruleFields.superRefine(rule(kindProblem)))
       .superRefine(distinct((one) => JSON.stringify([one.alert, one.record, one.severity ?? "warning", one.labels])))
       .transform((rules) => rules as (OwnAlert | Recording)[])
       .optional()
-      .describe("Your own alerts and recording rules, evaluated in this order."),
+      .describe("Your own alerts and recording rules, evaluated in this order. Default: none."),
     runbookBaseUrl: z
       .string()
       .regex(

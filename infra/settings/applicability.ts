@@ -1,3 +1,4 @@
+import { absentPartProblems, placementProblems } from "../../components/observability/part-problems";
 import { type Path, valueAt } from "../../components/support/values";
 import { DEFAULT_EXISTING_CLASS } from "./adoption";
 import type { Problem } from "./problems";
@@ -24,7 +25,7 @@ function* refuse(stated: StatedSettings, keys: string[], message: string): Gener
 
 const AWS_ONLY = [
   ...["existing", "network", "cluster", "nodes", "storage", "fargate", "tags", "cost", "protect"],
-  ...["install.ebsDriver", "metrics.remoteWrite.workspace", "grafana.loadBalancer"],
+  ...["install.ebsDriver", "metrics.remoteWrite.workspace"],
 ];
 
 function* existingConflicts(stated: StatedSettings, { region, makesNodes, install }: Settings): Generator<Conflict> {
@@ -61,16 +62,27 @@ function* existingConflicts(stated: StatedSettings, { region, makesNodes, instal
 
 /** What each signal's absence would leave silently undone. Settings that only tune a signal may stay. */
 const NEEDED_BY = {
-  metrics: ["metrics.remoteWrite", "slos", "alerts.rules", "logs.recordingRules"],
+  metrics: ["metrics.remoteWrite", "alerts.rules"],
   logs: ["existing.buckets.loki", "logs.alerts", "logs.recordingRules"],
   traces: ["existing.buckets.tempo", "traces.export"],
 };
+
+/** What `ObservabilityStack` would refuse, found here so that it is reported with the stack file's other mistakes. */
+function* partConflicts(settings: Settings): Generator<Conflict> {
+  const problems = [...absentPartProblems(settings)];
+  if (settings.local) problems.push(...placementProblems({ ...settings, eks: false }));
+  for (const [path, message] of problems) {
+    // The report quotes the value itself.
+    yield { needs: [], path, message: message.replace(/^"[^"]*" /, "") };
+  }
+}
 
 /** Stated settings that contradict where the stack runs, or need something that is left out. */
 export function* inapplicable(stated: StatedSettings, settings: Settings): Generator<Conflict> {
   if (stated.local)
     yield* refuse(stated, AWS_ONLY, "applies to AWS, and this stack is local. Remove it, or remove local.");
   else yield* existingConflicts(stated, settings);
+  yield* partConflicts(settings);
   for (const signal of ["metrics", "logs", "traces"] as const) {
     if (stated[signal]?.enabled !== false) continue;
     yield* refuse(

@@ -11,7 +11,14 @@ const percentage = z.preprocess((value) => (typeof value === "string" ? value.re
 const wait = text.transform((value) => (value === "0" ? "0s" : value) as Duration);
 
 const match = z.union(
-  [text, z.strictObject({ not: text.optional(), regex: text.optional(), notRegex: text.optional() })],
+  [
+    text,
+    z.strictObject({
+      not: text.optional().describe("A value that the label must not have. Default: none."),
+      regex: text.optional().describe("An RE2 expression that it must match. Default: none."),
+      notRegex: text.optional().describe("An RE2 expression that it must not match. Default: none."),
+    }),
+  ],
   { error: 'is not a matcher. Write a value, or one of not, regex and notRegex, as in { regex: "5.." }.' },
 );
 
@@ -19,14 +26,17 @@ const metric = z
   .strictObject({
     name: text.describe("Unique in the autoscaler, such as requests_per_second."),
     target: number.describe("The value for each pod that scaling aims at."),
-    rate: z.string().optional().describe("A counter, whose rate a second is taken for each pod."),
-    gauge: z.string().optional().describe("A gauge, taken for each pod."),
-    query: z.string().optional().describe("PromQL for one number, such as a queue's length."),
+    rate: z.string().optional().describe("A counter, whose rate a second is taken for each pod. Default: none."),
+    gauge: z.string().optional().describe("A gauge, taken for each pod. Default: none."),
+    query: z.string().optional().describe("PromQL for one number, such as a queue's length. Default: none."),
     logField: z
       .union([z.string(), z.array(text)])
       .optional()
-      .describe("A number in the pods' JSON logs."),
-    matchers: z.record(z.string(), match).optional().describe("Which series of rate or gauge count, by label."),
+      .describe("A number in the pods' JSON logs. Default: none."),
+    matchers: z
+      .record(z.string(), match)
+      .optional()
+      .describe("Which series of rate or gauge count, by label. Default: all."),
     window: duration.optional().describe("For rate and logField. Default: 2m."),
     quantile: number.optional().describe("For logField. Default: 0.95."),
     app: text.optional().describe("For logField: the logs' app label."),
@@ -41,16 +51,16 @@ const autoscaler = z
     namespace: text.describe("The Deployment's namespace."),
     minReplicas: number.optional().describe("Default: 1."),
     maxReplicas: number.describe("The most pods."),
-    cpu: percentage.optional().describe("The CPU use to aim at, as a percentage of requests."),
-    memory: percentage.optional().describe("The memory use to aim at, as a percentage of requests."),
-    metrics: z.array(metric).optional().describe("Whichever asks for the most pods decides."),
+    cpu: percentage.optional().describe("The CPU use to aim at, as a percentage of requests. Default: none."),
+    memory: percentage.optional().describe("The memory use to aim at, as a percentage of requests. Default: none."),
+    metrics: z.array(metric).optional().describe("Whichever asks for the most pods decides. Default: none."),
     stabilization: z
       .strictObject({
         up: wait.optional().describe("Default: 1m."),
         down: wait.optional().describe("Default: 5m."),
       })
       .optional()
-      .describe("How long a need for more pods, or for fewer, must last."),
+      .describe("How long a need for more pods, or for fewer, must last. Default: each key's own."),
   })
   .superRefine((spec, context) => {
     for (const [path, message] of autoscalerProblems(spec)) context.addIssue({ code: "custom", path, message });
@@ -59,4 +69,4 @@ const autoscaler = z
 export const autoscalers = z
   .array(autoscaler)
   .superRefine(distinct(({ namespace, deployment }) => `${namespace}/${deployment}`, "deployment"))
-  .describe("Scale Deployments on CPU, memory, metrics or logs.");
+  .describe("Scale Deployments on CPU, memory, metrics or logs. Default: none.");

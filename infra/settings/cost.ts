@@ -17,7 +17,7 @@ export const cost = z
     loadBalancerLcus: amount("Average capacity units of each load balancer."),
     jobMinutes: amount("How long a Job's pod runs on Fargate, its image pull included."),
   })
-  .describe("The usage that the cost estimate assumes. It changes nothing that is deployed.");
+  .describe("The usage that the cost estimate assumes. It changes nothing that is deployed. Default: by size.");
 
 export type Usage = Required<z.output<typeof cost>>;
 

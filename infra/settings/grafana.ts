@@ -43,16 +43,22 @@ function readJson(file: string): Values {
 
 const dashboard = z
   .strictObject({
-    file: z.string().min(1).optional().describe("A dashboard's JSON, by its path from the folder of Pulumi.yaml."),
-    id: count(1, 999_999).optional().describe("A dashboard's id on grafana.com, in place of a file."),
-    revision: count(1, 999_999).optional().describe("Its revision there. Required with id."),
+    file: z
+      .string()
+      .min(1)
+      .optional()
+      .describe("A dashboard's JSON, by its path from the folder of Pulumi.yaml. Default: none."),
+    id: count(1, 999_999).optional().describe("A dashboard's id on grafana.com, in place of a file. Default: none."),
+    revision: count(1, 999_999).optional().describe("Its revision there. Required with id. Default: none."),
     dataSources: z
       .record(
         z.string().regex(/^\w[\w .-]*$/, "is not a placeholder's name. Write it bare, as in DS_PROMETHEUS."),
         z.string().regex(/^[\w-]{1,40}$/, "is not a data source's uid. Write one such as prometheus."),
       )
       .optional()
-      .describe("A data source's uid for each placeholder that is not recognised, such as { DS_METRICS: prometheus }."),
+      .describe(
+        "A data source's uid for each placeholder that is not recognised, such as { DS_METRICS: prometheus }. Default: none.",
+      ),
   })
   .transform(({ file, id, revision, dataSources }, context): JsonDashboard | CatalogDashboard => {
     const refuse = (message: string, ...path: string[]): never => {
@@ -94,12 +100,16 @@ const certificateArn = z
     /^arn:aws[a-z-]*:acm:[a-z0-9-]+:\d{12}:certificate\/[\w-]+$/,
     "is not an ACM certificate's ARN. Write arn:aws:acm:REGION:ACCOUNT:certificate/ID.",
   )
-  .describe("An ACM certificate in the stack's region. Grafana is then served on 443 only.");
+  .describe(
+    "An ACM certificate in the stack's region. Grafana is then served on 443 only. Default, when internal: none.",
+  );
 
 const hostname = z
   .string(required("the name on its certificate"))
   .regex(z.regexes.domain, "is not a host name. Write one such as grafana.example.com, with no scheme or path.")
-  .describe("The name that you point at the load balancer. Grafana uses it in links and redirects.");
+  .describe(
+    "The name that you point at the load balancer. Grafana uses it in links and redirects. Default, when internal: none.",
+  );
 
 const sourceRanges = z
   .array(z.string().superRefine(rule(sourceRangeProblem)), required("the networks that may connect"))
@@ -110,12 +120,17 @@ const access = z.strictObject({ certificateArn, hostname, sourceRanges });
 
 const loadBalancer = z.discriminatedUnion(
   "scheme",
-  [access.partial().extend({ scheme: z.literal("internal") }), access.extend({ scheme: z.literal("public") })],
+  [
+    access.partial().extend({ scheme: z.literal("internal").describe("internal is reached from private networks.") }),
+    access.extend({ scheme: z.literal("public").describe("public is reached from the internet.") }),
+  ],
   { error: "is not understood. Write { scheme: internal } or { scheme: public, ... }." },
 );
 
 export const grafana = z.strictObject({
-  dashboards: dashboards.optional().describe("Your own dashboards, each by file or by grafana.com id and revision."),
+  dashboards: dashboards
+    .optional()
+    .describe("Your own dashboards, each by file or by grafana.com id and revision. Default: none."),
   loadBalancer: loadBalancer.optional().describe("A Network Load Balancer in front of Grafana. Default: none."),
 }) satisfies z.ZodType<GrafanaOptions>;
 

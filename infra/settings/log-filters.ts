@@ -30,19 +30,22 @@ const dropRule = z
         .regex(/^[a-z0-9*?-]+$/, "is not a namespace. Use lower-case letters, digits, - and the wildcards * and ?."),
     )
       .optional()
-      .describe("The namespace of the lines to drop; * and ? are wildcards."),
+      .describe("The namespace of the lines to drop; * and ? are wildcards. Default: any."),
     level: z
       .union([level, z.array(level).min(1)], {
         error: `is not a level. Use one of ${LOG_LEVELS.join(", ")}, or a list.`,
       })
       .optional()
-      .describe("The level of the lines to drop, or a list of levels."),
-    pattern: pattern.optional().describe("An RE2 expression found in the lines to drop."),
+      .describe("The level of the lines to drop, or a list of levels. Default: any."),
+    pattern: pattern.optional().describe("An RE2 expression found in the lines to drop. Default: any."),
   })
   .superRefine(rule(emptyRuleProblem));
 
 export const LOG_FILTER_FIELDS = {
-  mask: z.array(pattern).optional().describe("RE2 expressions whose matches are masked in logs."),
+  mask: z.array(pattern).optional().describe("RE2 expressions whose matches are masked in logs. Default: none."),
   maskDefaults: flag.optional().describe("Whether passwords, tokens, keys and card numbers are masked. Default: true."),
-  drop: z.array(dropRule).optional().describe("Lines that meet every condition of one of these rules are not stored."),
+  drop: z
+    .array(dropRule)
+    .optional()
+    .describe("Lines that meet every condition of one of these rules are not stored. Default: none."),
 };

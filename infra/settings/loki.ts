@@ -10,12 +10,12 @@ import { count, distinct, duration, rule, scalarText } from "./fields";
 const period = duration.refine((kept) => toSeconds(kept) >= DAY, "is shorter than Loki's minimum. Write 1d or more.");
 
 const limits = z.strictObject({
-  ingestionRateMiB: count(1, 10_000).optional().describe("MiB a second that a tenant may send."),
-  streamRateMiB: count(1, 1000).optional().describe("MiB a second of one stream."),
-  maxStreams: count(1, 10_000_000).optional().describe("Streams that a tenant may write to at once."),
-  maxQuerySeries: count(1, 1_000_000).optional().describe("Series that a metric query may return."),
-  maxQueryLines: count(1, 1_000_000).optional().describe("Lines that a log query may return."),
-  queryParallelism: count(1, 2048).optional().describe("Pieces of one query that run at once."),
+  ingestionRateMiB: count(1, 10_000).optional().describe("MiB a second that a tenant may send. Default: by size."),
+  streamRateMiB: count(1, 1000).optional().describe("MiB a second of one stream. Default: by size."),
+  maxStreams: count(1, 10_000_000).optional().describe("Streams that a tenant may write to at once. Default: by size."),
+  maxQuerySeries: count(1, 1_000_000).optional().describe("Series that a metric query may return. Default: by size."),
+  maxQueryLines: count(1, 1_000_000).optional().describe("Lines that a log query may return. Default: by size."),
+  queryParallelism: count(1, 2048).optional().describe("Pieces of one query that run at once. Default: by size."),
 });
 
 const retentionRules = z
@@ -43,7 +43,7 @@ const tenant = z.strictObject({
     .min(1, "is empty. List a namespace, or remove the tenant.")
     .describe("Names, with * and ? as wildcards."),
   retention: period.optional().describe("Default: retention.logs."),
-  retentionRules: retentionRules.optional().describe("Tried before logs.retentionRules."),
+  retentionRules: retentionRules.optional().describe("Tried before logs.retentionRules. Default: none."),
   limits: limits.optional().describe("Default: logs.limits."),
 });
 
@@ -71,9 +71,16 @@ function labelsProblem(labels: Record<string, string>): string | undefined {
 }
 
 const RULE_FIELDS = {
-  name: z.string().regex(/^[A-Za-z_:][\w:]*$/, 'is not a rule name. Use letters, digits, "_" and ":".'),
+  name: z
+    .string()
+    .regex(/^[A-Za-z_:][\w:]*$/, 'is not a rule name. Use letters, digits, "_" and ":".')
+    .describe("The alert's name, or that of the recorded series."),
   expr: z.string().superRefine(rule(ruleQueryProblem)).describe("A LogQL metric query."),
-  labels: z.record(z.string(), scalarText(template)).superRefine(rule(labelsProblem)).optional(),
+  labels: z
+    .record(z.string(), scalarText(template))
+    .superRefine(rule(labelsProblem))
+    .optional()
+    .describe("Labels to add. Default: none."),
   tenant: scalarText(z.string())
     .optional()
     .describe('Default: the tenant of the namespace="…" in the query, or else every tenant.'),
@@ -87,8 +94,8 @@ const alert = z.strictObject({
     .describe("How long the query must hold. Default: it fires at once."),
   severity: z.enum(["critical", "warning", "info"]).optional().describe("Default: warning."),
   summary: template.optional().describe("Default: the name."),
-  description: template.optional(),
-  runbookUrl: template.optional(),
+  description: template.optional().describe("The notification's text. Default: none."),
+  runbookUrl: template.optional().describe("A link to a runbook. Default: none."),
 });
 
 export const LOKI_FIELDS = {
@@ -102,18 +109,22 @@ export const LOKI_FIELDS = {
     .superRefine(distinct(({ name }) => name, "name"))
     .superRefine(reachable)
     .optional()
-    .describe("A namespace goes to the first tenant that matches it, or else to the tenant named default."),
-  retentionRules: retentionRules.optional().describe("Periods by stream selector. The first match wins."),
+    .describe(
+      "A namespace goes to the first tenant that matches it, or else to the tenant named default. Default: none.",
+    ),
+  retentionRules: retentionRules
+    .optional()
+    .describe("Periods by stream selector. The first match wins. Default: none."),
   alerts: z
     .array(alert)
     .superRefine(distinct((one) => JSON.stringify([one.name, one.tenant, one.severity, one.labels]), "name"))
     .optional()
-    .describe("LogQL alerts. One with the name of a shipped alert replaces it."),
+    .describe("LogQL alerts. One with the name of a shipped alert replaces it. Default: none."),
   recordingRules: z
     .array(z.strictObject(RULE_FIELDS))
     .superRefine(distinct((one) => JSON.stringify([one.name, one.tenant, one.labels]), "name"))
     .optional()
-    .describe("LogQL queries whose series are written to Prometheus."),
+    .describe("LogQL queries whose series are written to Prometheus. Default: none."),
 };
 
 /** Refuses a rule for a tenant that does not exist. */

@@ -25,15 +25,21 @@ const plainName = scalarText(
 const TAKEN_LABELS = ["__name__", "cluster", "env", "job", "instance", "namespace", "pod", "container", "node"];
 
 const remoteWriteFields = z.strictObject({
-  url: z.string().optional().describe("Any remote write endpoint."),
+  url: z.string().optional().describe("Any remote write endpoint. Default: none."),
   workspace: z
     .string()
     .superRefine(rule(workspaceProblem))
     .optional()
-    .describe("In place of url: the id or ARN of an Amazon Managed Prometheus workspace."),
-  basicAuth: z.strictObject({ secretName, usernameKey: key("username"), passwordKey: key("password") }).optional(),
-  bearerToken: z.strictObject({ secretName, key: key("token") }).optional(),
-  tenant: plainName.optional().describe("Sent as X-Scope-OrgID."),
+    .describe("In place of url: the id or ARN of an Amazon Managed Prometheus workspace. Default: none."),
+  basicAuth: z
+    .strictObject({ secretName, usernameKey: key("username"), passwordKey: key("password") })
+    .optional()
+    .describe("A user name and password, from a Secret. Default: none."),
+  bearerToken: z
+    .strictObject({ secretName, key: key("token") })
+    .optional()
+    .describe("A token, from a Secret. Default: none."),
+  tenant: plainName.optional().describe("Sent as X-Scope-OrgID. Default: none."),
   cluster: plainName
     .optional()
     .describe("The cluster label in the store. Default: the EKS cluster's name, or the environment with local."),
@@ -77,5 +83,5 @@ export const metrics = z.strictObject({
   remoteWrite: remoteWriteFields
     .superRefine(checkDestination)
     .optional()
-    .describe("Also sends every sample to a long-term store."),
+    .describe("Also sends every sample to a long-term store. Default: none."),
 });

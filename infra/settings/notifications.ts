@@ -25,41 +25,59 @@ const NOT_A_URL = "is not a URL. Write one that starts with https:// or http://.
 const secret = scalarText(z.string().trim().min(1)).describe("A Pulumi secret.");
 const secretUrl = secret.refine((text) => text === ENCRYPTED || isUrl(text), NOT_A_URL).describe("A Pulumi secret.");
 const address = z.string().regex(/[^\s@]@[^\s@]/, "is not a mail address. Write one such as ops@example.com.");
-const webhook = { url: secretUrl, bearerToken: secret.optional() };
+const webhook = { url: secretUrl, bearerToken: secret.optional().describe("A Pulumi secret. Default: none.") };
 
 const receiver = z.strictObject({
-  name: plain,
+  name: plain.describe("For routes to refer to."),
   severities: z
     .array(z.enum(SEVERITIES))
     .min(1)
     .optional()
     .describe("Default: critical for PagerDuty, and critical and warning for the rest."),
-  slack: z.strictObject({ webhookUrl: secretUrl, channel: plain.optional() }).optional(),
-  pagerduty: z.strictObject({ routingKey: secret, url: z.string().refine(isUrl, NOT_A_URL).optional() }).optional(),
-  teams: z.strictObject({ webhookUrl: secretUrl }).optional(),
+  slack: z
+    .strictObject({ webhookUrl: secretUrl, channel: plain.optional().describe("Default: the webhook's own channel.") })
+    .optional()
+    .describe("A Slack incoming webhook. Default: none."),
+  pagerduty: z
+    .strictObject({
+      routingKey: secret,
+      url: z
+        .string()
+        .refine(isUrl, NOT_A_URL)
+        .optional()
+        .describe("The Events API's address. Default: PagerDuty's own."),
+    })
+    .optional()
+    .describe("A PagerDuty Events API v2 integration. Default: none."),
+  teams: z.strictObject({ webhookUrl: secretUrl }).optional().describe("A Microsoft Teams webhook. Default: none."),
   email: z
     .strictObject({
-      to: address,
-      from: address,
-      smarthost: z.string().regex(/^[\w.-]+:\d{1,5}$/, "is not host:port. Write one such as smtp.example.com:587."),
-      username: plain.optional(),
-      password: secret.optional(),
+      to: address.describe("The recipient."),
+      from: address.describe("The sender."),
+      smarthost: z
+        .string()
+        .regex(/^[\w.-]+:\d{1,5}$/, "is not host:port. Write one such as smtp.example.com:587.")
+        .describe("The SMTP server, as host:port."),
+      username: plain.optional().describe("The SMTP user. Default: no authentication."),
+      password: secret.optional().describe("A Pulumi secret. Default: none."),
       requireTls: flag.optional().describe("Default: true."),
     })
-    .optional(),
-  webhook: z.strictObject(webhook).optional(),
+    .optional()
+    .describe("Mail over SMTP. Default: none."),
+  webhook: z.strictObject(webhook).optional().describe("Any endpoint that takes Alertmanager's JSON. Default: none."),
 });
 
 const route = z.strictObject({
-  name: plain.optional().describe("For maintenance windows to refer to."),
-  team: plain.optional().describe("The alert's team label."),
+  name: plain.optional().describe("For maintenance windows to refer to. Default: none."),
+  team: plain.optional().describe("The alert's team label. Default: any."),
   namespaces: z
     .array(
       scalarText(z.string().regex(/^[a-z0-9*?-]+$/, "is not a namespace. Write a name, or a pattern such as shop-*.")),
     )
     .min(1)
-    .optional(),
-  labels: z.record(label, plain).optional().describe("Other labels, by exact value."),
+    .optional()
+    .describe("The alert's namespace; * and ? are wildcards. Default: any."),
+  labels: z.record(label, plain).optional().describe("Other labels, by exact value. Default: any."),
   receivers: names.optional().describe("The default receivers fill in for a missing pager or chat."),
 });
 
@@ -75,7 +93,7 @@ function isTimeZone(timeZone: string): boolean {
 }
 
 const window = z.strictObject({
-  name: plain,
+  name: plain.describe("The window's name."),
   start: plain.describe('"22:00" for a recurring window, or "2027-03-06 22:00" for a single one.'),
   end: plain.describe("In the form of start."),
   weekdays: z.array(z.enum(WEEKDAYS)).min(1).optional().describe("The days on which it starts. Default: every day."),
@@ -99,15 +117,18 @@ const grouping = z.strictObject({
 
 export const notifications = z
   .strictObject({
-    receivers: z.array(receiver).optional().describe("Each has one of slack, pagerduty, teams, email and webhook."),
+    receivers: z
+      .array(receiver)
+      .optional()
+      .describe("Each has one of slack, pagerduty, teams, email and webhook. Default: none."),
     defaultReceivers: names.optional().describe("Default: the receivers that no route names."),
-    routes: z.array(route).optional().describe("The first that matches takes the alert."),
-    grouping: grouping.optional(),
-    maintenance: z.array(window).optional().describe("Times at which nobody is told."),
+    routes: z.array(route).optional().describe("The first that matches takes the alert. Default: none."),
+    grouping: grouping.optional().describe("How alerts are gathered into messages. Default: each key's own."),
+    maintenance: z.array(window).optional().describe("Times at which nobody is told. Default: none."),
     deadMansSwitch: z
       .strictObject({ ...webhook, interval: duration.optional().describe("Default: 1m.") })
       .optional()
-      .describe("Called for as long as alerting works."),
+      .describe("Called for as long as alerting works. Default: none."),
   })
   .transform((stated, context) => {
     // That each receiver is of one kind, as the type says, is among the problems looked for.
@@ -116,7 +137,7 @@ export const notifications = z
       context.addIssue({ code: "custom", path: [...path], message });
     return options;
   })
-  .describe("Who is told of an alert.");
+  .describe("Who is told of an alert. Default: nobody.");
 
 /**
  * Secrets that the stack file holds in clear. `plan` sees each encrypted value as such. Pulumi decrypts them all and

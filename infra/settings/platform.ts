@@ -53,8 +53,11 @@ const access = z.strictObject({
     .regex(
       /^arn:[\w-]+:iam::\d{12}:(role|user)\/.+$/,
       "is not the ARN of an IAM role or user. Write one such as arn:aws:iam::111122223333:role/oncall.",
-    ),
-  level: z.enum(Object.keys(ACCESS_POLICIES) as (keyof typeof ACCESS_POLICIES)[]),
+    )
+    .describe("An IAM role or user."),
+  level: z
+    .enum(Object.keys(ACCESS_POLICIES) as (keyof typeof ACCESS_POLICIES)[])
+    .describe("The EKS access policy that it gets."),
   namespaces: z.array(z.string()).min(1).optional().describe("Default: every namespace."),
 });
 
@@ -67,7 +70,9 @@ export const cluster = z.strictObject({
   access: z
     .record(shortName, access)
     .optional()
-    .describe("Access entries by name. Leave out the identity that creates the cluster: it is an admin already."),
+    .describe(
+      "Access entries by name. Leave out the identity that creates the cluster: it is an admin already. Default: none.",
+    ),
   logTypes: z
     .array(z.enum(CONTROL_PLANE_LOG_TYPES))
     .optional()
@@ -77,7 +82,14 @@ export const cluster = z.strictObject({
     .optional()
     .describe("How long CloudWatch keeps them. Default: 30d."),
   addonVersions: z
-    .strictObject(Object.fromEntries(ADDON_NAMES.map((name) => [name, z.string().optional()])))
+    .strictObject(
+      Object.fromEntries(
+        ADDON_NAMES.map((name) => [
+          name,
+          z.string().optional().describe(`The version of ${name}. Default: EKS's default.`),
+        ]),
+      ),
+    )
     .optional()
     .describe("Default: EKS's default version of each add-on."),
 });
@@ -98,7 +110,9 @@ export const nodes = z.strictObject({
     .optional()
     .describe("The autoscaler's limit in each storage zone. Default: 6 for size large, else 3."),
   diskGiB: count(20, 16_384).optional().describe("Each node's root disk. Default: 20, 40 or 50, by size."),
-  autoscaler: flag.optional().describe("Install Cluster Autoscaler. Default: false for size small, else true."),
+  autoscaler: flag
+    .optional()
+    .describe("Install Cluster Autoscaler. Default: true for sizes medium and large, but false with existing.cluster."),
 });
 
 export const storage = z.strictObject({
@@ -114,16 +128,18 @@ const selector = z
       .regex(
         /^[a-z0-9*?-]{1,63}$/,
         'is not a namespace. Use lower-case letters, digits and "-", with * and ? as wildcards.',
-      ),
+      )
+      .describe("A namespace; * and ? are wildcards."),
     labels: z
       .record(z.string(), scalarText(z.string()))
       .refine((labels) => Object.keys(labels).length <= 5, "has more than the five labels EKS allows. Remove some.")
-      .optional(),
+      .optional()
+      .describe("Labels that a pod must all carry. Default: every pod of the namespace."),
   })
   .superRefine(rule(selectorProblem, "namespace"));
 
 const profile = z.strictObject({
-  name: shortName,
+  name: shortName.describe("The profile's name."),
   selectors: z
     .array(selector)
     .min(1, "is empty. Add one, such as { namespace: default }.")
@@ -131,7 +147,8 @@ const profile = z.strictObject({
     .refine((selectors) => selectors.length <= MAX_SELECTORS, {
       error: `has more than the ${MAX_SELECTORS} selectors EKS allows in a profile. Move the rest to another profile.`,
       when: ({ value }) => Array.isArray(value),
-    }),
+    })
+    .describe("Up to five. A pod that matches any runs on Fargate."),
 });
 
 export const fargate = z.strictObject({
@@ -139,7 +156,9 @@ export const fargate = z.strictObject({
     .array(profile)
     .superRefine(distinct(({ name }) => name, "name"))
     .optional()
-    .describe("Which pods run on Fargate; an empty list for none. Default: the default namespace."),
+    .describe(
+      "Which pods run on Fargate; an empty list for none. Default: the default namespace, or none with existing.cluster.",
+    ),
   cloudWatchLogs: z
     .strictObject({
       enabled: flag.optional().describe("Default: false."),
@@ -149,7 +168,7 @@ export const fargate = z.strictObject({
         .describe("How long CloudWatch keeps them. Default: 30d."),
     })
     .optional()
-    .describe("An unmasked copy of Fargate pods' logs in CloudWatch, beside Loki's."),
+    .describe("An unmasked copy of Fargate pods' logs in CloudWatch, beside Loki's. Default: off."),
 });
 
 export const tags = z.record(

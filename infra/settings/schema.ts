@@ -58,15 +58,15 @@ const names = z
   .optional();
 
 const external = z.strictObject({
-  secrets: names,
-  configMaps: names,
-  serviceAccounts: names,
-  storageClasses: names,
-  services: names,
-  claims: names,
-  deployments: names,
-  priorityClasses: names,
-  dataSources: z.array(z.string()).optional(),
+  secrets: names.describe("Secrets of yours. Default: none."),
+  configMaps: names.describe("ConfigMaps of yours. Default: none."),
+  serviceAccounts: names.describe("ServiceAccounts of yours. Default: none."),
+  storageClasses: names.describe("StorageClasses of yours. Default: none."),
+  services: names.describe("Services of yours. Default: none."),
+  claims: names.describe("PersistentVolumeClaims of yours. Default: none."),
+  deployments: names.describe("Deployments of yours. Default: none."),
+  priorityClasses: names.describe("PriorityClasses of yours. Default: none."),
+  dataSources: z.array(z.string()).optional().describe("Grafana data sources of yours, by uid. Default: none."),
 });
 
 /** Every `eks-observability:` key. Each is optional. */
@@ -82,33 +82,42 @@ export const SETTINGS = {
   protect: flag.describe(
     "Protect the cluster and buckets, and retain volumes. Default: true for size large and for a stack named prod or production.",
   ),
-  retention: retention.describe("How long each signal is kept."),
+  retention: retention.describe("How long each signal is kept. Default: each signal's own."),
   existing,
   local,
   install,
   mirrors,
-  network,
-  cluster,
-  nodes,
-  storage,
-  fargate,
-  metrics,
-  logs,
-  traces,
-  alerts,
+  network: network.describe("The VPC that the stack makes. Default: by size."),
+  cluster: cluster.describe("The EKS cluster that the stack makes. Default: each key's own."),
+  nodes: nodes.describe(
+    "EC2 managed node groups, one for each storage zone. Default: by size, or none with existing.cluster.",
+  ),
+  storage: storage.describe("Where volumes are made. Default: by size."),
+  fargate: fargate.describe("Pods on Fargate. Default: the default namespace's, or none with existing.cluster."),
+  metrics: metrics.describe("Prometheus: scraping and remote write. Default: on."),
+  logs: logs.describe("Loki and the log pipeline. Default: on."),
+  traces: traces.describe("Tempo and the trace pipeline. Default: on."),
+  alerts: alerts.describe("Changes to the shipped alerts, and your own. Default: the shipped alerts."),
   notifications,
   slos,
-  grafana,
+  grafana: grafana.describe("Your own dashboards, and a load balancer. Default: neither."),
   autoscalers,
-  demo,
-  tags: tags.describe("Tags for every AWS resource that takes them."),
+  demo: demo.describe("A demo application. Default: off."),
+  tags: tags.describe("Tags for every AWS resource that takes them. Default: only eks-observability/environment."),
   cost,
   external: external.describe(
-    "Objects that you make yourself, as name or namespace/name, and data sources by uid, so that check accepts references to them.",
+    "Objects that you make yourself, as name or namespace/name, and data sources by uid, so that check accepts references to them. Default: none.",
   ),
   helmValues: z
-    .strictObject(Object.fromEntries(RELEASE_NAMES.map((release) => [release, overrides.optional()])))
-    .describe("Helm values by release name, deep-merged last. No nulls and no secrets."),
+    .strictObject(
+      Object.fromEntries(
+        RELEASE_NAMES.map((release) => [
+          release,
+          overrides.optional().describe(`Values for the ${release} release. Default: none.`),
+        ]),
+      ),
+    )
+    .describe("Helm values by release name, deep-merged last. No nulls and no secrets. Default: none."),
 };
 
 /** What a stack file states, before defaults. */

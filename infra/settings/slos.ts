@@ -6,7 +6,14 @@ import { distinct, duration, numeric, scalarText } from "./fields";
 const text = scalarText(z.string());
 
 const match = z.union(
-  [text, z.strictObject({ not: text.optional(), regex: text.optional(), notRegex: text.optional() })],
+  [
+    text,
+    z.strictObject({
+      not: text.optional().describe("A value that the label must not have. Default: none."),
+      regex: text.optional().describe("An RE2 expression that it must match. Default: none."),
+      notRegex: text.optional().describe("An RE2 expression that it must not match. Default: none."),
+    }),
+  ],
   { error: 'is not a matcher. Write a value, or one of not, regex and notRegex, as in { regex: "5.." }.' },
 );
 
@@ -28,13 +35,18 @@ const slo = z
       .optional()
       .describe("A good request takes no longer than this bucket bound, such as 250ms. Default: it does not fail."),
     window: duration.optional().describe("The period of the error budget, at least 1d. Default: 30d."),
-    team: text.optional().describe("The team label, for routing."),
-    matchers: matchers.optional().describe("Which series count, by label. Required with counter or histogram."),
+    team: text.optional().describe("The team label, for routing. Default: none."),
+    matchers: matchers
+      .optional()
+      .describe("Which series count, by label. Required with counter or histogram. Default: none."),
     counter: z
       .strictObject({
         name: z.string().describe("The counter of requests."),
-        errors: matchers.optional().describe("What marks a failed request."),
-        errorCounter: z.string().optional().describe("The counter of failed requests, where it is another metric."),
+        errors: matchers.optional().describe("What marks a failed request. Default: none."),
+        errorCounter: z
+          .string()
+          .optional()
+          .describe("The counter of failed requests, where it is another metric. Default: none."),
       })
       .optional()
       .describe("The application's own counter, for availability. Default: span metrics."),
@@ -53,4 +65,4 @@ const slo = z
 export const slos = z
   .array(slo)
   .superRefine(distinct(({ name }) => name, "name"))
-  .describe("Service level objectives, each with burn-rate alerts and its budget left.");
+  .describe("Service level objectives, each with burn-rate alerts and its budget left. Default: none.");

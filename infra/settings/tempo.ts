@@ -40,5 +40,5 @@ const kafka = z.strictObject({
 
 export const TEMPO_FIELDS = {
   mode: z.enum(TRACES_MODES).optional().describe("distributed needs traces.kafka. Default: monolithic."),
-  kafka: kafka.optional().describe("Your own Kafka, for distributed mode."),
+  kafka: kafka.optional().describe("Your own Kafka, for distributed mode. Default: none."),
 };

@@ -18,18 +18,18 @@ function waitProblem(tail: { slowerThan?: Duration; decisionWait?: Duration }): 
 const sampling = z.discriminatedUnion(
   "mode",
   [
-    z.strictObject({ mode: z.literal("all") }),
+    z.strictObject({ mode: z.literal("all").describe("all keeps every trace.") }),
     z.strictObject({
-      mode: z.literal("percentage"),
+      mode: z.literal("percentage").describe("percentage keeps a share."),
       percentage: percentage.describe("The share of traces to keep, from 0 to 100."),
     }),
     z.strictObject({
-      mode: z.literal("rate-limit"),
+      mode: z.literal("rate-limit").describe("rate-limit keeps traces up to a rate."),
       spansPerSecond: count(1, 10_000_000).describe("For all of the gateway's replicas together."),
     }),
     z
       .strictObject({
-        mode: z.literal("tail"),
+        mode: z.literal("tail").describe("tail keeps slow and failed traces, and a share of the rest."),
         slowerThan: duration.optional().describe("Keep traces that last longer, and those with an error. Default: 1s."),
         percentage: percentage.optional().describe("The share of the other traces to keep. Default: 10."),
         decisionWait: duration.optional().describe("From a trace's first span to its decision. Default: 30s."),
@@ -40,8 +40,14 @@ const sampling = z.discriminatedUnion(
 );
 
 const secretKey = z.strictObject({
-  secret: z.string().regex(/^[a-z0-9]([a-z0-9.-]{0,251}[a-z0-9])?$/, "is not a Secret's name."),
-  key: z.string().regex(/^[\w.-]{1,253}$/, "is not a Secret's key."),
+  secret: z
+    .string()
+    .regex(/^[a-z0-9]([a-z0-9.-]{0,251}[a-z0-9])?$/, "is not a Secret's name.")
+    .describe("A Secret of yours in the monitoring namespace."),
+  key: z
+    .string()
+    .regex(/^[\w.-]{1,253}$/, "is not a Secret's key.")
+    .describe("The Secret's key."),
 });
 
 // A problem is printed with the value at its path, so those about a credential point beside it.
@@ -80,8 +86,10 @@ const destination = z
     headers: z
       .record(z.string().regex(/^[\w.-]+$/, "is not a header's name."), headerValue)
       .optional()
-      .describe("Each header's value, as { secret, key } of a Secret in the monitoring namespace."),
-    ca: secretKey.optional().describe("The PEM certificate of a private authority, as { secret, key }."),
+      .describe("Each header's value, as { secret, key } of a Secret in the monitoring namespace. Default: none."),
+    ca: secretKey
+      .optional()
+      .describe("The PEM certificate of a private authority, as { secret, key }. Default: the public authorities."),
   })
   .superRefine(rule(({ endpoint }) => (hasCredentials(endpoint) ? CREDENTIALS_ADVICE : undefined), "headers"))
   .superRefine(rule(endpointProblem, "endpoint"))
@@ -99,7 +107,7 @@ export const TRACE_PIPELINE_FIELDS = {
     .max(5)
     .superRefine(distinct(({ name }) => name, "name"))
     .optional()
-    .describe("OTLP endpoints of your own, which get the same traces as Tempo."),
+    .describe("OTLP endpoints of your own, which get the same traces as Tempo. Default: none."),
   maxOperations: count(1, 100_000)
     .optional()
     .describe(
