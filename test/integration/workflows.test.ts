@@ -73,6 +73,11 @@ describe("the workflow files", () => {
     });
   });
 
+  it("neither preview nor deploy the local stack", () => {
+    expect(pullRequest.jobs.preview.strategy.matrix.stack).toEqual(Object.keys(deploy.jobs));
+    expect(steps.map((step) => step.with?.stack)).not.toContain("local");
+  });
+
   it("check every stack, and fail if any one does", () => {
     const npm = tempFile("npm", '#!/bin/sh\necho "checked $6"\ntest "$6" != "$FAILING"\n');
     chmodSync(npm, 0o755);
@@ -83,7 +88,7 @@ describe("the workflow files", () => {
       const GITHUB_STEP_SUMMARY = tempFile("summary.md", "");
       const PATH = join(npm, "..") + delimiter + process.env.PATH;
       expect(run("Check each stack", { PATH, FAILING, GITHUB_STEP_SUMMARY }).status).toBe(status);
-      expect(readFileSync(GITHUB_STEP_SUMMARY, "utf8")).toMatch(/checked dev[^]*checked prod[^]*checked staging/);
+      expect(readFileSync(GITHUB_STEP_SUMMARY, "utf8")).toMatch(/dev\s+checked local\s+checked prod\s+checked staging/);
     }
     expect(step("Check each stack").shell).toBe("bash");
   });
@@ -205,7 +210,9 @@ describe("the plan step", () => {
     const temp = tempFolder();
     symlinkSync(ROOT, join(temp, "base"));
     const { status, verdicts, comment } = planStep(temp, ROOT, true);
-    expect(verdicts, comment).toEqual(expect.arrayContaining(["dev: passed", "staging: passed", "prod: passed"]));
+    expect(verdicts, comment).toEqual(
+      expect.arrayContaining(["dev: passed", "local: passed", "staging: passed", "prod: passed"]),
+    );
     expect(comment).not.toContain("cannot be planned");
     expect(status).toBe(0);
   });
