@@ -2,6 +2,7 @@ import { z } from "zod";
 import { formatPath } from "../../components/support/values";
 import type { SavedCost } from "../cost/difference";
 import { InputError } from "../errors";
+import { MAX_DEPTH, tooDeep } from "../files/limits";
 import { MEBIBYTE, readText } from "../files/text";
 import type { Plan } from "../plan/types";
 
@@ -9,7 +10,6 @@ import type { Plan } from "../plan/types";
 export type Baseline = Pick<Plan, "stack" | "resources" | "outputs"> & { cost?: SavedCost };
 
 const MAX_BYTES = 32 * MEBIBYTE;
-const MAX_DEPTH = 128;
 
 const map = z.record(z.string(), z.unknown());
 const SHAPE = z.object({
@@ -44,16 +44,6 @@ const SHAPE = z.object({
     .optional()
     .catch(undefined),
 });
-
-/** Level by level, since the point is to refuse what would overflow a recursive walk. */
-function tooDeep(root: unknown): boolean {
-  let level = [root];
-  for (let depth = 0; level.length > 0; depth++) {
-    if (depth > MAX_DEPTH) return true;
-    level = level.flatMap((node): unknown[] => (typeof node === "object" && node !== null ? Object.values(node) : []));
-  }
-  return false;
-}
 
 /** The parser's own message can quote the file, and with it a secret. */
 function whyNotJson(text: string, error: Error): string {

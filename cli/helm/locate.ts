@@ -2,6 +2,7 @@ import { execFile } from "node:child_process";
 import { existsSync, mkdirSync, mkdtempSync, renameSync, rmSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { promisify } from "node:util";
+import { shellQuote } from "../../components/support/escape";
 import { cacheFolder, findProgram } from "../cache";
 import { InputError } from "../errors";
 import { findChart, type PlannedRelease } from "./releases";
@@ -39,7 +40,7 @@ async function pull(helm: string, release: PlannedRelease, folder: string): Prom
     const { stderr, message } = error as Error & { stderr?: string };
     const cause = (stderr || message).trim().split("\n").at(-1);
     throw new InputError(
-      `${release.chart} ${release.version} could not be pulled (${cause}). On a machine that reaches it, run:\n  helm ${pullArguments(release, folder).join(" ")}`,
+      `${release.chart} ${release.version} could not be pulled (${cause}). On a machine that reaches it, run:\n  helm ${pullArguments(release, folder).map(shellQuote).join(" ")}`,
     );
   } finally {
     rmSync(partial, { recursive: true, force: true });
@@ -58,7 +59,7 @@ export async function locateCharts(
   const missing = [...charts].filter(([, release]) => !findChart(folder, release));
   if (missing.length > 0 && (source.offline || source.folder !== undefined)) {
     const cause = existsSync(folder) ? `lacks ${missing.map(([name]) => name).join(", ")}` : "does not exist";
-    const commands = missing.map(([, release]) => `  helm ${pullArguments(release, folder).join(" ")}`);
+    const commands = missing.map(([, release]) => `  helm ${pullArguments(release, folder).map(shellQuote).join(" ")}`);
     throw new InputError(
       [
         `The chart folder ${folder} ${cause}. Run check without --offline and --charts, or get them with:`,

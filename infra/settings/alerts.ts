@@ -5,12 +5,10 @@ import { type Recording, SEVERITIES } from "../../components/observability/alert
 import { templateProblem } from "../../components/observability/logs/problems";
 import type { Duration } from "../../components/support/duration";
 import { promqlProblem } from "../../components/support/queries/promql";
-import { distinct, duration, flag, numeric, rule, scalarText } from "./fields";
+import { distinct, duration, flag, numeric, rule, scalarText, unlessZero } from "./fields";
 
 /** Unlike other durations it may be zero, which fires at once. */
-const pending = z
-  .preprocess((value) => (/^0+[smh]?$/.test(String(value)) ? undefined : value), duration.optional())
-  .transform((value): Duration => value ?? "0s");
+const pending = z.preprocess(unlessZero, duration.optional()).transform((value): Duration => value ?? "0s");
 
 const override = z.strictObject({
   enabled: flag.optional().describe("false removes the alert. Default: true."),

@@ -5,7 +5,7 @@ import { ruleQueryProblem, selectorProblem, templateProblem } from "../../compon
 import { tenantNames, tenantOfNamespace } from "../../components/observability/logs/tenants";
 import { LOGS_MODES } from "../../components/sizes";
 import { DAY, toSeconds } from "../../components/support/duration";
-import { count, distinct, duration, rule, scalarText } from "./fields";
+import { count, distinct, duration, rule, scalarText, unlessZero } from "./fields";
 
 const period = duration.refine((kept) => toSeconds(kept) >= DAY, "is shorter than Loki's minimum. Write 1d or more.");
 
@@ -89,7 +89,7 @@ const RULE_FIELDS = {
 const alert = z.strictObject({
   ...RULE_FIELDS,
   for: z
-    .preprocess((value) => (/^0+[smh]?$/.test(String(value)) ? undefined : value), duration.optional())
+    .preprocess(unlessZero, duration.optional())
     .optional()
     .describe("How long the query must hold. Default: it fires at once."),
   severity: z.enum(["critical", "warning", "info"]).optional().describe("Default: warning."),

@@ -1,4 +1,5 @@
 import { z } from "zod";
+import { shellQuote } from "../../components/support/escape";
 import { SEVERITIES } from "../../components/observability/alerting/rules";
 import { type NotificationOptions, WEEKDAYS } from "../../components/observability/notifications/options";
 import { notificationProblems } from "../../components/observability/notifications/problems";
@@ -148,7 +149,7 @@ export function* secretsInClear(stated: unknown, flagged: boolean, stack: string
   if (flagged && !values.some(([, value]) => value === ENCRYPTED)) return;
   for (const [path, value] of values) {
     if (!isSecretPath(path) || value === ENCRYPTED) continue;
-    const command = `pulumi config set --stack ${stack} --secret --path '${formatPath(path)}'`;
+    const command = `pulumi config set --stack ${stack} --secret --path ${shellQuote(formatPath(path))}`;
     yield { path, message: `is a secret written in clear. Replace it with a new one by running: ${command}` };
   }
 }

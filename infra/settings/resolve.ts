@@ -115,7 +115,10 @@ export function* warnings(settings: Settings): Generator<string> {
   const { helmValues, nodes, fargate, traces, size, environment, protect } = settings;
   const { alertmanager } = (helmValues?.["kube-prometheus-stack"] ?? {}) as { alertmanager?: { config?: unknown } };
   const production = protect || size === "large" || /^prod(uction)?$/i.test(environment);
-  yield* unheard(settings.notifications ?? {}, production && !alertmanager?.config);
+  yield* unheard(
+    settings.notifications ?? {},
+    production && !alertmanager?.config && settings.metrics?.enabled !== false,
+  );
   if (traces?.kafka && traces.mode !== "distributed")
     yield "traces.kafka has no effect unless traces.mode is distributed.";
   if (fargate.cloudWatchLogs?.enabled && fargate.profiles.length === 0)

@@ -2,6 +2,15 @@ import { z } from "zod";
 import { sloProblems } from "../../components/workloads/slo/problems";
 import type { Latency } from "../../components/workloads/slo/spec";
 import { distinct, duration, numeric, scalarText } from "./fields";
+import { parseDuration } from "../../components/support/duration";
+import { milliseconds } from "../../components/workloads/slo/indicator";
+
+/** Equal latencies come out spelt alike. Text that is none stays, for the SLO's own check to refuse. */
+function spellLatency(written: string): Latency {
+  const length = milliseconds(written) || (parseDuration(written) ?? 0) * 1000;
+  if (length === 0) return written as Latency;
+  return (length % 1000 === 0 ? `${length / 1000}s` : `${length}ms`) as Latency;
+}
 
 const text = scalarText(z.string());
 
@@ -31,7 +40,7 @@ const slo = z
     namespace: text.describe("Where the service runs."),
     objective: percentage.describe("The percentage of requests that must be good, such as 99.9."),
     latency: text
-      .transform((threshold) => threshold as Latency)
+      .transform(spellLatency)
       .optional()
       .describe("A good request takes no longer than this bucket bound, such as 250ms. Default: it does not fail."),
     window: duration.optional().describe("The period of the error budget, at least 1d. Default: 30d."),

@@ -118,3 +118,13 @@ test("a credential in clear is not printed either, wherever it is misplaced", ()
   expect(found).toHaveLength(2);
   expect(found.join()).not.toContain("hunter2");
 });
+
+test("equal latencies and equal zero waits read alike", () => {
+  const spelt = (latency: string, wait: string) =>
+    load({
+      slos: [{ name: "a", service: "a", namespace: "a", objective: 99, latency }],
+      alerts: { overrides: { KubePodCrashLooping: { for: wait } } },
+    });
+  expect(spelt("0.25s", "0d")).toEqual(spelt("250ms", "0s"));
+  expect(spelt("250 Milliseconds", "0 minutes")).toEqual(spelt("250ms", "0s"));
+});

@@ -28,6 +28,6 @@ export const matchersOf = (selector: string): Matcher[] =>
 export function inertSelector(selector: string): string {
   const hex = (character: string): string => `\\x${character.charCodeAt(0).toString(16).padStart(2, "0")}`;
   return selector.replace(STRING, (literal) =>
-    /\\|\$[${]|\{\{/.test(literal) ? `"${unquote(literal).replace(/[\\"${\n]/g, hex)}"` : literal,
+    /\\|\$[${]|\{\{|<no value>/.test(literal) ? `"${unquote(literal).replace(/[\\"${<\n]/g, hex)}"` : literal,
   );
 }
