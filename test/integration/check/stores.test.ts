@@ -1,4 +1,5 @@
 import { describe, expect, it } from "vitest";
+import { Scalar } from "yaml";
 import { configs } from "../../../cli/check/rules/configs";
 import { fieldsOf } from "../../../cli/check/rules/configs/fields";
 import { stores } from "../../../cli/check/rules/stores";
@@ -8,7 +9,9 @@ import { findingsOf } from "../support/check";
 
 const found = async (helmValues: object, stack = "dev") =>
   (await findingsOf([stores, configs], { helmValues }, stack)).map((f) => `${f.level}: ${f.message} ${f.fix}`);
-const period = { from: "2024-04-01", store: "tsdb", object_store: "s3", schema: "v13", index: { period: "24h" } };
+/** Quoted in the stack file, where Pulumi would rewrite a bare date. */
+const from = Object.assign(new Scalar("2024-04-01"), { type: Scalar.QUOTE_DOUBLE });
+const period = { from, store: "tsdb", object_store: "s3", schema: "v13", index: { period: "24h" } };
 const pipelines = { traces: { exporters: ["otlp_grpc/temp"] } };
 
 describe.skipIf(chartsMissing)("stores and their configuration", { timeout: 120_000 }, () => {
