@@ -25,7 +25,7 @@ jobs:
         with:
           node-version: 22
           cache: npm
-      - run: npm ci
+      - run: npm ci --ignore-scripts
       - run: npm run lint
       - run: npm run typecheck
       - run: npm test
@@ -47,13 +47,13 @@ jobs:
         with:
           node-version: 22
           cache: npm
-      - run: npm ci
+      - run: npm ci --ignore-scripts
       # HEAD is the pull request merged into its base, so its first parent is exactly what it changes.
       - name: Check out the base
         run: |
           git worktree add --detach "$RUNNER_TEMP/base" HEAD^1
           cd "$RUNNER_TEMP/base"
-          npm ci || echo "::warning::The base's packages could not be installed."
+          npm ci --ignore-scripts || echo "::warning::The base's packages could not be installed."
       - name: Plan each stack
         env:
           ACCEPT_DESTRUCTIVE: ${{ contains(github.event.pull_request.labels.*.name, 'accept-destructive') }}
@@ -85,7 +85,7 @@ jobs:
         with:
           go-version-file: test/tools/helm/go.mod
           cache-dependency-path: test/tools/helm/go.sum
-      - run: npm ci
+      - run: npm ci --ignore-scripts
       - run: npm run tools -- helm
       - name: Check each stack
         # Naming the shell turns pipefail on.

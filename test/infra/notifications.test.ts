@@ -23,7 +23,7 @@ test.each([
     { receivers: [{ name: "a", slack: { webhookUrl: CLEAR } }] },
     "--secret --path 'notifications.receivers[0].slack.webhookUrl'",
   ],
-  [{ receivers: [chat], deadMansSwitch: { url: CLEAR } }, "--secret --path 'notifications.deadMansSwitch.url'"],
+  [{ receivers: [chat], deadMansSwitch: { url: CLEAR } }, "--secret --path notifications.deadMansSwitch.url"],
   [{ receivers: [{ name: "a", slack: { webhookURL: CLEAR } }] }, 'Did you mean "webhookUrl"'],
   [{ receivers: [{ name: "a", slack: CLEAR }] }, "must be a map"],
   [{ receivers: [{ name: "a", slack: { webhookUrl: ENCRYPTED, channel: ENCRYPTED } }] }, "without --secret"],

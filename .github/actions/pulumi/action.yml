@@ -35,7 +35,7 @@ runs:
       with:
         node-version: 22
         package-manager-cache: false
-    - run: npm ci
+    - run: npm ci --ignore-scripts
       shell: bash
     # With no command it only installs the CLI.
     - uses: pulumi/actions@v7
