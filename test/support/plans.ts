@@ -18,7 +18,10 @@ export function stackFile(settings: Record<string, any> = {}, over?: string) {
     key.includes(":") ? key : `eks-observability:${key}`,
     value,
   ]);
-  return tempFile("Pulumi.test.yaml", stringify({ config: mergeValues(base, Object.fromEntries(prefixed)) }));
+  return tempFile(
+    "Pulumi.test.yaml",
+    stringify({ config: mergeValues(base, Object.fromEntries(prefixed)) }, { version: "1.1", directives: false }),
+  );
 }
 
 let running: Promise<unknown> = Promise.resolve();
