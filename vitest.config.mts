@@ -8,6 +8,7 @@ const alias = { "eks-observability": fileURLToPath(new URL("components/index.ts"
 export default defineConfig({
   test: {
     maxWorkers: 2,
+    globalSetup: "test/support/scratch.ts",
     projects: [
       {
         test: {

@@ -39,7 +39,7 @@ interface UpstreamHook {
 }
 
 /** Hook Jobs of the pinned charts, whose templates fix the fields that the Job rules ask for. */
-export const UPSTREAM_HOOKS: UpstreamHook[] = [
+const UPSTREAM_HOOKS: UpstreamHook[] = [
   {
     name: "*-admission-create",
     origins: ["kube-prometheus-stack*"],

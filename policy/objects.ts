@@ -20,9 +20,9 @@ function parseTemplate(text: string): unknown[] {
     .replace(new RegExp(action, "g"), UNKNOWN);
   return parseAllDocuments(plain, { merge: true, uniqueKeys: false, logLevel: "silent" }).flatMap((document) => {
     try {
-      return document.errors.length > 0 ? [] : [document.toJS() as unknown];
+      return document.errors.length > 0 ? [] : [JSON.parse(JSON.stringify(document.toJS())) as unknown];
     } catch {
-      return []; // An alias without an anchor, which Helm refuses too.
+      return []; // An alias without an anchor or inside its own, which Helm refuses too.
     }
   });
 }

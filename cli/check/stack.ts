@@ -24,7 +24,11 @@ function kubernetesVersionOf({ resources }: Plan): string {
 }
 
 function chartFailure({ name, chart, version }: PlannedRelease, { message }: ChartError): Finding {
-  const cause = message.replace(/^Error: /, "").replace(/\s*Use --debug flag.*/s, "");
+  const cause = message
+    .replace(/^Error: /, "")
+    // A failure inside `tpl` quotes the whole value, which may hold a credential.
+    .replace(/(execution for|parse template) "(?:\\.|[^"\\])*"/g, "$1 a value")
+    .replace(/\s*Use --debug flag.*/s, "");
   return {
     check: "render",
     ...error(

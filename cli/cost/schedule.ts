@@ -1,15 +1,12 @@
 import { FIELDS, isUnrestricted, MACROS, selected } from "../../components/support/cron";
-import { DAY } from "../../components/support/duration";
+import { DAY, parseDuration } from "../../components/support/duration";
 
 /** Dates and weekdays repeat every 28 years. */
 const CYCLE_DAYS = 28 * 365.25;
 
 function everyRuns(duration: string): number | undefined {
   if (!/^(\d+(\.\d+)?[hms])+$/.test(duration)) return undefined;
-  const seconds = [...duration.matchAll(/([\d.]+)([hms])/g)].reduce(
-    (sum, [, amount, unit = "s"]) => sum + Number(amount) * 60 ** "smh".indexOf(unit),
-    0,
-  );
+  const seconds = parseDuration(duration) ?? 0;
   return DAY / Math.max(seconds, 1);
 }
 

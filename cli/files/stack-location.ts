@@ -1,4 +1,4 @@
-import { existsSync, readdirSync } from "node:fs";
+import { existsSync, readdirSync, statSync } from "node:fs";
 import { join } from "node:path";
 import { suggest } from "../../components/support/nearest";
 import { InputError } from "../errors";
@@ -6,7 +6,9 @@ import { InputError } from "../errors";
 const FOLDER = "stacks";
 
 function stacksIn(folder: string): string[] {
-  return existsSync(folder) ? readdirSync(folder).flatMap((name) => /^Pulumi\.(.+)\.yaml$/.exec(name)?.[1] ?? []) : [];
+  return statSync(folder, { throwIfNoEntry: false })?.isDirectory()
+    ? readdirSync(folder).flatMap((name) => /^Pulumi\.(.+)\.yaml$/.exec(name)?.[1] ?? [])
+    : [];
 }
 
 /** The package's own stacks. This file runs from dist/, or from the sources in a test. */

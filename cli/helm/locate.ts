@@ -30,9 +30,10 @@ function pullArguments({ chart, version, repository }: PlannedRelease, destinati
 
 /** Pulls beside the cache and renames, so that an interrupted pull leaves no half chart in it. */
 async function pull(helm: string, release: PlannedRelease, folder: string): Promise<void> {
-  mkdirSync(folder, { recursive: true });
-  const partial = mkdtempSync(join(folder, ".pull-"));
+  let partial: string | undefined;
   try {
+    mkdirSync(folder, { recursive: true });
+    partial = mkdtempSync(join(folder, ".pull-"));
     await promisify(execFile)(helm, pullArguments(release, partial), { timeout: PULL_TIMEOUT_MS });
     const file = `${release.chart}-${release.version}.tgz`;
     renameSync(join(partial, file), join(folder, file));
@@ -43,7 +44,7 @@ async function pull(helm: string, release: PlannedRelease, folder: string): Prom
       `${release.chart} ${release.version} could not be pulled (${cause}). On a machine that reaches it, run:\n  helm ${pullArguments(release, folder).map(shellQuote).join(" ")}`,
     );
   } finally {
-    rmSync(partial, { recursive: true, force: true });
+    if (partial) rmSync(partial, { recursive: true, force: true });
   }
 }
 

@@ -1,4 +1,5 @@
 import { execFile } from "node:child_process";
+import { InputError } from "../errors";
 import type { PlannedRelease } from "./releases";
 
 /** A chart refused its values. The message is Helm's. */
@@ -39,7 +40,9 @@ export function helmTemplate(release: PlannedRelease, { helm, ...target }: Rende
   const args = templateArguments(release, target);
   return new Promise((resolve, reject) => {
     const child = execFile(helm, args, { maxBuffer: 256 * 1024 * 1024 }, (error, stdout, stderr) => {
-      if (error) reject(new ChartError(stderr.trim() || error.message));
+      if (error?.syscall?.startsWith("spawn"))
+        reject(new InputError(`${helm} cannot be run (${error.code}). Reinstall Helm.`));
+      else if (error) reject(new ChartError(stderr.trim() || error.message));
       else resolve(stdout);
     });
     // Helm may exit before it reads its values; the callback then reports why.

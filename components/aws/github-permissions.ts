@@ -48,7 +48,7 @@ function arns(scope: Scope): Record<Kind, string[]> {
     `arn:${partition}:${service}:${region}:${account}:${rest}`;
   const ec2 = (types: string): string[] => words(types).map((type) => regional("ec2", `${type}/*`));
   // A cluster's name is its environment's, a dash and eight hex digits. So "prod" does not reach "prod-eu".
-  const cluster = `${environment.replaceAll(".", "-")}-????????`;
+  const cluster = `${environment.replaceAll(".", "-").slice(0, 60)}-????????`;
   return {
     network: ec2("vpc subnet internet-gateway natgateway elastic-ip route-table vpc-endpoint launch-template"),
     instances: [

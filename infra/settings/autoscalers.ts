@@ -2,25 +2,13 @@ import { z } from "zod";
 import { autoscalerProblems } from "../../components/workloads/autoscaler/problems";
 import type { AutoscalerMetric } from "../../components/workloads/autoscaler/spec";
 import type { Duration } from "../../components/support/duration";
-import { distinct, duration, numeric, scalarText } from "./fields";
+import { distinct, duration, numeric, percentage, scalarText } from "./fields";
+import { match } from "./matchers";
 
 const text = scalarText(z.string());
 const number = numeric(z.number());
-const percentage = z.preprocess((value) => (typeof value === "string" ? value.replace(/\s*%$/, "") : value), number);
 /** Unlike other durations, it may be zero. */
 const wait = text.transform((value) => (value === "0" ? "0s" : value) as Duration);
-
-const match = z.union(
-  [
-    text,
-    z.strictObject({
-      not: text.optional().describe("A value that the label must not have. Default: none."),
-      regex: text.optional().describe("An RE2 expression that it must match. Default: none."),
-      notRegex: text.optional().describe("An RE2 expression that it must not match. Default: none."),
-    }),
-  ],
-  { error: 'is not a matcher. Write a value, or one of not, regex and notRegex, as in { regex: "5.." }.' },
-);
 
 const metric = z
   .strictObject({

@@ -74,3 +74,8 @@ export function distinct<T>(
 /** For a wait that may be zero, however that is spelt: it then counts as not given. */
 export const unlessZero = (value: unknown): unknown =>
   Number(value) === 0 || parseDuration(String(value)) === 0 ? undefined : value;
+
+export const percentage = z.preprocess(
+  (value) => (typeof value === "string" ? value.replace(/\s*%$/, "") : value),
+  numeric(z.number()),
+);

@@ -71,10 +71,10 @@ export function withDefaults(
       ...(storageClass && { storageClasses: [...(stated.external?.storageClasses ?? []), storageClass] }),
       deployments: [
         ...(stated.external?.deployments ?? []),
-        ...(stated.autoscalers ?? []).map(({ namespace = "default", deployment }) => `${namespace}/${deployment}`),
+        ...(stated.autoscalers ?? []).map(({ namespace, deployment }) => `${namespace}/${deployment}`),
       ],
     },
-    tags: { "eks-observability/environment": environment, ...stated.tags },
+    tags: { ...stated.tags, "eks-observability/environment": environment },
   };
 }
 

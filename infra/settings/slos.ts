@@ -1,7 +1,8 @@
 import { z } from "zod";
 import { sloProblems } from "../../components/workloads/slo/problems";
 import type { Latency } from "../../components/workloads/slo/spec";
-import { distinct, duration, numeric, scalarText } from "./fields";
+import { distinct, duration, percentage, scalarText } from "./fields";
+import { match } from "./matchers";
 import { parseDuration } from "../../components/support/duration";
 import { milliseconds } from "../../components/workloads/slo/indicator";
 
@@ -14,24 +15,7 @@ function spellLatency(written: string): Latency {
 
 const text = scalarText(z.string());
 
-const match = z.union(
-  [
-    text,
-    z.strictObject({
-      not: text.optional().describe("A value that the label must not have. Default: none."),
-      regex: text.optional().describe("An RE2 expression that it must match. Default: none."),
-      notRegex: text.optional().describe("An RE2 expression that it must not match. Default: none."),
-    }),
-  ],
-  { error: 'is not a matcher. Write a value, or one of not, regex and notRegex, as in { regex: "5.." }.' },
-);
-
 const matchers = z.record(z.string(), match);
-
-const percentage = z.preprocess(
-  (value) => (typeof value === "string" ? value.replace(/\s*%$/, "") : value),
-  numeric(z.number()),
-);
 
 const slo = z
   .strictObject({

@@ -52,6 +52,7 @@ function claimsEbs(claim: unknown, known: KubernetesObject[]): boolean {
 }
 
 function* volumeNeeds(object: KubernetesObject, spec: Path, { resources }: Context): Generator<[Path, string]> {
+  if (!read(object, ["spec", "volumeClaimTemplates"]) && !read(object, [...spec, "volumes"])) return;
   const known = resources.flatMap(objectsOf).map((found) => found.object);
   for (const [path, claim] of itemsAt(object, ["spec", "volumeClaimTemplates"])) {
     if (claimsEbs(claim, known)) yield [path, "claims an EBS volume"];

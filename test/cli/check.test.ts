@@ -3,6 +3,7 @@ import { dirname, join } from "node:path";
 import { afterEach, expect, test, vi } from "vitest";
 import { cacheFolder } from "../../cli/cache";
 import { locateCharts } from "../../cli/helm/locate";
+import { helmTemplate } from "../../cli/helm/template";
 import { run } from "../../cli/main";
 import { startProgress } from "../../cli/progress";
 import { CHARTS } from "../../components/charts";
@@ -58,4 +59,21 @@ test.each([true, false])("progress is shown only on a terminal: %s", (isTTY) => 
   const write = vi.fn();
   startProgress({ isTTY, write }).step("Rendering");
   expect(write.mock.calls.join("").includes("Rendering")).toBe(isTTY);
+});
+
+test("a Helm that cannot be run is a missing tool, not a chart's fault", async () => {
+  const rendering = helmTemplate(release, {
+    helm: tempFile("helm", "no program"),
+    chartPath: "",
+    kubernetesVersion: "1.36",
+  });
+  await expect(rendering).rejects.toThrow(/cannot be run \(EACCES\)/);
+});
+
+test("a cache that cannot be written is bad input", async () => {
+  const helm = machineWith("exit 0");
+  vi.stubEnv("XDG_CACHE_HOME", tempFile("file", ""));
+  await expect(locateCharts(helm, [release], { offline: false }, () => {})).rejects.toThrow(
+    /could not be pulled \(ENOTDIR/,
+  );
 });

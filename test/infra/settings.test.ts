@@ -128,3 +128,18 @@ test("equal latencies and equal zero waits read alike", () => {
   expect(spelt("0.25s", "0d")).toEqual(spelt("250ms", "0s"));
   expect(spelt("250 Milliseconds", "0 minutes")).toEqual(spelt("250ms", "0s"));
 });
+
+test.each([
+  { mirrors: { images: "user:hunter2@registry.example" } },
+  { metrics: { remoteWrite: "https://user:hunter2@metrics.example" } },
+  { traces: { export: [{ name: "a", endpoint: "https://traces.example", headers: "key=hunter2" }] } },
+])("a credential inside %j is not printed", (settings) => {
+  expect(mistakes(settings)).not.toEqual([]);
+  expect(mistakes(settings).join()).not.toContain("hunter2");
+});
+
+test("no tag of the user's replaces the one that the deploy roles go by", () => {
+  expect(load({ tags: { "eks-observability/environment": "prod" } }).tags).toEqual({
+    "eks-observability/environment": "dev",
+  });
+});

@@ -9,7 +9,7 @@ let base: string | undefined;
 /** A new empty folder, removed when the process ends. */
 export function tempFolder() {
   if (!base) {
-    const made = (base = mkdtempSync(join(tmpdir(), "eks-observability-")));
+    const made = (base = mkdtempSync(join(process.env.TEST_SCRATCH ?? tmpdir(), "eks-observability-")));
     process.on("exit", () => rmSync(made, { recursive: true, force: true }));
   }
   return mkdtempSync(join(base, "t"));

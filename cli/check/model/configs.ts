@@ -33,7 +33,10 @@ function parse(text: string): { value: unknown; error?: string } {
       return { value: parseConfig(text) };
     } catch (error) {
       const { reason, mark } = error as { reason?: string; mark?: { line: number } };
-      return { value: undefined, error: `${reason ?? "it cannot be parsed"} at line ${(mark?.line ?? 0) + 1}` };
+      return {
+        value: undefined,
+        error: `${reason?.replace(/\s*(["!]|: ).*/s, "") ?? "it cannot be parsed"} at line ${(mark?.line ?? 0) + 1}`,
+      };
     }
   }
 }

@@ -1,7 +1,7 @@
+import { HOURS_PER_MONTH } from "../../aws/prices";
 import { FARGATE_METRICS as M } from "../alerting/fargate/metrics";
 import { type Dashboard, dashboard, labelVariable, stat, table, type Thresholds, timeseries } from "./panels";
 
-const HOURS_A_MONTH = 730;
 const MOST_LINES = 20;
 const POD = { namespace: "Namespace", pod: "Pod" };
 const BY_POD = "{{namespace}}/{{pod}}";
@@ -9,7 +9,7 @@ const FULL: Thresholds = ["green", [0.8, "orange"], [0.9, "red"]];
 
 const chosen = (metric: string): string => `${metric}{namespace=~"$namespace", pod=~"$pod"}`;
 const perPod = (metric: string): string => `max by (namespace, pod) (${chosen(metric)})`;
-const monthly = (hourly: string): string => `${hourly} * ${HOURS_A_MONTH}`;
+const monthly = (hourly: string): string => `${hourly} * ${HOURS_PER_MONTH}`;
 const highest = (metric: string): { expr: string; legend: string }[] => [
   { expr: `topk(${MOST_LINES}, ${chosen(metric)})`, legend: BY_POD },
 ];
@@ -41,7 +41,7 @@ export function fargateDashboard(): Dashboard {
       }),
       stat({
         title: "Cost a month",
-        description: `What the present pods would cost over ${HOURS_A_MONTH} hours, at list prices.`,
+        description: `What the present pods would cost over ${HOURS_PER_MONTH} hours, at list prices.`,
         unit: "currencyUSD",
         decimals: 2,
         queries: [{ expr: monthly(`sum(${chosen(M.cost)})`) }],

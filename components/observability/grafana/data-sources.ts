@@ -6,8 +6,6 @@ import { isOn, type Signals } from "../parts";
 import { LOG_TO_TRACE, traceToLogs, traceToMetrics } from "./links";
 import { ALL_TENANTS_UID, DATA_SOURCE_UIDS, tenantUid } from "./uids";
 
-export { DATA_SOURCE_UIDS };
-
 export interface Stores {
   loki: Address;
   tempo: Address;

@@ -38,7 +38,7 @@ export function* notificationProblems(options: NotificationOptions): Generator<P
   const names = receivers.map(({ name }) => name);
   yield* unknown(options.defaultReceivers, names, "receiver", ["defaultReceivers"]);
   for (const [index, { team, namespaces, labels, receivers: used }] of routes.entries()) {
-    if (!team && !namespaces && Object.keys(labels ?? {}).length === 0)
+    if (!team && !namespaces?.length && Object.keys(labels ?? {}).length === 0)
       yield [["routes", index], "would take every alert. Give it team, namespaces or labels."];
     yield* unknown(used, names, "receiver", ["routes", index, "receivers"]);
   }

@@ -36,7 +36,7 @@ function deliveries(options: NotificationOptions, route?: Route): Values[] {
 function conditions({ team, namespaces, labels }: Route): string[] {
   return [
     ...Object.entries({ ...labels, ...(team && { team }) }).map(([label, value]) => matcher(label, "=", value)),
-    ...(namespaces ? [matcher("namespace", "=~", namespaces.map(wildcardRegex).join("|"))] : []),
+    ...(namespaces?.length ? [matcher("namespace", "=~", namespaces.map(wildcardRegex).join("|"))] : []),
   ];
 }
 

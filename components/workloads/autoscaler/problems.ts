@@ -1,13 +1,9 @@
 import { HOUR, parseDuration } from "../../support/duration";
-import { checkRegex } from "../../support/queries/regex";
-import type { LabelMatchers } from "../slo/spec";
+import { DNS_LABEL, matcherProblems, type Problem } from "../problems";
 import { keysOf } from "./rules";
 import type { AutoscalerMetric, AutoscalerSpec, LogMetric } from "./spec";
 
-/** A field, and the rest of a sentence that begins with it. */
-type Problem = [path: (string | number)[], message: string];
-
-const DNS_LABEL = /^[a-z0-9]([a-z0-9-]{0,61}[a-z0-9])?$/;
+const RESERVED = new Map(["namespace", "pod"].map((label) => [label, "is already set from the Deployment"] as const));
 /** With the namespace, it must fit a ConfigMap's key. */
 const LONGEST_NAME = 160;
 
@@ -24,25 +20,6 @@ const isCount = (value: number): boolean => Number.isInteger(value) && value >= 
 function lasts(duration: string, least: number): boolean {
   const seconds = parseDuration(duration);
   return seconds !== undefined && seconds >= least && seconds <= HOUR;
-}
-
-function* matcherProblems(matchers: LabelMatchers = {}): Generator<Problem> {
-  for (const [label, match] of Object.entries(matchers)) {
-    const path = ["matchers", label];
-    if (!/^(?!__)[A-Za-z_]\w*$/.test(label))
-      yield [path, 'is not under a label\'s name. Use letters, digits and "_": http.route is stored as http_route.'];
-    if (label === "namespace" || label === "pod") yield [path, "is already set from the Deployment. Remove it."];
-    if (typeof match === "string") continue;
-    if ((match.not ?? match.regex ?? match.notRegex) === undefined)
-      yield [path, "tests nothing. Give a value, or one of not, regex and notRegex."];
-    for (const key of ["regex", "notRegex"] as const) {
-      try {
-        checkRegex(match[key] ?? "");
-      } catch (fault) {
-        yield [[...path, key], `cannot be used: ${(fault as Error).message}.`];
-      }
-    }
-  }
 }
 
 function* logProblems(metric: LogMetric): Generator<Problem> {
@@ -81,7 +58,7 @@ function* metricProblems(metric: AutoscalerMetric): Generator<Problem> {
   } else {
     if (!/^[A-Za-z_][\w:]*$/.test("rate" in metric ? metric.rate : metric.gauge))
       yield [[source], "is not a metric's name. Write it as Prometheus stores it, and put labels in matchers."];
-    yield* matcherProblems(metric.matchers);
+    yield* matcherProblems(RESERVED, metric.matchers);
   }
 }
 

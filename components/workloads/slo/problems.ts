@@ -1,16 +1,13 @@
 import { BUCKETS } from "../../observability/collectors/traces/span-metrics";
 import { DAY, type Duration, parseDuration, toSeconds } from "../../support/duration";
-import { checkRegex } from "../../support/queries/regex";
+import { DNS_LABEL, matcherProblems, type Problem } from "../problems";
 import { leaves } from "../../support/values";
 import { FAST_BURNS, fits, SLOW_BURNS, thresholdOf } from "./burn-rates";
 import { milliseconds, tidy } from "./indicator";
 import { SLO_ALERTS } from "./rules";
-import type { LabelMatchers, SloSpec } from "./spec";
+import type { SloSpec } from "./spec";
 
-/** A field, and the rest of a sentence that begins with it. */
-type Problem = [path: string[], message: string];
-
-const DNS_LABEL = /^[a-z0-9]([a-z0-9-]{0,61}[a-z0-9])?$/;
+const RESERVED = new Map([["le", "chooses a bucket, which latency does"]]);
 
 /** Prometheus cannot parse these in a string, and they only come of a file read in the wrong encoding. */
 const UNDECODED = /[\ufffd\p{Surrogate}]/u;
@@ -29,25 +26,6 @@ function latencyProblem(latency: string, ownHistogram: boolean): string | undefi
     return `is not a bucket of the span metrics. Choose one of ${BUCKETS.join(", ")}, or give a histogram of your own.`;
   // Beyond these, Prometheus writes a bound with an exponent.
   return bound >= 0.1 && bound <= 900_000 ? undefined : "is out of range. Write from 0.1ms to 15m.";
-}
-
-function* matcherProblems(matchers: LabelMatchers, ...base: string[]): Generator<Problem> {
-  for (const [label, match] of Object.entries(matchers)) {
-    const path = [...base, label];
-    if (!/^(?!__)[A-Za-z_]\w*$/.test(label))
-      yield [path, 'is not under a label\'s name. Use letters, digits and "_": http.route is stored as http_route.'];
-    if (label === "le") yield [path, "chooses a bucket, which latency does. Remove it."];
-    if (typeof match === "string") continue;
-    if ((match.not ?? match.regex ?? match.notRegex) === undefined)
-      yield [path, "tests nothing. Give a value, or one of not, regex and notRegex."];
-    for (const key of ["regex", "notRegex"] as const) {
-      try {
-        checkRegex(match[key] ?? "");
-      } catch (fault) {
-        yield [[...path, key], `cannot be used: ${(fault as Error).message}.`];
-      }
-    }
-  }
 }
 
 function* sourceProblems({ latency, counter, histogram, matchers }: SloSpec): Generator<Problem> {
@@ -80,8 +58,8 @@ function* sourceProblems({ latency, counter, histogram, matchers }: SloSpec): Ge
       ["matchers"],
       "is missing. Select the service's series, as in { job: checkout }, or write {} for the whole namespace.",
     ];
-  yield* matcherProblems(matchers ?? {}, "matchers");
-  yield* matcherProblems(counter?.errors ?? {}, "counter", "errors");
+  yield* matcherProblems(RESERVED, matchers ?? {}, "matchers");
+  yield* matcherProblems(RESERVED, counter?.errors ?? {}, "counter", "errors");
 }
 
 /** Every mistake in an SLO. The component and the settings both ask. */

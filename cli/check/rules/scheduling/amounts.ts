@@ -2,7 +2,7 @@ export const MIB = 2 ** 20;
 
 export const showMemory = (bytes: number): string => `${Math.round(bytes / MIB)}Mi`;
 export const showCpu = (cores: number): string => `${Math.round(cores * 1000)}m`;
-export const counted = (count: number, noun: string): string => `${count} ${noun}${count === 1 ? "" : "s"}`;
+export { counted } from "../../findings";
 
 /** A size as programs write it, where G, GB and GiB all mean 2^30. */
 export function binarySize(value: unknown): number | undefined {

@@ -30,7 +30,11 @@ const TYPES: Record<string, [wanted: string, fits: (value: unknown) => boolean]>
 function show(value: unknown, path: Path): string {
   if (value === null) return "null";
   if (typeof value === "object") return Array.isArray(value) ? "a list" : "a map";
-  if (/^(data|stringData|binaryData)\b|\benv\b(?!.*name$)|password|token|secret|url$/i.test(path.join(".")))
+  if (
+    /^(data|stringData|binaryData)\b|\benv\b(?!.*name$)|\b(args|command|headers)\b|password|token|secret|url$/i.test(
+      path.join("."),
+    )
+  )
     return `a ${typeof value}`;
   return JSON.stringify(typeof value === "string" ? value.slice(0, 100) : value);
 }

@@ -56,7 +56,7 @@ export function* schemaProblems(process: Process, owner: StackObject): Iterable<
   }
   const stores = [
     ...periods.slice(periods.indexOf(current)).map((period) => ["the schema's object_store", period.object_store]),
-    ...(isOn(fieldOf(process, "compactor.retention_enabled"))
+    ...(isOn(fieldOf(process, "compactor.retention_enabled", "compactor.retention-enabled"))
       ? [["compactor.delete_request_store", fieldOf(process, "compactor.delete_request_store")]]
       : []),
   ];

@@ -9,7 +9,8 @@ import { error, type Problem } from "../../rule";
 const HELPERS = /memcached|nginx|canary|rollout-operator|minio/;
 
 const isServer = (pods: PodSet): boolean =>
-  /Deployment|StatefulSet|DaemonSet/.test(pods.controller) && !HELPERS.test(String(containersOf(pods)[0]?.image));
+  /Deployment|StatefulSet|DaemonSet/.test(pods.controller) &&
+  !HELPERS.test(String(containersOf(pods)[0]?.image).replace(/^.*\/|[:@].*$/g, ""));
 
 const LOKI_FIX =
   "Set deploymentMode to Monolithic, SimpleScalable or Distributed, and give that mode's workloads replicas.";
