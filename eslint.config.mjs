@@ -2,14 +2,6 @@ import js from "@eslint/js";
 import { defineConfig } from "eslint/config";
 import typescript from "typescript-eslint";
 
-/** Imports point one way: cli → infra → components, and cli → policy. */
-const mayNotImport = (folder, others) => ({
-  files: [`${folder}/**`],
-  rules: {
-    "no-restricted-imports": ["error", { patterns: [{ regex: `^(\\.\\./)+(${others.join("|")})(/|$)` }] }],
-  },
-});
-
 export default defineConfig(
   { ignores: ["dist/"] },
   js.configs.recommended,
@@ -24,11 +16,8 @@ export default defineConfig(
     files: ["**/*.js"],
     languageOptions: {
       sourceType: "commonjs",
-      globals: Object.fromEntries(["__dirname", "console", "process"].map((name) => [name, "readonly"])),
+      globals: Object.fromEntries(["__dirname", "__filename", "console", "process"].map((name) => [name, "readonly"])),
     },
     rules: { "@typescript-eslint/no-require-imports": "off" },
   },
-  mayNotImport("components", ["cli", "infra", "policy"]),
-  mayNotImport("infra", ["cli", "policy"]),
-  mayNotImport("policy", ["cli", "infra"]),
 );

@@ -2,10 +2,10 @@ import { execFileSync } from "node:child_process";
 import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { findHelm, locateCharts } from "../cli/helm/locate";
-import { releasesOf } from "../cli/helm/releases";
-import { templateArguments } from "../cli/helm/template";
-import { planStack } from "../cli/plan/plan";
+import { findHelm, locateCharts } from "../proof/helm/locate";
+import { releasesOf } from "../proof/helm/releases";
+import { templateArguments } from "../proof/helm/template";
+import { planStack } from "../proof/stacks/plan";
 import { DEFAULT_KUBERNETES_VERSION } from "../components/aws/cluster";
 import { compare, EXECUTABLE, measureNode, pairedRuns, type Result, type Sample } from "./measure";
 
@@ -70,7 +70,7 @@ function stackWith(workloads: number, folder: string): string {
 }
 
 export async function benchCheck(): Promise<Result[]> {
-  const overhead = compare("check time / plan and helm template", pairedRuns(5, check, await byHand()), "seconds", 1.5);
+  const overhead = compare("check time / plan and helm template", pairedRuns(5, check, await byHand()), "seconds", 1);
   const folder = mkdtempSync(join(tmpdir(), "bench-"));
   try {
     const [many, few] = [stackWith(1000, folder), stackWith(100, folder)];

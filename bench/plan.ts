@@ -9,7 +9,7 @@ export function benchPlan(): Result[] {
     () => measureNode(["--eval", BARE_IMPORT]),
   );
   return [
-    compare("plan time / SDK import", pairs, "seconds", 1.4),
+    compare("plan time / SDK import", pairs, "seconds", 1.1),
     compare("plan memory / SDK import", pairs, "mebibytes", 1.5),
   ];
 }

@@ -1,13 +1,11 @@
-import { setFlagsFromString } from "node:v8";
-import { suggest } from "../components/support/nearest";
-import { SettingsError } from "../infra/settings/problems";
+import { InputError } from "../lib/input-error";
+import { suggest } from "../lib/nearest";
+import { SettingsError } from "../lib/options/problems";
 import { PolicyConfigError } from "../policy/errors";
-import { check } from "./check/command";
-import { deferUnusedSdkModules } from "./defer-modules";
-import { EXIT, type ExitStatus, InputError } from "./errors";
-import { type Command, commandHelp, parseArguments } from "./options";
-import { plan } from "./plan/command";
-import { smoke } from "./smoke/command";
+import { check } from "./check";
+import { type Command, commandHelp, EXIT, type ExitStatus, parseArguments } from "./options";
+import { plan } from "./plan";
+import { smoke } from "./smoke";
 
 const COMMANDS = new Map<string, Command>([
   ["plan", plan],
@@ -52,9 +50,6 @@ export async function main(argv: string[]): Promise<void> {
   process.stdout.on("error", (error: NodeJS.ErrnoException) => {
     if (error.code !== "EPIPE") throw error;
   });
-  // Loading the SDKs allocates much that stays, and a small young generation would copy it over and over.
-  setFlagsFromString("--semi-space-growth-factor=16");
-  deferUnusedSdkModules();
   const { status, stdout, stderr } = await run(argv);
   process.stderr.write(stderr);
   process.stdout.write(stdout);

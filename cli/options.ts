@@ -1,7 +1,7 @@
+import { InputError } from "../lib/input-error";
 import { parseArgs } from "node:util";
-import { suggest } from "../components/support/nearest";
-import { type ExitStatus, InputError } from "./errors";
-import { type Format, FORMATS } from "./report";
+import { suggest } from "../lib/nearest";
+import { type Format, FORMATS } from "./reports/format";
 
 export interface Option {
   /** What the flag takes, such as NAME. A flag without it is a switch. */
@@ -15,6 +15,8 @@ export interface Arguments {
   format: Format;
   /** The value of each flag that takes one. */
   values: Record<string, string | undefined>;
+  /** Every value of a flag that may be given more than once. */
+  all: Record<string, string[] | undefined>;
   switches: Set<string>;
   positionals: string[];
 }
@@ -24,13 +26,17 @@ export interface Command {
   usage: string[];
   options: Record<string, Option>;
   takesPositionals?: boolean;
-  /** Loads its own code, so that `--help` and a mistyped flag do not wait for the Pulumi SDKs. */
+
   run(args: Arguments): Promise<{ output: string; status: ExitStatus }>;
 }
 
 export const STACK_OPTIONS: Record<string, Option> = {
   stack: { value: "NAME", help: "The stack, read from stacks/Pulumi.NAME.yaml" },
   config: { value: "FILE", help: "Read this stack file instead" },
+};
+
+export const POLICY_OPTIONS: Record<string, Option> = {
+  "policy-pack-config": { value: "FILE", help: "Configure the policies with this file, as Pulumi's flag does" },
 };
 
 const COMMON_OPTIONS: Record<string, Option> = {
@@ -57,10 +63,11 @@ export function commandHelp(name: string, { summary, usage, options }: Command):
 
 export function parseArguments(argv: string[], command: Command): Arguments {
   const known = new Map(Object.entries({ ...command.options, ...COMMON_OPTIONS }));
+  const flags = [...known.keys()].map((flag) => `--${flag}`);
   const options = Object.fromEntries(
     [...known].map(([flag, { value }]) => [flag, { type: value ? "string" : "boolean" } as const]),
   );
-  const args: Omit<Arguments, "format"> = { values: {}, switches: new Set(), positionals: [] };
+  const args: Omit<Arguments, "format"> = { values: {}, all: {}, switches: new Set(), positionals: [] };
   for (const token of parseArgs({ args: argv, options, strict: false, tokens: true }).tokens) {
     if (token.kind === "option-terminator") continue;
     if (token.kind === "positional") {
@@ -70,26 +77,18 @@ export function parseArguments(argv: string[], command: Command): Arguments {
       continue;
     }
     const option = known.get(token.name);
-    if (!option)
-      throw new InputError(
-        `${token.rawName} is not a flag. ${suggest(
-          token.rawName,
-          [...known.keys()].map((flag) => `--${flag}`),
-        )}`,
-      );
+    if (!option) throw new InputError(`${token.rawName} is not a flag. ${suggest(token.rawName, flags)}`);
     if (option.leadsPositionals && token.inlineValue) args.positionals.push(token.value);
     else if (!option.value && token.inlineValue)
       throw new InputError(`${token.rawName} takes no value. Give it alone, or leave it out.`);
     if (!option.value) args.switches.add(token.name);
     else if (!token.value || token.value.startsWith("--"))
       throw new InputError(`${token.rawName} needs a value: ${token.rawName} ${option.value}`);
-    else args.values[token.name] = token.value;
+    else (args.all[token.name] ??= []).push((args.values[token.name] = token.value));
   }
-  const format = FORMATS.find((name) => name === (args.values.format ?? "text"));
-  if (!format)
-    throw new InputError(
-      `--format "${args.values.format}" is not a format. ${suggest(args.values.format ?? "", FORMATS)}`,
-    );
+  const asked = args.values.format ?? "text";
+  const format = FORMATS.find((name) => name === asked);
+  if (!format) throw new InputError(`--format "${asked}" is not a format. ${suggest(asked, FORMATS)}`);
   return { ...args, format };
 }
 
@@ -100,3 +99,7 @@ export function stackName({ values: { stack } }: Arguments): string {
     throw new InputError(`--stack "${stack}" is not a stack name. Use letters, digits, "-", "_" and ".".`);
   return stack;
 }
+
+export const EXIT = { passed: 0, failed: 1, badInput: 2 } as const;
+
+export type ExitStatus = (typeof EXIT)[keyof typeof EXIT];

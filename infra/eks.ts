@@ -13,40 +13,58 @@ import {
   type PrivateSubnet,
   StoreBucket,
 } from "../components";
+import { ACCOUNT_FIELDS } from "../components/aws/account";
+import { clusterNamePrefix } from "../components/aws/names";
+import { Snapshots } from "../components/aws/snapshots";
+import { pick } from "../lib/values";
 import type { Platform } from "./platform";
 import { remoteWriteOf } from "./remote-write";
-import { givenStorageClass } from "./settings/adoption";
-import type { Settings } from "./settings/resolve";
+import { givenStorageClass, type Settings } from "./settings/resolve";
+
+/** What goes on everything that is made in the account. */
+const rulesOf = (settings: Settings): Pick<Settings, "tags" | keyof typeof ACCOUNT_FIELDS> => ({
+  ...pick(settings, ACCOUNT_FIELDS),
+  tags: settings.tags,
+});
 
 function clusterOf(settings: Settings): { cluster: Cluster | ExistingCluster; subnets: PrivateSubnet[] } {
   const { existing, environment, credentials, protect, tags } = settings;
+  const forProvider = { credentials, updateConfigInPlace: true };
   if (existing?.cluster) {
-    const cluster = new ExistingCluster("cluster", { ...existing.cluster, credentials });
+    const { name, oidcProviderArn } = existing.cluster;
+    const cluster = new ExistingCluster("cluster", { name, oidcProviderArn, ...forProvider });
     return { cluster, subnets: existing.network?.privateSubnets ?? [] };
   }
   const network = existing?.network ?? new Network("network", { ...settings.network, tags });
-  const namePrefix = environment.replaceAll(".", "-").slice(0, 60);
-  const cluster = new Cluster("cluster", { ...settings.cluster, network, namePrefix, credentials, protect, tags });
+  const namePrefix = clusterNamePrefix(environment);
+  const options = { ...settings.cluster, ...forProvider, ...rulesOf(settings) };
+  const cluster = new Cluster("cluster", { ...options, network, namePrefix, protect });
   return { cluster, subnets: network.privateSubnets };
 }
 
 /** Makes the nodes, and returns what a pod must wait for. */
-function nodesOf(settings: Settings, cluster: ClusterRef, subnets: PrivateSubnet[]): pulumi.Resource[] {
+function nodesOf(settings: Settings, cluster: ClusterRef, groupSubnets: PrivateSubnet[]): pulumi.Resource[] {
   if (!settings.makesNodes) return [];
-  const { existing, helmValues, mirrors, tags } = settings;
-  const nodes = new NodeGroups("nodes", { ...settings.nodes, cluster, subnets, tags });
-  const addonVersion = settings.cluster.addonVersions?.coredns;
+  const { existing, helm, helmValues, mirrors, tags } = settings;
+  const subnets = groupSubnets.slice(0, settings.storage.zones);
+  const placement = { cluster, subnets, groupSubnets, ...pick(settings, ACCOUNT_FIELDS) };
+  const nodes = new NodeGroups("nodes", { ...settings.nodes, ...placement, tags });
+  const addonVersion = settings.cluster.addonVersions.coredns;
   const ready = existing?.cluster ? nodes : new CoreDns("coredns", { cluster, nodes, addonVersion, tags });
   if (settings.nodes.autoscaler)
-    new ClusterAutoscaler("autoscaler", { cluster, helmValues, mirrors, tags }, { dependsOn: [ready] });
+    new ClusterAutoscaler(
+      "autoscaler",
+      { cluster, helm, helmValues, mirrors, ...rulesOf(settings) },
+      { dependsOn: [ready] },
+    );
   return [ready];
 }
 
 function fargateOf(settings: Settings, cluster: ClusterRef, subnets: PrivateSubnet[]): Fargate | undefined {
   const { profiles: stated, cloudWatchLogs } = settings.fargate;
   if (stated.length === 0) return undefined;
-  const profiles = settings.demo?.enabled ? [...stated, DEMO_FARGATE_PROFILE] : stated;
-  return new Fargate("fargate", { cluster, subnets, profiles, cloudWatchLogs, tags: settings.tags });
+  const profiles = settings.demo.enabled ? [...stated, DEMO_FARGATE_PROFILE] : stated;
+  return new Fargate("fargate", { cluster, subnets, profiles, cloudWatchLogs, ...rulesOf(settings) });
 }
 
 function storageOf(
@@ -67,24 +85,27 @@ function storageOf(
       sharedCluster: Boolean(settings.existing?.cluster),
       existingClass: given,
       retainVolumes: settings.protect,
-      addonVersion: settings.cluster.addonVersions?.["aws-ebs-csi-driver"],
-      tags: settings.tags,
+      addonVersion: settings.cluster.addonVersions["aws-ebs-csi-driver"],
+      ...rulesOf(settings),
     },
     { dependsOn },
   );
   return { storageClass: storage.className, ready: [storage] };
 }
 
-function bucketsOf({ existing, logs, traces, protect, tags }: Settings, cluster: ClusterRef): Platform["stores"] {
+function bucketsOf(settings: Settings, cluster: ClusterRef): Platform["stores"] {
+  const { existing, logs, traces, protect } = settings;
+  const bucketFor = (store: "loki" | "tempo"): StoreBucket =>
+    new StoreBucket(`eks-${store}`, {
+      cluster,
+      store,
+      existingBucket: existing?.buckets?.[store],
+      protect,
+      ...rulesOf(settings),
+    });
   const stores: Platform["stores"] = {};
-  for (const [store, signal] of [
-    ["loki", logs],
-    ["tempo", traces],
-  ] as const) {
-    if (signal?.enabled === false) continue;
-    const existingBucket = existing?.buckets?.[store];
-    stores[store] = new StoreBucket(`eks-${store}`, { cluster, store, existingBucket, protect, tags });
-  }
+  if (logs.enabled) stores.loki = bucketFor("loki");
+  if (traces.enabled) stores.tempo = bucketFor("tempo");
   return stores;
 }
 
@@ -92,9 +113,10 @@ function bucketsOf({ existing, logs, traces, protect, tags }: Settings, cluster:
 export function eksPlatform(settings: Settings): Platform {
   const { cluster, subnets } = clusterOf(settings);
   const storageSubnets = subnets.slice(0, settings.storage.zones);
-  const nodes = nodesOf(settings, cluster, storageSubnets);
+  const nodes = nodesOf(settings, cluster, subnets);
   const fargate = fargateOf(settings, cluster, subnets);
   const storage = storageOf(settings, cluster, storageSubnets, nodes);
+  if (settings.snapshots) new Snapshots("snapshots", { ...settings.snapshots, cluster, ...rulesOf(settings) });
   const stores = bucketsOf(settings, cluster);
   return {
     ...storage,

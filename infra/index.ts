@@ -1,7 +1,7 @@
 import { writeSync } from "node:fs";
 import { program, type StackOutputs } from "./program";
 import { currentSettings } from "./settings/load";
-import { SettingsError } from "./settings/problems";
+import { SettingsError } from "../lib/options/problems";
 
 function run(): StackOutputs {
   try {

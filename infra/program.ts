@@ -1,5 +1,7 @@
 import { Demo, ObservabilityStack } from "../components";
-import { shellQuote } from "../components/support/escape";
+import { STACK_FIELDS } from "../components/observability/options";
+import { shellQuote } from "../lib/escape";
+import { pick } from "../lib/values";
 import { eksPlatform } from "./eks";
 import { localPlatform } from "./local";
 import type { Platform, StackOutputs } from "./platform";
@@ -8,27 +10,21 @@ import type { Settings } from "./settings/resolve";
 export type { StackOutputs };
 
 function observabilityOn(platform: Platform, settings: Settings): ObservabilityStack {
-  const { metricsServer, metricsAdapter, pushgateway } = settings.install;
+  const { environment, size, tags, metrics, logs, traces } = settings;
   return new ObservabilityStack(
     "monitoring",
     {
-      environment: settings.environment,
-      size: settings.size,
+      ...pick(settings, STACK_FIELDS),
+      environment,
+      size,
+      tags,
       eks: !settings.local,
-      storageClass: platform.storageClass,
-      retention: settings.retention,
-      logs: { ...settings.logs, store: platform.stores.loki },
-      traces: { ...settings.traces, store: platform.stores.tempo },
       fargate: settings.onFargate,
-      metrics: { ...settings.metrics, remoteWrite: platform.remoteWrite },
-      install: { metricsServer, metricsAdapter, pushgateway },
-      alerts: settings.alerts,
-      notifications: settings.notifications,
-      slos: settings.slos,
-      autoscalers: settings.autoscalers,
-      grafana: settings.grafana,
-      helmValues: settings.helmValues,
-      mirrors: settings.mirrors,
+      extraNodeGroups: Object.keys(settings.nodes.groups).length > 0,
+      storageClass: platform.storageClass,
+      metrics: { ...metrics, remoteWrite: platform.remoteWrite },
+      logs: { ...logs, store: platform.stores.loki },
+      traces: { ...traces, store: platform.stores.tempo },
     },
     { providers: [platform.provider], dependsOn: platform.ready },
   );
@@ -43,10 +39,10 @@ export function program(settings: Settings): StackOutputs {
   const platform = local ? localPlatform(settings, local) : eksPlatform(settings);
   const observability = observabilityOn(platform, settings);
 
-  if (settings.demo?.enabled) {
+  if (settings.demo.enabled) {
     new Demo(
       "demo",
-      { fargate: platform.fargate, retention: retention?.metrics, alerts, metrics, logs, traces, install, mirrors },
+      { fargate: platform.fargate, retention: retention.metrics, alerts, metrics, logs, traces, install, mirrors },
       { providers: [platform.provider], dependsOn: [observability] },
     );
   }

@@ -1,11 +1,12 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { z } from "zod";
-import { type Duration, parseDuration } from "../components/support/duration";
-import { formatPath } from "../components/support/values";
+import { type Tier, TIER_KEY, tierOf, TIERS } from "../components/contracts/tier";
+import { type Duration, parseDuration } from "../lib/duration";
+import { formatPath, mergeValues, type Values } from "../lib/values";
 import { RULES } from "./rules";
 import { PolicyConfigError } from "./errors";
-import type { RetentionLimits } from "./types";
+import type { Level, RetentionLimits } from "./model/types";
 
 export interface Exemption {
   policy: string;
@@ -17,10 +18,23 @@ export interface Exemption {
   reason: string;
 }
 
+/** Pulumi's own way to let a violation pass, in a file of version 2. */
+export interface Exception {
+  id: string;
+  reason: string;
+  policies: string[];
+  /** Whole URNs. */
+  targets: string[];
+}
+
 export interface PolicyConfig {
   environment: string;
   retention: RetentionLimits;
   exemptions: Exemption[];
+  /** The `--policy-pack-config` file. Under Pulumi, it is the engine that applies its levels and exceptions. */
+  file?: string;
+  levels?: Record<string, Level | "disabled">;
+  exceptions?: Exception[];
 }
 
 /** The policy under whose name a `--policy-pack-config` file holds the settings that all rules share. */
@@ -54,10 +68,12 @@ const schema = z.strictObject({
     .default([]),
 });
 
-function checked<T>(shape: z.ZodType<T>, data: unknown, source: string): T {
+export function checked<T>(shape: z.ZodType<T>, data: unknown, source: string): T {
   const result = shape.safeParse(data);
   if (result.success) return result.data;
-  const problems = result.error.issues.map(({ path, message }) => `${source}: ${formatPath(path)} ${message}`);
+  const problems = result.error.issues.map(({ path, message }) =>
+    [`${source}:`, formatPath(path), message].filter(Boolean).join(" "),
+  );
   throw new PolicyConfigError(problems.join("\n"));
 }
 
@@ -65,16 +81,20 @@ export function parsePolicyConfig(settings: unknown, source: string): PolicyConf
   return checked(schema, settings, source);
 }
 
-function environmentOf(stack = ""): string {
-  // Pulumi also takes a stack's name as organization/project/stack.
-  const name = stack.slice(stack.lastIndexOf("/") + 1).toLowerCase();
-  if (name === "production") return "prod";
-  return ["dev", "staging", "prod"].includes(name) ? name : "default";
+/** A configuration with the settings of a `--policy-pack-config` file merged over it. */
+export const withSettings = (base: PolicyConfig, settings: Values, source: string): PolicyConfig =>
+  parsePolicyConfig(mergeValues({ ...base }, settings), source);
+
+/** The tier in the configuration of a program that may not check it itself. */
+export function parseTier(stated: string | undefined): Tier | undefined {
+  const tier = TIERS.find((name) => name === stated);
+  if (tier === stated) return tier;
+  throw new PolicyConfigError(`${TIER_KEY} is not a tier. Write one of: ${TIERS.join(", ")}.`);
 }
 
-/** The configuration that a stack's name picks. */
-export function policyConfig(stack: string | undefined): PolicyConfig {
-  const file = `config/${environmentOf(stack)}.json`;
+/** The configuration of a stack's tier. */
+export function policyConfig(stack: string | undefined, stated?: Tier): PolicyConfig {
+  const file = `config/${tierOf(stack ?? "", stated) ?? "default"}.json`;
   let data: unknown;
   try {
     data = JSON.parse(readFileSync(join(__dirname, file), "utf8").replace(/^\uFEFF/, ""));

@@ -1,27 +1,15 @@
 import type { FargateSelector } from "../components/aws/fargate-selectors";
-import { formatPath, type Path } from "../components/support/values";
+import { isOpaque, labelsAt, mapsAt, textAt } from "../lib/tree";
+import { formatPath } from "../lib/values";
 import type { PolicyConfig } from "./config";
-import { isHelm, isOpaque, itemsAt, kindOf, mapAt, textAt } from "./data";
 import { annotatedExemption, exemptionAnnotation, isListed, isUpstreamHook } from "./exemptions";
-import { objectsOf } from "./objects";
+import { isHelm, kindOf, objectsOf } from "./model/objects";
+import type { Breach, Context, KubernetesObject, Resource, Rule, Violation } from "./model/types";
 import { RULES } from "./rules";
-import type { Breach, Context, KubernetesObject, Level, Resource, Rule } from "./types";
 
-export interface ResourceViolation {
-  policy: string;
-  level: Level;
-  urn: string;
-  message: string;
-}
+export type ObjectViolation = Omit<Violation, "urn"> & Breach;
 
-export interface ObjectViolation {
-  policy: string;
-  level: Level;
-  message: string;
-  path?: Path;
-}
-
-export interface ObjectOptions {
+interface ObjectOptions {
   /** @default those of the Fargate profiles among `resources` */
   fargateSelectors?: FargateSelector[];
   resources?: Resource[];
@@ -32,22 +20,16 @@ export interface ObjectOptions {
 export function fargateSelectorsOf(resources: Resource[]): FargateSelector[] {
   return resources
     .filter(({ type }) => type === "aws:eks/fargateProfile:FargateProfile")
-    .flatMap(({ inputs }) => itemsAt(inputs, ["selectors"]))
-    .flatMap(([, selector]) => {
+    .flatMap(({ inputs }) => mapsAt(inputs, ["selectors"]))
+    .flatMap((selector) => {
       const namespace = textAt(selector, ["namespace"]);
-      const labels = Object.entries(mapAt(selector, ["labels"])).map(([key, value]) => [key, String(value)] as const);
-      return namespace === undefined || isOpaque(selector.labels)
-        ? []
-        : [{ namespace, labels: Object.fromEntries(labels) }];
+      if (namespace === undefined || isOpaque(selector.labels)) return [];
+      return { namespace, labels: labelsAt(selector, ["labels"]) };
     });
 }
 
-export function contextFor(
-  { environment, retention }: PolicyConfig,
-  resources: Resource[],
-  fargateSelectors = fargateSelectorsOf(resources),
-): Context {
-  return { environment, retention, resources, fargateSelectors };
+export function contextFor({ environment, retention }: PolicyConfig, resources: Resource[]): Context {
+  return { environment, retention, resources, fargateSelectors: fargateSelectorsOf(resources) };
 }
 
 /** One rule's breaches by one object, each message led by the object's name. `alias` is its name in Pulumi. */
@@ -90,18 +72,29 @@ export function judgeResource(rule: Rule, resource: Resource, config: PolicyConf
   return [...new Set([...own, ...inObjects])];
 }
 
+/** The rules that are on, each at its configured level. */
+const enforced = ({ levels }: PolicyConfig): Rule[] =>
+  RULES.flatMap((rule) => {
+    const level = levels?.[rule.name] ?? rule.level;
+    return level === "disabled" ? [] : { ...rule, level };
+  });
+
+/** Pulumi still reports a violation that has an exception, but does not stop for it. */
+export function excepted(violation: Violation, { exceptions = [] }: PolicyConfig): Violation {
+  const { policy, urn, message } = violation;
+  const found = exceptions.find(({ policies, targets }) => policies.includes(policy) && targets.includes(urn));
+  return found ? { ...violation, level: "advisory", message: `${message} (exception ${found.id})` } : violation;
+}
+
 /** Every rule on every resource of a stack. */
-export function evaluateResources(resources: Resource[], config: PolicyConfig): ResourceViolation[] {
+export function evaluateResources(resources: Resource[], config: PolicyConfig): Violation[] {
   const context = contextFor(config, resources);
+  const rules = enforced(config);
   return resources.flatMap((resource) =>
-    RULES.flatMap((rule) =>
-      judgeResource(rule, resource, config, context).map((message) => ({
-        policy: rule.name,
-        level: rule.level,
-        urn: resource.urn,
-        message,
-      })),
-    ),
+    rules.flatMap((rule) => {
+      const about = { policy: rule.name, level: rule.level, urn: resource.urn };
+      return judgeResource(rule, resource, config, context).map((message) => excepted({ ...about, message }, config));
+    }),
   );
 }
 
@@ -111,8 +104,10 @@ export function evaluateObject(
   config: PolicyConfig,
   { fargateSelectors, resources = [], release }: ObjectOptions = {},
 ): ObjectViolation[] {
-  const context = contextFor(config, resources, fargateSelectors);
-  return RULES.filter((rule) => !isUpstreamHook(object, rule.name, release)).flatMap((rule) =>
-    judgeObject(rule, object, config, context).map((breach) => ({ policy: rule.name, level: rule.level, ...breach })),
-  );
+  const context = { ...contextFor(config, resources), ...(fargateSelectors && { fargateSelectors }) };
+  return enforced(config)
+    .filter((rule) => !isUpstreamHook(object, rule.name, release))
+    .flatMap((rule) =>
+      judgeObject(rule, object, config, context).map((breach) => ({ policy: rule.name, level: rule.level, ...breach })),
+    );
 }

@@ -1,12 +1,12 @@
 import { matchesWildcard } from "../components/aws/fargate-selectors";
 import type { Exemption } from "./config";
-import { mapAt, textAt } from "./data";
-import type { KubernetesObject } from "./types";
+import { mapAt, textAt } from "../lib/tree";
+import type { KubernetesObject } from "./model/types";
 
 /** The annotation whose value is the reason why a rule does not apply to an object. */
 export const exemptionAnnotation = (policy: string): string => `eks-observability/exempt-${policy}`;
 
-export interface Subject {
+interface Subject {
   kind: string;
   names: string[];
   namespace?: string;
@@ -73,7 +73,7 @@ export function isUpstreamHook(object: KubernetesObject, policy: string, release
   if (textAt(object, ["metadata", "annotations", "helm.sh/hook"]) === undefined) return false;
   const name = textAt(object, ["metadata", "name"]) ?? "";
   const labels = ["helm.sh/chart", "chart", "app"].map((key) => textAt(object, ["metadata", "labels", key]));
-  const marks = [release, name, ...labels].filter((mark) => mark !== undefined);
+  const marks = [release, ...labels].filter((mark) => mark !== undefined);
   return UPSTREAM_HOOKS.some(
     (hook) =>
       matchesWildcard(hook.name, name) &&

@@ -1,4 +1,7 @@
 import { PolicyPack } from "@pulumi/policy";
+import { runtime } from "@pulumi/pulumi";
+import { TIER_KEY } from "../components/contracts/tier";
 import { createPolicies } from "./pack";
 
-new PolicyPack("eks-observability", { policies: createPolicies() });
+// Pulumi starts a pack with the stack's configuration, so the tier is known before the first resource.
+new PolicyPack("eks-observability", { policies: createPolicies(runtime.getConfig(TIER_KEY)) });

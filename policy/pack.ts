@@ -1,10 +1,12 @@
 import type { PolicyResource, ResourceValidationPolicy, StackValidationPolicy } from "@pulumi/policy";
-import { isMap, mergeValues, type Values } from "../components/support/values";
-import { CONFIG_POLICY, parsePolicyConfig, type PolicyConfig, policyConfig } from "./config";
+import { TIERS } from "../components/contracts/tier";
+import { UNKNOWN } from "../lib/tree";
+import { isMap, type Values } from "../lib/values";
+import { CONFIG_POLICY, parseTier, type PolicyConfig, policyConfig, withSettings } from "./config";
 import { PolicyConfigError } from "./errors";
 import { contextFor, judgeResource } from "./evaluate";
 import { RULES } from "./rules";
-import { type Resource, type Rule, UNKNOWN } from "./types";
+import type { Resource, Rule } from "./model/types";
 
 type Policy = ResourceValidationPolicy | StackValidationPolicy;
 
@@ -32,15 +34,26 @@ function plain(value: unknown): unknown {
 }
 
 function toResource({ urn, type, name, props }: Pick<PolicyResource, "urn" | "type" | "name" | "props">): Resource {
-  // Stack policies are given outputs, in which providers keep copies of the inputs under names such as __inputs.
+  // Providers keep notes of their own under names such as __inputs.
   const inputs = Object.entries(plain(props) as Values).filter(([key]) => !key.startsWith("__"));
   return { urn, type, name, inputs: Object.fromEntries(inputs) };
+}
+
+/**
+ * Stack policies are given outputs. In a preview those have an unknown for each optional input that was left out, and
+ * are empty while the provider's cluster does not exist. So the rules get the inputs, and the outputs that are known.
+ */
+function withInputs(outputs: PolicyResource, inputs: Values | undefined): Resource {
+  const resource = toResource(outputs);
+  const known = Object.entries(resource.inputs).filter(([, value]) => value !== UNKNOWN);
+  const dependencies = outputs.dependencies.map(({ urn }) => urn);
+  return { ...resource, inputs: { ...Object.fromEntries(known), ...inputs }, dependencies };
 }
 
 const stackOf = (urn = ""): string | undefined => /^urn:pulumi:(.*?)::/.exec(urn)?.[1];
 
 /** The pack's policies: one that reads the configuration, then one for each rule. */
-export function createPolicies(): Policy[] {
+export function createPolicies(statedTier?: string): Policy[] {
   // The SDK shows a policy only its own settings. Policies run in order, so the first reads them for all.
   let config: PolicyConfig | undefined;
   let lastRead: string | undefined;
@@ -49,8 +62,7 @@ export function createPolicies(): Policy[] {
     if (config && reading === lastRead) return;
     lastRead = reading;
     try {
-      const base = policyConfig(stackOf(urn));
-      config = parsePolicyConfig(mergeValues({ ...base }, given), "--policy-pack-config");
+      config = withSettings(policyConfig(stackOf(urn), parseTier(statedTier)), given, "--policy-pack-config");
     } catch (error) {
       if (!(error instanceof PolicyConfigError)) throw error;
       config = undefined;
@@ -59,7 +71,7 @@ export function createPolicies(): Policy[] {
   };
   const configuration: ResourceValidationPolicy & StackValidationPolicy = {
     name: CONFIG_POLICY,
-    description: "The retention limits are valid, and each exemption names a rule and states a reason.",
+    description: "The tier and the retention limits are valid, and each exemption names a rule and states a reason.",
     enforcementLevel: "mandatory",
     configSchema: {
       properties: { environment: { type: "string" }, retention: { type: "object" }, exemptions: { type: "array" } },
@@ -72,8 +84,10 @@ export function createPolicies(): Policy[] {
     },
   };
 
+  const tier = TIERS.find((name) => name === statedTier);
+  const inputsByUrn = new Map<string, Values>();
   // Switching the first policy off must not switch the rules off.
-  const configFor = (urn?: string): PolicyConfig => config ?? policyConfig(stackOf(urn));
+  const configFor = (urn?: string): PolicyConfig => config ?? policyConfig(stackOf(urn), tier);
   const toPolicy = (rule: Rule): Policy => {
     const about = { name: rule.name, description: rule.description, enforcementLevel: rule.level };
     if (rule.scope === "resource") {
@@ -88,15 +102,17 @@ export function createPolicies(): Policy[] {
     }
     return {
       ...about,
+      // Each rule notes the inputs, since any other may be switched off.
+      validateResource: (args) => void inputsByUrn.set(args.urn, toResource(args).inputs),
       validateStack: (args, report) => {
-        const resources = args.resources.map(toResource);
+        const resources = args.resources.map((resource) => withInputs(resource, inputsByUrn.get(resource.urn)));
         const settings = configFor(resources[0]?.urn);
         const context = contextFor(settings, resources);
         for (const resource of resources) {
           for (const message of judgeResource(rule, resource, settings, context)) report(message, resource.urn);
         }
       },
-    } satisfies StackValidationPolicy;
+    } satisfies ResourceValidationPolicy & StackValidationPolicy;
   };
   return [configuration, ...RULES.map(toPolicy)];
 }

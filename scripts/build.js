@@ -3,7 +3,8 @@ const fs = require("node:fs");
 const path = require("node:path");
 
 const ROOT = path.join(__dirname, "..");
-const SOURCE_FOLDERS = ["cli", "components", "infra", "policy"];
+const BUNDLE_FOLDER = path.join(ROOT, "dist", "bundle");
+const SOURCE_FOLDERS = ["cli", "components", "infra", "lib", "policy", "proof"];
 /** These tell Pulumi how to start a folder, and would mislead it in dist/. */
 const PROJECT_FILES = ["package.json", "PulumiPolicy.yaml", "start.js", "tsconfig.json"];
 
@@ -31,31 +32,45 @@ function compile(source) {
   }).code;
 }
 
+/**
+ * Writes beside the target and renames, because two commands may build at once.
+ * @type {(target: string, content: string | Uint8Array, modified?: Date) => void}
+ */
+function writeWhole(target, content, modified = new Date()) {
+  const partial = `${target}.${process.pid}.partial`;
+  fs.mkdirSync(path.dirname(target), { recursive: true });
+  fs.writeFileSync(partial, content);
+  fs.utimesSync(partial, modified, modified);
+  fs.renameSync(partial, target);
+}
+
 /** @type {(source: string, target: string) => void} */
 function refresh(source, target) {
   const { mtime } = fs.statSync(source);
   if (fs.statSync(target, { throwIfNoEntry: false })?.mtime.getTime() === mtime.getTime()) return;
-  // Written beside the target and renamed, because two commands may build at once.
-  const partial = `${target}.${process.pid}.partial`;
-  fs.mkdirSync(path.dirname(target), { recursive: true });
-  fs.writeFileSync(partial, compile(source));
-  fs.utimesSync(partial, mtime, mtime);
-  fs.renameSync(partial, target);
+  writeWhole(target, compile(source), mtime);
 }
 
-/** @type {() => void} */
+/**
+ * Returns the sources.
+ * @type {() => string[]}
+ */
 function build() {
   const built = new Set();
-  for (const source of SOURCE_FOLDERS.flatMap((folder) => filesUnder(path.join(ROOT, folder)))) {
-    if (PROJECT_FILES.includes(path.basename(source))) continue;
+  const files = SOURCE_FOLDERS.flatMap((folder) => filesUnder(path.join(ROOT, folder)));
+  const sources = files.filter((file) => !PROJECT_FILES.includes(path.basename(file)));
+  for (const source of sources) {
     const target = path.join(ROOT, "dist", path.relative(ROOT, source)).replace(/\.ts$/, ".js");
     refresh(source, target);
     built.add(target);
   }
   for (const file of filesUnder(path.join(ROOT, "dist"))) {
-    if (!file.endsWith(".partial") && !built.has(file.replace(/\.d\.ts$/, ".js"))) fs.rmSync(file, { force: true });
+    const isKept =
+      file.startsWith(BUNDLE_FOLDER) || file.endsWith(".partial") || built.has(file.replace(/\.d\.ts$/, ".js"));
+    if (!isKept) fs.rmSync(file, { force: true });
   }
+  return sources;
 }
 
-module.exports = { build };
+module.exports = { build, BUNDLE_FOLDER, ROOT, writeWhole };
 if (require.main === module) build();

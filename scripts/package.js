@@ -1,17 +1,18 @@
-// Builds what the package ships: the compiled sources, and the components' types.
+// Builds what the package ships: the compiled sources, their types, and the executable.
 const { execFileSync } = require("node:child_process");
 const { realpathSync } = require("node:fs");
-const path = require("node:path");
-const { build } = require("./build");
+const { join } = require("node:path");
+const { ROOT } = require("./build");
+const { bundle } = require("./bundle");
 
-const ROOT = path.join(__dirname, "..");
+async function buildPackage() {
+  await bundle();
+  const tsc = [require.resolve("typescript/bin/tsc"), "--project", "tsconfig.types.json"];
+  execFileSync(process.execPath, tsc, { cwd: ROOT, stdio: "inherit" });
+  const { restoreComments } = require("tsx/cjs/api").require("./type-comments.ts", __filename);
+  restoreComments(join(ROOT, "components/index.ts"), join(ROOT, "dist/components/index.d.ts"));
+}
 
 // An install from git runs only "prepare". So does `npm ci` in a checkout, which needs no package and should be quick.
 const inCheckout = realpathSync(process.env.INIT_CWD ?? ROOT) === realpathSync(ROOT);
-if (process.env.npm_lifecycle_event !== "prepare" || !inCheckout) {
-  build();
-  execFileSync(process.execPath, [require.resolve("typescript/bin/tsc"), "--project", "tsconfig.types.json"], {
-    cwd: ROOT,
-    stdio: "inherit",
-  });
-}
+if (process.env.npm_lifecycle_event !== "prepare" || !inCheckout) buildPackage();

@@ -4,7 +4,7 @@ import { spawnSync, type SpawnSyncReturns } from "node:child_process";
 import { appendFileSync, existsSync, mkdtempSync, readdirSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { type Block, escapeMarkdown, formatReport } from "../../cli/report";
+import { type Block, escapeMarkdown, formatReport } from "../../cli/reports/format";
 
 // GitHub refuses a comment above 65,536 characters, and a step's summary above 1 MiB.
 const COMMENT_BYTES = 60_000;
@@ -71,6 +71,10 @@ function compare(stack: string, baseFile: string): Section {
   }
   const after = plan(head, stack, flags);
   if (!printedPlan(after)) return section(stack, false, [...notes, { paragraph: "The plan failed." }, cause(after)]);
+  if (/^### Not compared$/m.test(after.stdout)) {
+    notes.push({ paragraph: "Some releases could not be rendered and compared." }, UNCOMPARED);
+    allowed = accepted;
+  }
   return section(stack, allowed && after.status === 0, notes, after.stdout);
 }
 

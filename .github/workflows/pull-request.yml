@@ -33,7 +33,7 @@ jobs:
   plan:
     needs: test
     runs-on: ubuntu-24.04
-    timeout-minutes: 15
+    timeout-minutes: 30
     permissions:
       contents: read
     outputs:
@@ -47,13 +47,27 @@ jobs:
         with:
           node-version: 22
           cache: npm
+      - uses: actions/setup-go@v6
+        with:
+          go-version-file: test/tools/helm/go.mod
+          cache-dependency-path: test/tools/helm/go.sum
       - run: npm ci --ignore-scripts
+      - run: npm run tools -- helm
       # HEAD is the pull request merged into its base, so its first parent is exactly what it changes.
       - name: Check out the base
         run: |
           git worktree add --detach "$RUNNER_TEMP/base" HEAD^1
           cd "$RUNNER_TEMP/base"
           npm ci --ignore-scripts || echo "::warning::The base's packages could not be installed."
+      # `plan` compares the objects of charts that are in the cache, and pulls none. The `check` job reports findings.
+      - name: Pull the charts of both sides
+        run: |
+          for side in "$RUNNER_TEMP/base" "$PWD"; do
+            for file in "$side"/stacks/Pulumi.*.yaml; do
+              stack=${file##*/Pulumi.}
+              (cd "$side" && npm run -s check -- --stack "${stack%.yaml}" > /dev/null) || true
+            done
+          done
       - name: Plan each stack
         env:
           ACCEPT_DESTRUCTIVE: ${{ contains(github.event.pull_request.labels.*.name, 'accept-destructive') }}
@@ -94,7 +108,7 @@ jobs:
           status=0
           for file in stacks/Pulumi.*.yaml; do
             stack=${file#stacks/Pulumi.}
-            npm run -s check -- --stack "${stack%.yaml}" --format markdown | tee -a "$GITHUB_STEP_SUMMARY" || status=1
+            npm run -s check -- --stack "${stack%.yaml}" --images --format markdown | tee -a "$GITHUB_STEP_SUMMARY" || status=1
             echo >> "$GITHUB_STEP_SUMMARY"
           done
           exit "$status"

@@ -1,16 +1,20 @@
 import * as aws from "@pulumi/aws";
 import * as pulumi from "@pulumi/pulumi";
+import { z } from "zod";
+import { flag } from "../../lib/options/fields";
+import { parseArgs } from "../support/args";
 import { after, Component } from "../support/component";
-import type { TagArgs } from "./common";
+import { KEY_FIELDS } from "./account";
 import { policyDocument } from "./iam";
+import { TAG_FIELDS } from "./tags";
 
-export interface BucketArgs extends TagArgs {
-  /**
-   * Refuse to delete the bucket. Without it, `destroy` deletes the bucket and everything in it.
-   * @default false
-   */
-  protect?: boolean;
-}
+export const bucketArgs = z.strictObject({
+  /** Refuse to delete the bucket. Without it, `destroy` deletes the bucket and everything in it. Default: false. */
+  protect: flag.default(false),
+  ...KEY_FIELDS,
+  ...TAG_FIELDS,
+});
+export type BucketArgs = z.input<typeof bucketArgs>;
 
 /** A private, encrypted S3 bucket that accepts only TLS. Nothing in it expires: its store deletes its own data. */
 export class Bucket extends Component {
@@ -18,8 +22,9 @@ export class Bucket extends Component {
   /** Using the name also waits for the bucket's safeguards. */
   readonly name: pulumi.Output<string>;
 
-  constructor(name: string, { protect = false, tags }: BucketArgs = {}, opts?: pulumi.ComponentResourceOptions) {
+  constructor(name: string, args: BucketArgs = {}, opts?: pulumi.ComponentResourceOptions) {
     super("aws:Bucket", name, opts);
+    const { protect, kmsKeyArn, tags } = parseArgs(name, bucketArgs, args);
     this.bucket = new aws.s3.Bucket(name, { forceDestroy: !protect, tags }, this.child(protect ? { protect } : {}));
     const { bucket, arn } = this.bucket;
 
@@ -28,9 +33,16 @@ export class Bucket extends Component {
       { bucket, blockPublicAcls: true, blockPublicPolicy: true, ignorePublicAcls: true, restrictPublicBuckets: true },
       this.child(),
     );
+    // With a bucket key, S3 does not call KMS, which bills each call, for every object.
+    const cipher = kmsKeyArn
+      ? {
+          applyServerSideEncryptionByDefault: { sseAlgorithm: "aws:kms", kmsMasterKeyId: kmsKeyArn },
+          bucketKeyEnabled: true,
+        }
+      : { applyServerSideEncryptionByDefault: { sseAlgorithm: "AES256" } };
     const encryption = new aws.s3.BucketServerSideEncryptionConfiguration(
       name,
-      { bucket, rules: [{ applyServerSideEncryptionByDefault: { sseAlgorithm: "AES256" } }] },
+      { bucket, rules: [cipher] },
       this.child(),
     );
     const tlsOnly = policyDocument([
@@ -45,21 +57,13 @@ export class Bucket extends Component {
     ]);
     // S3 can refuse a policy and an access block that arrive together.
     const policy = new aws.s3.BucketPolicy(name, { bucket, policy: tlsOnly }, this.child({ dependsOn: [privacy] }));
-    new aws.s3.BucketLifecycleConfiguration(
-      name,
-      {
-        bucket,
-        rules: [
-          {
-            id: "abort-incomplete-uploads",
-            status: "Enabled",
-            filter: {},
-            abortIncompleteMultipartUpload: { daysAfterInitiation: 1 },
-          },
-        ],
-      },
-      this.child(),
-    );
+    const abortUploads = {
+      id: "abort-incomplete-uploads",
+      status: "Enabled",
+      filter: {},
+      abortIncompleteMultipartUpload: { daysAfterInitiation: 1 },
+    };
+    new aws.s3.BucketLifecycleConfiguration(name, { bucket, rules: [abortUploads] }, this.child());
 
     this.name = after(bucket, [privacy, encryption, policy]);
     this.registerOutputs({ name: this.name });

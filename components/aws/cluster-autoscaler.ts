@@ -1,19 +1,26 @@
 import * as aws from "@pulumi/aws";
 import type * as k8s from "@pulumi/kubernetes";
 import * as pulumi from "@pulumi/pulumi";
-import { CHARTS } from "../charts";
-import { type HelmArgs, installRelease } from "../release";
-import { FOOTPRINTS } from "../sizes";
+import { z } from "zod";
+import { resources, ROLE_ANNOTATION, SYSTEM_NAMESPACE } from "../contracts/kubernetes";
+import { CHARTS } from "../helm/charts";
+import { HELM_FIELDS } from "../helm/options";
+import { installRelease } from "../helm/release";
+import { parseArgs } from "../support/args";
 import { Component } from "../support/component";
-import { resources, ROLE_ANNOTATION, SYSTEM_NAMESPACE } from "../support/kubernetes";
-import type { ClusterRef } from "./cluster";
-import type { TagArgs } from "./common";
+import { ACCOUNT_FIELDS } from "./account";
+import { type ClusterRef, clusterRef } from "./cluster-ref";
 import { type PolicyStatement, regionalArn } from "./iam";
 import { ServiceAccountRole } from "./service-account-role";
+import { TAG_FIELDS } from "./tags";
 
-export interface ClusterAutoscalerArgs extends HelmArgs, TagArgs {
-  cluster: ClusterRef;
-}
+const autoscalerArgs = z.strictObject({
+  cluster: clusterRef,
+  permissionsBoundary: ACCOUNT_FIELDS.permissionsBoundary,
+  ...HELM_FIELDS,
+  ...TAG_FIELDS,
+});
+export type ClusterAutoscalerArgs = z.input<typeof autoscalerArgs>;
 
 const SERVICE_ACCOUNT = { namespace: SYSTEM_NAMESPACE, name: "cluster-autoscaler" };
 
@@ -26,10 +33,11 @@ export class ClusterAutoscaler extends Component {
 
   constructor(name: string, args: ClusterAutoscalerArgs, opts?: pulumi.ComponentResourceOptions) {
     super("aws:ClusterAutoscaler", name, opts);
-    const { cluster, tags } = args;
+    const { cluster, permissionsBoundary, tags, ...helmOptions } = parseArgs(name, autoscalerArgs, args);
+    const forRole = { permissionsBoundary, tags };
     const role = new ServiceAccountRole(
       name,
-      { cluster, serviceAccount: SERVICE_ACCOUNT, statements: this.permissions(cluster), tags },
+      { cluster, serviceAccount: SERVICE_ACCOUNT, statements: this.permissions(cluster), ...forRole },
       this.child(),
     );
     const values = {
@@ -41,12 +49,12 @@ export class ClusterAutoscaler extends Component {
       rbac: { serviceAccount: { name: SERVICE_ACCOUNT.name, annotations: { [ROLE_ANNOTATION]: role.arn } } },
       extraArgs: { "balance-similar-node-groups": true, expander: "least-waste", v: 2 },
       podAnnotations: { "cluster-autoscaler.kubernetes.io/safe-to-evict": "false" },
-      resources: resources(FOOTPRINTS.clusterAutoscaler),
+      resources: resources(["100m", "300Mi", "600Mi"]),
     };
     this.release = installRelease(
       name,
       { release: "cluster-autoscaler", chart: CHARTS.clusterAutoscaler, namespace: SYSTEM_NAMESPACE, values },
-      args,
+      helmOptions,
       this.child({ provider: cluster.provider }),
     );
     this.registerOutputs();
@@ -70,6 +78,7 @@ export class ClusterAutoscaler extends Component {
         ],
         Resource: "*",
       },
+      // For the labels, taints and tags of a group that has no node to copy them from.
       {
         Effect: "Allow",
         Action: ["eks:DescribeNodegroup"],

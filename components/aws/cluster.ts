@@ -1,82 +1,66 @@
 import * as aws from "@pulumi/aws";
 import * as eks from "@pulumi/eks";
-import * as k8s from "@pulumi/kubernetes";
+import type * as k8s from "@pulumi/kubernetes";
 import * as pulumi from "@pulumi/pulumi";
 import * as random from "@pulumi/random";
+import { z } from "zod";
+import { duration, flag, scalarText } from "../../lib/options/fields";
+import { guardRail, rule } from "../../lib/options/rules";
+import { parseArgs } from "../support/args";
 import { Component } from "../support/component";
-import type { Duration } from "../support/duration";
-import { type AddonName, defaultAddonVersion } from "./addon";
-import type { TagArgs } from "./common";
+import { ACCESS_POLICIES, accessEntries, type ClusterAccess } from "./access-entries";
+import { ACCOUNT_FIELDS } from "./account";
+import { type AddonName, addonVersions, defaultAddonVersion } from "./addon";
+import { admitToPrivateEndpoint, API_ACCESS_FIELDS, REACHABLE } from "./api-access";
+import { clusterNetwork } from "./cluster-network";
+import type { ClusterRef } from "./cluster-ref";
+import { allowSecretsKey, boundingRoles } from "./cluster-role";
 import { partitionArn } from "./iam";
-import { buildKubeconfig, type ClusterCredentials } from "./kubeconfig";
-import { logRetentionDays } from "./log-group";
-import type { ClusterNetwork } from "./network";
+import { logRetentionDays, logRetentionProblem } from "./log-group";
+import { connect, PROVIDER_FIELDS } from "./provider";
+import { TAG_FIELDS, type Tags } from "./tags";
 
 export const DEFAULT_KUBERNETES_VERSION = "1.36";
+const OLDEST_MINOR = 33;
 
-export const CONTROL_PLANE_LOG_TYPES = ["api", "audit", "authenticator", "controllerManager", "scheduler"] as const;
+const supported = z.refine<string>(
+  (version) => /^1\.\d\d$/.test(version) && Number(version.slice(2)) >= OLDEST_MINOR,
+  `is not a supported version. Write 1.${OLDEST_MINOR} or later in quotes, such as "1.36".`,
+);
 
-export const ACCESS_POLICIES = {
-  "cluster-admin": "AmazonEKSClusterAdminPolicy",
-  admin: "AmazonEKSAdminPolicy",
-  edit: "AmazonEKSEditPolicy",
-  view: "AmazonEKSViewPolicy",
-} as const;
+const logType = z.enum(["api", "audit", "authenticator", "controllerManager", "scheduler"]);
 
-export interface ClusterAccess {
-  /** An IAM role or user. Leave out the one that creates the cluster: EKS makes it an admin and refuses a second entry. */
-  principalArn: pulumi.Input<string>;
-  level: keyof typeof ACCESS_POLICIES;
-  /** @default every namespace */
-  namespaces?: string[];
-}
+export const clusterOptions = z
+  .strictObject({
+    /** The Kubernetes version. Nodes follow it. Default: 1.36. */
+    version: scalarText(z.string().check(guardRail(supported))).default(DEFAULT_KUBERNETES_VERSION),
+    ...API_ACCESS_FIELDS,
+    /**
+     * Access entries by name. Leave out the identity that creates the cluster: it is an admin already. Default: none.
+     * @example { oncall: { principalArn: "arn:aws:iam::111122223333:role/oncall", level: "view" } }
+     */
+    access: accessEntries.default({}),
+    /** Control-plane logs sent to CloudWatch. Default: api, audit, authenticator. */
+    logTypes: z.array(logType).default(["api", "audit", "authenticator"]),
+    /** How long CloudWatch keeps them. Default: 30d. */
+    logRetention: duration.superRefine(rule(logRetentionProblem)).default("30d"),
+    /** Default: EKS's default version of each add-on. */
+    addonVersions: addonVersions.default({}),
+  })
+  .check(REACHABLE);
 
-/** What the other components need of a cluster. `Cluster` is one. */
-export interface ClusterRef {
-  name: pulumi.Input<string>;
-  /** The Kubernetes minor version, such as "1.36". */
-  version: pulumi.Input<string>;
-  oidcProviderArn: pulumi.Input<string>;
-  /** The OIDC issuer, without `https://`. */
-  oidcIssuer: pulumi.Input<string>;
-  provider: k8s.Provider;
-}
-
-export interface ClusterArgs extends TagArgs {
-  network: ClusterNetwork;
-  /**
-   * The start of the cluster's name in AWS; a random suffix follows. Changing it later has no effect.
-   * @default the component's name
-   */
-  namePrefix?: string;
-  /** @default "1.36" */
-  version?: string;
-  /**
-   * Who can reach the API from outside the VPC: anyone with IAM credentials, only these ranges, or nobody.
-   * The private endpoint is always on. With `false`, Pulumi has to run inside the VPC.
-   * @default true
-   * @example ["203.0.113.0/24"]
-   */
-  publicAccess?: boolean | string[];
-  /**
-   * Access entries, by a name of your choice.
-   * @example { oncall: { principalArn: "arn:aws:iam::111122223333:role/oncall", level: "view" } }
-   */
-  access?: Record<string, ClusterAccess>;
-  /** @default ["api", "audit", "authenticator"] */
-  logTypes?: (typeof CONTROL_PLANE_LOG_TYPES)[number][];
-  /** @default "30d" */
-  logRetention?: Duration;
-  /** @default EKS's default version of each add-on for `version` */
-  addonVersions?: Partial<Record<AddonName, string>>;
-  /** @default the credentials in the environment */
-  credentials?: ClusterCredentials;
-  /**
-   * Refuse to delete the cluster, both in Pulumi and in AWS.
-   * @default false
-   */
-  protect?: boolean;
-}
+const clusterArgs = clusterOptions.safeExtend({
+  /** A `Network`, or a description of your own VPC. */
+  network: clusterNetwork,
+  /** The start of its name in AWS; a random suffix follows. A later change has no effect. Default: the component's name. */
+  namePrefix: z.string().optional(),
+  /** Refuse to delete the cluster, both in Pulumi and in AWS. Default: only Pulumi's inherited `protect` applies. */
+  protect: flag.optional(),
+  ...PROVIDER_FIELDS,
+  ...ACCOUNT_FIELDS,
+  ...TAG_FIELDS,
+});
+export type ClusterArgs = z.input<typeof clusterArgs>;
 
 /** An EKS control plane with its log group, OIDC provider and Kubernetes provider. It has no nodes of its own. */
 export class Cluster extends Component implements ClusterRef {
@@ -91,19 +75,21 @@ export class Cluster extends Component implements ClusterRef {
 
   constructor(name: string, args: ClusterArgs, opts?: pulumi.ComponentResourceOptions) {
     super("aws:Cluster", name, opts);
-    const { tags } = args;
+    const options = parseArgs(name, clusterArgs, args);
+    const { namePrefix = name, logRetention, access, protect, permissionsBoundary, kmsKeyArn, tags } = options;
 
     // EKS can recreate the log group after a destroy, so a name is never used twice.
     const unique = new random.RandomId(
       name,
-      { prefix: `${args.namePrefix ?? name}-`, byteLength: 4 },
+      { prefix: `${namePrefix}-`, byteLength: 4 },
       this.child({ ignoreChanges: ["prefix"] }),
     );
     this.logGroup = new aws.cloudwatch.LogGroup(
       name,
       {
         name: pulumi.interpolate`/aws/eks/${unique.hex}/cluster`,
-        retentionInDays: logRetentionDays(args.logRetention ?? "30d"),
+        retentionInDays: logRetentionDays(logRetention),
+        kmsKeyId: kmsKeyArn,
         tags,
       },
       this.child(),
@@ -111,12 +97,14 @@ export class Cluster extends Component implements ClusterRef {
 
     this.controlPlane = new eks.Cluster(
       name,
-      this.controlPlaneArgs(unique.hex, args),
-      this.child({ dependsOn: [this.logGroup], protect: args.protect }),
+      this.controlPlaneArgs(unique.hex, options),
+      this.child({ dependsOn: [this.logGroup], protect, ...boundingRoles(permissionsBoundary) }),
     );
     const { eksCluster, oidcProviderUrl } = this.controlPlane;
     this.name = eksCluster.name;
     this.version = eksCluster.version;
+
+    if (kmsKeyArn) allowSecretsKey(`${name}-secrets`, eksCluster.roleArn, kmsKeyArn, this.child());
 
     const oidc = new aws.iam.OpenIdConnectProvider(
       name,
@@ -126,30 +114,25 @@ export class Cluster extends Component implements ClusterRef {
     this.oidcProviderArn = oidc.arn;
     this.oidcIssuer = this.controlPlane.oidcIssuer;
 
-    const grants = Object.entries(args.access ?? {}).map(([who, access]) => this.grant(`${name}-${who}`, access, args));
-
-    const { region } = aws.getRegionOutput({}, { parent: this });
-    this.kubeconfig = pulumi
-      .output({
-        name: this.name,
-        region,
-        endpoint: eksCluster.endpoint,
-        certificateAuthority: eksCluster.certificateAuthority.data,
-      })
-      .apply((endpoint) => buildKubeconfig(endpoint, args.credentials));
-    // The endpoint changes only when the cluster is another one, so a new profile or role replaces nothing in it.
-    this.provider = new k8s.Provider(
+    const grants = Object.entries(access).map(([who, entry]) => this.grant(`${name}-${who}`, entry, tags));
+    const { endpoint, certificateAuthority, vpcConfig } = eksCluster;
+    const securityGroupId = vpcConfig.clusterSecurityGroupId;
+    const admitted = admitToPrivateEndpoint(`${name}-private-access`, securityGroupId, options, this.child());
+    [this.kubeconfig, this.provider] = connect(
       name,
-      { kubeconfig: this.kubeconfig, clusterIdentifier: eksCluster.endpoint },
-      this.child({ dependsOn: grants }),
+      { name: this.name, endpoint, certificateAuthority: certificateAuthority.data },
+      options,
+      this.child({ dependsOn: [...grants, ...admitted] }),
     );
     this.registerOutputs({ name: this.name });
   }
 
-  private controlPlaneArgs(name: pulumi.Input<string>, args: ClusterArgs): eks.ClusterArgs {
-    const { network, version = DEFAULT_KUBERNETES_VERSION, publicAccess = true } = args;
+  private controlPlaneArgs(name: pulumi.Input<string>, options: z.output<typeof clusterArgs>): eks.ClusterArgs {
+    const { network, version, publicAccess, logTypes, protect, tags } = options;
+    // Stated even when open: left out, AWS would keep the ranges of an earlier update.
+    const publicRanges = Array.isArray(publicAccess) ? publicAccess : ["0.0.0.0/0"];
     const addonVersion = (addon: AddonName): pulumi.Input<string> =>
-      args.addonVersions?.[addon] ?? defaultAddonVersion(addon, version, this);
+      options.addonVersions[addon] ?? defaultAddonVersion(addon, version, this);
     return {
       name,
       version,
@@ -158,9 +141,9 @@ export class Cluster extends Component implements ClusterRef {
       authenticationMode: "API",
       endpointPrivateAccess: true,
       endpointPublicAccess: publicAccess !== false,
-      // Stated even when open: left out, AWS would keep the ranges of an earlier update.
-      publicAccessCidrs: publicAccess === true ? ["0.0.0.0/0"] : publicAccess || undefined,
-      enabledClusterLogTypes: args.logTypes ?? ["api", "audit", "authenticator"],
+      publicAccessCidrs: publicAccess ? publicRanges : undefined,
+      enabledClusterLogTypes: logTypes,
+      encryptionConfigKeyArn: options.kmsKeyArn,
       skipDefaultNodeGroup: true,
       // EC2 nodes and Fargate pods then share the one group that EKS makes, which allows all traffic from itself.
       skipDefaultSecurityGroups: true,
@@ -169,17 +152,14 @@ export class Cluster extends Component implements ClusterRef {
       corednsAddonOptions: { enabled: false },
       kubeProxyAddonOptions: { version: addonVersion("kube-proxy") },
       vpcCniOptions: { addonVersion: addonVersion("vpc-cni"), enableNetworkPolicy: true },
-      deletionProtection: args.protect ?? false,
-      tags: args.tags,
+      deletionProtection: protect === true,
+      tags,
     };
   }
 
   /** Entries stand beside `eks.Cluster`. As its children they would inherit `protect`, and could never be revoked. */
-  private grant(
-    name: string,
-    { principalArn, level, namespaces }: ClusterAccess,
-    { tags }: TagArgs,
-  ): aws.eks.AccessPolicyAssociation {
+  private grant(name: string, access: ClusterAccess, tags?: Tags): aws.eks.AccessPolicyAssociation {
+    const { principalArn, level, namespaces } = access;
     const entry = new aws.eks.AccessEntry(name, { clusterName: this.name, principalArn, tags }, this.child());
     return new aws.eks.AccessPolicyAssociation(
       name,

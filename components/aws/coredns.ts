@@ -1,40 +1,32 @@
-import * as aws from "@pulumi/aws";
+import type * as aws from "@pulumi/aws";
 import type * as pulumi from "@pulumi/pulumi";
+import { z } from "zod";
+import { given, parseArgs } from "../support/args";
 import { Component } from "../support/component";
-import { defaultAddonVersion, OVERWRITE_CONFLICTS } from "./addon";
-import type { ClusterRef } from "./cluster";
-import type { TagArgs } from "./common";
+import { createAddon } from "./addon";
+import { clusterRef } from "./cluster-ref";
 import type { NodeGroups } from "./node-groups";
+import { TAG_FIELDS } from "./tags";
 
-export interface CoreDnsArgs extends TagArgs {
-  cluster: ClusterRef;
+const coreDnsArgs = z.strictObject({
+  cluster: clusterRef,
   /** The add-on turns healthy only once these have joined. */
-  nodes: NodeGroups;
-  /** @default EKS's default for the cluster's version */
-  addonVersion?: string;
-}
+  nodes: given<NodeGroups>("a NodeGroups"),
+  /** Default: EKS's default for the cluster's version. */
+  addonVersion: z.string().optional(),
+  ...TAG_FIELDS,
+});
+export type CoreDnsArgs = z.input<typeof coreDnsArgs>;
 
 /** Adopts the CoreDNS that EKS installs as a managed add-on. Make whatever runs pods depend on it. */
 export class CoreDns extends Component {
   readonly addon: aws.eks.Addon;
 
-  constructor(
-    name: string,
-    { cluster, nodes, addonVersion, tags }: CoreDnsArgs,
-    opts?: pulumi.ComponentResourceOptions,
-  ) {
+  constructor(name: string, args: CoreDnsArgs, opts?: pulumi.ComponentResourceOptions) {
     super("aws:CoreDns", name, opts);
-    this.addon = new aws.eks.Addon(
-      name,
-      {
-        clusterName: cluster.name,
-        addonName: "coredns",
-        addonVersion: addonVersion ?? defaultAddonVersion("coredns", cluster.version, this),
-        ...OVERWRITE_CONFLICTS,
-        tags,
-      },
-      this.child({ dependsOn: nodes.groups }),
-    );
+    const { cluster, nodes, addonVersion, tags } = parseArgs(name, coreDnsArgs, args);
+    const afterNodes = this.child({ dependsOn: nodes.groups });
+    this.addon = createAddon(name, cluster, { addonName: "coredns", addonVersion, tags }, afterNodes);
     this.registerOutputs();
   }
 }

@@ -1,46 +1,64 @@
-import * as aws from "@pulumi/aws";
+import type * as aws from "@pulumi/aws";
 import * as k8s from "@pulumi/kubernetes";
 import * as pulumi from "@pulumi/pulumi";
+import { z } from "zod";
+import { count, flag, scalarText } from "../../lib/options/fields";
+import { DNS_NAME } from "../../lib/options/names";
+import type { Problem } from "../../lib/options/problems";
+import { SYSTEM_NAMESPACE, ZONE_LABEL } from "../contracts/kubernetes";
+import { input, parseArgs } from "../support/args";
 import { Component } from "../support/component";
-import { SYSTEM_NAMESPACE, ZONE_LABEL } from "../support/kubernetes";
-import { defaultAddonVersion, OVERWRITE_CONFLICTS } from "./addon";
-import type { ClusterRef } from "./cluster";
-import type { TagArgs } from "./common";
+import { ACCOUNT_FIELDS } from "./account";
+import { createAddon } from "./addon";
+import { clusterRef } from "./cluster-ref";
+import { volumeKeyAccess } from "./key-access";
+import { usually } from "./names";
 import { ServiceAccountRole } from "./service-account-role";
+import { MAX_ZONES } from "./subnets";
+import { CLUSTER_TAG, TAG_FIELDS, type Tags } from "./tags";
 
-export interface EbsStorageArgs extends TagArgs {
-  cluster: ClusterRef;
-  /**
-   * Where volumes may be made. Each of these zones needs a node at all times.
-   * @default any zone
-   */
-  zones?: pulumi.Input<string>[];
-  /**
-   * Whether to install the add-on.
-   * @default true
-   */
-  driver?: boolean;
+export const className = scalarText(
+  usually(DNS_NAME, "is not a class's name. List them with: kubectl get storageclass"),
+);
+
+/** A stack file counts the zones that a program names. */
+export const storageOptions = z.strictObject({
+  /** How many of the network's zones hold nodes and volumes. Default: 1, 2 or 3, by size. */
+  zones: count(1, MAX_ZONES).optional(),
+});
+
+const storageArgs = z.strictObject({
+  cluster: clusterRef,
+  /** Where volumes may be made. Each of these zones needs a node at all times. Default: any zone. */
+  zones: z.array(input(z.string())).optional(),
+  /** Whether to install the add-on. Default: true. */
+  driver: flag.default(true),
   /**
    * The cluster is someone else's: a driver that is there already is not taken over, and the class is named
-   * `eks-observability-gp3` and is not the default.
-   * @default false
+   * `eks-observability-gp3` and is not the default. Default: false.
    */
-  sharedCluster?: boolean;
-  /**
-   * A class that the cluster has. None is then made.
-   * @default a class is made
-   */
-  existingClass?: string;
-  /**
-   * Keep a volume in AWS when its claim is deleted.
-   * @default false
-   */
-  retainVolumes?: boolean;
-  /** @default EKS's default for the cluster's version */
-  addonVersion?: string;
-}
+  sharedCluster: flag.default(false),
+  /** A class that the cluster has. None is then made. Default: a class is made. */
+  existingClass: className.optional(),
+  /** Keep a volume in AWS when its claim is deleted. Default: false. */
+  retainVolumes: flag.default(false),
+  /** Default: EKS's default for the cluster's version. */
+  addonVersion: z.string().optional(),
+  ...ACCOUNT_FIELDS,
+  ...TAG_FIELDS,
+});
+export type EbsStorageArgs = z.input<typeof storageArgs>;
+type Options = z.output<typeof storageArgs>;
 
 const CLASS_NAME = "gp3";
+const DRIVERS_TAG = /^(kubernetes\.io|ebs\.csi\.aws\.com\/|CSIVolume(Snapshot)?Name$)/;
+
+/** The tags with which a class of our own would make no volume at all. */
+export function reservedTagProblems({ existingClass, tags = {} }: { existingClass?: string; tags?: Tags }): Problem[] {
+  const message = "is a key that the EBS driver keeps for itself, so no volume could be made. Use another key.";
+  const reserved = existingClass ? [] : Object.keys(tags).filter((key) => DRIVERS_TAG.test(key));
+  return reserved.map((key) => [["tags", key], message, ["existingClass"]]);
+}
 
 /**
  * The EBS CSI add-on and an encrypted gp3 StorageClass, the cluster's default.
@@ -56,42 +74,41 @@ export class EbsStorage extends Component {
 
   constructor(name: string, args: EbsStorageArgs, opts?: pulumi.ComponentResourceOptions) {
     super("aws:EbsStorage", name, opts);
-    this.className = args.existingClass ?? (args.sharedCluster ? `eks-observability-${CLASS_NAME}` : CLASS_NAME);
-    if (args.driver ?? true) this.addon = this.installDriver(name, args);
-    if (!args.existingClass) this.storageClass = this.createClass(name, args);
+    const options = parseArgs(name, storageArgs, args, reservedTagProblems);
+    const { existingClass, sharedCluster, driver } = options;
+    this.className = existingClass ?? (sharedCluster ? `eks-observability-${CLASS_NAME}` : CLASS_NAME);
+    if (driver) this.addon = this.installDriver(name, options);
+    if (!existingClass) this.storageClass = this.createClass(name, options);
     this.registerOutputs({ className: this.className });
   }
 
-  private installDriver(name: string, args: EbsStorageArgs): aws.eks.Addon {
-    const { cluster, tags } = args;
+  private installDriver(name: string, options: Options): aws.eks.Addon {
+    const { cluster, sharedCluster, addonVersion, permissionsBoundary, kmsKeyArn, tags } = options;
+    const statements = volumeKeyAccess(this, kmsKeyArn);
     const serviceAccount = { namespace: SYSTEM_NAMESPACE, name: "ebs-csi-controller-sa" };
     const role = new ServiceAccountRole(
       `${name}-ebs-csi`,
-      { cluster, serviceAccount, managedPolicies: ["AmazonEBSCSIDriverPolicyV2"], tags },
-      this.child(),
-    );
-
-    return new aws.eks.Addon(
-      `${name}-ebs-csi`,
       {
-        clusterName: cluster.name,
-        addonName: "aws-ebs-csi-driver",
-        addonVersion: args.addonVersion ?? defaultAddonVersion("aws-ebs-csi-driver", cluster.version, this),
-        serviceAccountRoleArn: role.arn,
-        ...OVERWRITE_CONFLICTS,
-        ...(args.sharedCluster && { resolveConflictsOnCreate: "NONE" }),
+        cluster,
+        serviceAccount,
+        managedPolicies: ["AmazonEBSCSIDriverPolicyV2"],
+        statements,
+        permissionsBoundary,
         tags,
       },
       this.child(),
     );
+
+    const addon = { addonName: "aws-ebs-csi-driver", addonVersion, serviceAccountRoleArn: role.arn, tags } as const;
+    const takeNothingOver = sharedCluster && { resolveConflictsOnCreate: "NONE" };
+    return createAddon(`${name}-ebs-csi`, cluster, { ...addon, ...takeNothingOver }, this.child());
   }
 
-  private createClass(name: string, args: EbsStorageArgs): k8s.storage.v1.StorageClass {
-    const { cluster, zones, tags } = args;
-    const annotations = args.sharedCluster ? undefined : { "storageclass.kubernetes.io/is-default-class": "true" };
-    // Volumes can outlive the cluster; the first tag is how to find them afterwards.
+  private createClass(name: string, options: Options): k8s.storage.v1.StorageClass {
+    const { cluster, zones, sharedCluster, retainVolumes, kmsKeyArn, tags } = options;
+    const annotations = sharedCluster ? undefined : { "storageclass.kubernetes.io/is-default-class": "true" };
     const volumeTags = [
-      pulumi.interpolate`eks-observability/cluster=${cluster.name}`,
+      pulumi.interpolate`${CLUSTER_TAG}=${cluster.name}`,
       ...Object.entries(tags ?? {}).map((tag) => tag.join("=")),
     ];
     return new k8s.storage.v1.StorageClass(
@@ -102,11 +119,12 @@ export class EbsStorage extends Component {
         parameters: {
           type: "gp3",
           encrypted: "true",
+          ...(kmsKeyArn && { kmsKeyId: kmsKeyArn }),
           ...Object.fromEntries(volumeTags.map((tag, index) => [`tagSpecification_${index + 1}`, tag])),
         },
         allowVolumeExpansion: true,
         volumeBindingMode: "WaitForFirstConsumer",
-        reclaimPolicy: args.retainVolumes ? "Retain" : "Delete",
+        reclaimPolicy: retainVolumes ? "Retain" : "Delete",
         allowedTopologies: zones && [{ matchLabelExpressions: [{ key: ZONE_LABEL, values: zones }] }],
       },
       // These fields are immutable. Replacing a class leaves its volumes as they are.

@@ -1,21 +1,28 @@
 import * as aws from "@pulumi/aws";
-import * as k8s from "@pulumi/kubernetes";
+import type * as k8s from "@pulumi/kubernetes";
 import * as pulumi from "@pulumi/pulumi";
+import { z } from "zod";
+import { scalarText } from "../../lib/options/fields";
+import { parseArgs } from "../support/args";
 import { Component } from "../support/component";
-import type { ClusterRef } from "./cluster";
-import { buildKubeconfig, type ClusterCredentials } from "./kubeconfig";
+import type { ClusterRef } from "./cluster-ref";
+import { usually } from "./names";
+import { connect, PROVIDER_FIELDS } from "./provider";
 
-export interface ExistingClusterArgs {
-  /**
-   * The cluster's name in EKS.
-   * @example "shared"
-   */
-  name: string;
-  /** @default the account's IAM OIDC provider for the cluster's issuer */
-  oidcProviderArn?: string;
-  /** @default the credentials in the environment */
-  credentials?: ClusterCredentials;
-}
+export const existingClusterOptions = z.strictObject({
+  /** The cluster's name in EKS, in aws:region. */
+  name: scalarText(
+    usually(/^[A-Za-z0-9][\w-]{0,99}$/, "is not a cluster's name. List them with: aws eks list-clusters"),
+  ),
+  /** The cluster's IAM OIDC provider. Default: looked up by the cluster's issuer. */
+  oidcProviderArn: usually(
+    /^arn:aws[a-z-]*:iam::\d{12}:oidc-provider\/\S+$/,
+    "is not an OIDC provider's ARN. List them with: aws iam list-open-id-connect-providers",
+  ).optional(),
+});
+
+const existingClusterArgs = existingClusterOptions.extend(PROVIDER_FIELDS);
+export type ExistingClusterArgs = z.input<typeof existingClusterArgs>;
 
 /** An EKS cluster of yours. It is looked up and never imported, so no update or destroy can change it. */
 export class ExistingCluster extends Component implements ClusterRef {
@@ -28,30 +35,24 @@ export class ExistingCluster extends Component implements ClusterRef {
 
   constructor(name: string, args: ExistingClusterArgs, opts?: pulumi.ComponentResourceOptions) {
     super("aws:ExistingCluster", name, opts);
-    const found = aws.eks.getClusterOutput({ name: args.name }, { parent: this });
+    const options = parseArgs(name, existingClusterArgs, args);
+    const found = aws.eks.getClusterOutput({ name: options.name }, { parent: this });
     this.name = found.name;
     this.version = found.version;
 
     const url = found.identities.apply((identities) => {
       const issuer = identities[0]?.oidcs[0]?.issuer;
       if (issuer) return issuer;
-      throw new pulumi.RunError(`Cluster ${args.name} has no OIDC issuer. Wait until it is ACTIVE, and try again.`);
+      throw new pulumi.RunError(`Cluster ${options.name} has no OIDC issuer. Wait until it is ACTIVE, and try again.`);
     });
     this.oidcIssuer = url.apply((issuer) => issuer.replace("https://", ""));
     this.oidcProviderArn = pulumi.output(
-      args.oidcProviderArn ?? aws.iam.getOpenIdConnectProviderOutput({ url }, { parent: this }).arn,
+      options.oidcProviderArn ?? aws.iam.getOpenIdConnectProviderOutput({ url }, { parent: this }).arn,
     );
 
-    const { region } = aws.getRegionOutput({}, { parent: this });
-    this.kubeconfig = pulumi.all([found, region]).apply(([{ endpoint, certificateAuthorities }, where]) => {
-      const certificateAuthority = certificateAuthorities[0]?.data ?? "";
-      return buildKubeconfig({ name: args.name, region: where, endpoint, certificateAuthority }, args.credentials);
-    });
-    this.provider = new k8s.Provider(
-      name,
-      { kubeconfig: this.kubeconfig, clusterIdentifier: found.endpoint },
-      this.child(),
-    );
+    const certificateAuthority = found.certificateAuthorities.apply(([first]) => first?.data ?? "");
+    const endpoint = { name: options.name, endpoint: found.endpoint, certificateAuthority };
+    [this.kubeconfig, this.provider] = connect(name, endpoint, options, this.child());
     this.registerOutputs({ name: this.name });
   }
 }

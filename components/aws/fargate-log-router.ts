@@ -2,17 +2,12 @@ import * as aws from "@pulumi/aws";
 import * as k8s from "@pulumi/kubernetes";
 import * as pulumi from "@pulumi/pulumi";
 import { Component } from "../support/component";
-import type { Duration } from "../support/duration";
-import type { ClusterRef } from "./cluster";
-import type { TagArgs } from "./common";
+import type { Duration } from "../../lib/duration";
+import type { ClusterRef } from "./cluster-ref";
 import { type PolicyStatement, regionalArn } from "./iam";
+import { logKeyAccess } from "./key-access";
 import { logRetentionDays } from "./log-group";
-
-export interface FargateLogRouterArgs extends TagArgs {
-  cluster: ClusterRef;
-  /** @default "30d" */
-  retention?: Duration;
-}
+import type { Tags } from "./tags";
 
 /** Fargate looks for these two names, and no others. */
 const NAMESPACE = "aws-observability";
@@ -45,6 +40,13 @@ const output = (region: string, group: string): string =>
     auto_create_group: "false",
   });
 
+interface RouterArgs {
+  cluster: ClusterRef;
+  retention: Duration;
+  kmsKeyArn?: pulumi.Input<string>;
+  tags?: Tags;
+}
+
 /** Has Fargate's built-in Fluent Bit copy container logs to a CloudWatch log group. Only pods made later get it. */
 export class FargateLogRouter extends Component {
   readonly logGroup: aws.cloudwatch.LogGroup;
@@ -54,14 +56,14 @@ export class FargateLogRouter extends Component {
 
   constructor(
     name: string,
-    { cluster, retention = "30d", tags }: FargateLogRouterArgs,
+    { cluster, retention, kmsKeyArn, tags }: RouterArgs,
     opts?: pulumi.ComponentResourceOptions,
   ) {
     super("aws:FargateLogRouter", name, opts);
     const group = pulumi.interpolate`/aws/eks/${cluster.name}/fargate`;
     this.logGroup = new aws.cloudwatch.LogGroup(
       name,
-      { name: group, retentionInDays: logRetentionDays(retention), tags },
+      { name: group, retentionInDays: logRetentionDays(retention), kmsKeyId: kmsKeyArn, tags },
       this.child(),
     );
     this.statements = [
@@ -70,6 +72,7 @@ export class FargateLogRouter extends Component {
         Action: ["logs:CreateLogStream", "logs:DescribeLogStreams", "logs:PutLogEvents"],
         Resource: regionalArn(this, "logs", pulumi.interpolate`log-group:${group}:*`),
       },
+      ...logKeyAccess(this, kmsKeyArn),
     ];
 
     const { provider } = cluster;

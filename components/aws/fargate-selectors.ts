@@ -1,22 +1,45 @@
-import { MONITORING_NAMESPACE, SYSTEM_NAMESPACE } from "../support/kubernetes";
+import { z } from "zod";
+import { text } from "../../lib/options/fields";
+import { rule } from "../../lib/options/rules";
+import { MONITORING_NAMESPACE, SYSTEM_NAMESPACE } from "../contracts/kubernetes";
+import { shortName, usually } from "./names";
 
-export interface FargateSelector {
-  /** `*` and `?` are wildcards, here and in labels. */
-  namespace: string;
-  /** A pod must carry all of them. */
-  labels?: Record<string, string>;
-}
+const MAX_SELECTORS = 5;
 
-export interface FargateProfileSpec {
-  name: string;
-  selectors: FargateSelector[];
-}
+const selectorFields = z.strictObject({
+  /** A namespace; * and ? are wildcards, here and in labels. */
+  namespace: usually(
+    /^[a-z0-9*?-]{1,63}$/,
+    'is not a namespace. Use lower-case letters, digits and "-", with * and ? as wildcards.',
+  ),
+  /** Labels that a pod must all carry. Default: every pod of the namespace. */
+  labels: z
+    .record(z.string(), text)
+    .refine((labels) => Object.keys(labels).length <= 5, "has more than the five labels EKS allows. Remove some.")
+    .optional(),
+});
+export type FargateSelector = z.input<typeof selectorFields>;
 
-export const MAX_SELECTORS = 5;
-export const DEFAULT_PROFILES: FargateProfileSpec[] = [{ name: "default", selectors: [{ namespace: "default" }] }];
+export const fargateProfile = z.strictObject({
+  /** The profile's name. */
+  name: shortName,
+  /** Up to five. A pod that matches any runs on Fargate. */
+  selectors: z
+    .array(selectorFields.superRefine(rule(selectorProblem, "namespace")))
+    .min(1, "is empty. Add one, such as { namespace: default }.")
+    // Unlike `max`, this also reports the mistakes inside a list that is too long.
+    .refine((selectors) => selectors.length <= MAX_SELECTORS, {
+      error: `has more than the ${MAX_SELECTORS} selectors EKS allows in a profile. Move the rest to another profile.`,
+      when: ({ value }) => Array.isArray(value),
+    }),
+});
+export type FargateProfileSpec = z.input<typeof fargateProfile>;
+
+export const hasFargate = (region: string): boolean => !region.startsWith("us-gov-");
 
 /** Matches text against a pattern in which `*` is any run of characters and `?` is one. */
 export function matchesWildcard(pattern: string, text: string): boolean {
+  // The positions in the text at which the pattern so far can end, lowest first.
   let reachable = [0];
   for (const symbol of pattern) {
     const [first] = reachable;
@@ -51,16 +74,8 @@ const STACK_LABEL_KEYS = [
 /** Applications select on these two as well, so for them the value decides. */
 const APP_LABEL_KEYS = ["app", "app.kubernetes.io/name"];
 const STACK_APP_NAMES = [
-  ...[
-    "alertmanager",
-    "alloy",
-    "grafana",
-    "kube-state-metrics",
-    "loki",
-    "metrics-server",
-    "opentelemetry-collector",
-    "tempo",
-  ],
+  ...["alertmanager", "alloy", "grafana", "loki", "opentelemetry-collector", "tempo"],
+  ...["kube-state-metrics", "metrics-server"],
   ...["prometheus", "prometheus-adapter", "prometheus-node-exporter", "prometheus-pushgateway"],
   ...["", "-admission-create", "-admission-patch", "-operator", "-prometheus-operator"].map(
     (part) => `kube-prometheus-stack${part}`,

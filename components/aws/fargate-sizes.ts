@@ -1,4 +1,4 @@
-import type { Requests } from "../support/quantity";
+import type { Requests } from "../../lib/quantity";
 
 export interface FargateSize {
   vcpu: number;

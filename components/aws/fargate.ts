@@ -1,29 +1,53 @@
 import * as aws from "@pulumi/aws";
 import * as pulumi from "@pulumi/pulumi";
+import { z } from "zod";
+import { flag, notZero, wait } from "../../lib/options/fields";
+import type { Problem } from "../../lib/options/problems";
+import { distinct, guardRail, rule } from "../../lib/options/rules";
+import { parseArgs } from "../support/args";
 import { Component } from "../support/component";
-import type { Duration } from "../support/duration";
-import type { ClusterRef } from "./cluster";
-import type { TagArgs } from "./common";
+import { ACCOUNT_FIELDS } from "./account";
+import { privateSubnet } from "./cluster-network";
+import { clusterRef } from "./cluster-ref";
 import { FargateLogRouter } from "./fargate-log-router";
-import { DEFAULT_PROFILES, type FargateProfileSpec, MAX_SELECTORS, selectorProblem } from "./fargate-selectors";
+import { fargateProfile } from "./fargate-selectors";
 import { createRole, regionalArn } from "./iam";
-import type { PrivateSubnet } from "./network";
+import { logRetentionProblem } from "./log-group";
+import { TAG_FIELDS } from "./tags";
 
-export interface FargateArgs extends TagArgs {
-  cluster: ClusterRef;
-  subnets: PrivateSubnet[];
+const logCopy = z.strictObject({
+  /** Default: false. */
+  enabled: flag.default(false),
+  /** How long CloudWatch keeps them. Default: 30d. */
+  retention: wait.check(guardRail(notZero()), guardRail(rule(logRetentionProblem))).default("30d"),
+});
+
+export const fargateOptions = z.strictObject({
   /**
-   * Which pods run on Fargate. A profile cannot be edited: a change replaces it and restarts its pods.
-   * @default the `default` namespace
+   * Which pods run on Fargate; an empty list for none. A change replaces a profile and restarts its pods. Default: the
+   * default namespace, or in a stack file none with existing.cluster and in GovCloud.
    * @example [{ name: "apps", selectors: [{ namespace: "shop-*", labels: { tier: "web" } }] }]
    */
-  profiles?: FargateProfileSpec[];
-  /**
-   * Keep a copy of the pods' logs in CloudWatch, through Fargate's own router. The copy is not masked.
-   * @default { enabled: false, retention: "30d" }
-   * @example { enabled: true, retention: "7d" }
-   */
-  cloudWatchLogs?: { enabled?: boolean; retention?: Duration };
+  profiles: z
+    .array(fargateProfile)
+    .superRefine(distinct(({ name }) => name, "name"))
+    .default([{ name: "default", selectors: [{ namespace: "default" }] }]),
+  /** An unmasked copy of Fargate pods' logs in CloudWatch, beside Loki's. Default: off. */
+  cloudWatchLogs: logCopy.prefault({}),
+});
+
+const fargateArgs = fargateOptions.extend({
+  cluster: clusterRef,
+  subnets: z.array(privateSubnet),
+  ...ACCOUNT_FIELDS,
+  ...TAG_FIELDS,
+});
+export type FargateArgs = z.input<typeof fargateArgs>;
+
+/** Any retention works until a log group is made with it. */
+function* retentionProblems({ cloudWatchLogs: logs }: z.output<typeof fargateArgs>): Generator<Problem> {
+  const problem = logs.enabled && logRetentionProblem(logs.retention);
+  if (problem) yield [["cloudWatchLogs", "retention"], problem];
 }
 
 /** Fargate profiles and the role their pods start under. Make workloads depend on it: a pod made earlier stays on EC2. */
@@ -32,17 +56,18 @@ export class Fargate extends Component {
   readonly profiles: aws.eks.FargateProfile[] = [];
   readonly logRouter?: FargateLogRouter;
 
-  constructor(
-    name: string,
-    { cluster, subnets, profiles = DEFAULT_PROFILES, cloudWatchLogs, tags }: FargateArgs,
-    opts?: pulumi.ComponentResourceOptions,
-  ) {
+  constructor(name: string, args: FargateArgs, opts?: pulumi.ComponentResourceOptions) {
     super("aws:Fargate", name, opts);
-    profiles.forEach(validate);
+    const options = parseArgs(name, fargateArgs, args, retentionProblems);
+    const { cluster, subnets, profiles, cloudWatchLogs, permissionsBoundary, kmsKeyArn, tags } = options;
 
-    if (cloudWatchLogs?.enabled) {
+    if (cloudWatchLogs.enabled) {
       const { retention } = cloudWatchLogs;
-      this.logRouter = new FargateLogRouter(`${name}-cloudwatch`, { cluster, retention, tags }, this.child());
+      this.logRouter = new FargateLogRouter(
+        `${name}-cloudwatch`,
+        { cluster, retention, kmsKeyArn, tags },
+        this.child(),
+      );
     }
     // A pod reads the router's configuration once, as it starts, and none starts before its profile exists.
     const router = this.logRouter ? [this.logRouter.configMap] : [];
@@ -63,44 +88,26 @@ export class Fargate extends Component {
         },
         managedPolicies: ["AmazonEKSFargatePodExecutionRolePolicy"],
         statements: this.logRouter?.statements,
+        permissionsBoundary,
         tags,
       },
-      this,
       this.child(),
     );
     this.executionRole = role;
 
     // The name in AWS starts with the logical name, and AWS reserves the prefix "eks-".
     const prefix = /^eks(-|$)/i.test(name) ? `fargate-${name}` : name;
+    const shared = {
+      clusterName: cluster.name,
+      podExecutionRoleArn: arn,
+      subnetIds: subnets.map(({ id }) => id),
+      tags,
+    };
     for (const { name: profile, selectors } of profiles) {
-      const args = {
-        clusterName: cluster.name,
-        podExecutionRoleArn: arn,
-        subnetIds: subnets.map(({ id }) => id),
-        selectors,
-        tags,
-      };
       // EKS creates or deletes one profile at a time.
-      this.profiles.push(
-        new aws.eks.FargateProfile(
-          `${prefix}-${profile}`,
-          args,
-          this.child({ dependsOn: [...router, ...this.profiles.slice(-1)] }),
-        ),
-      );
+      const inTurn = this.child({ dependsOn: [...router, ...this.profiles.slice(-1)] });
+      this.profiles.push(new aws.eks.FargateProfile(`${prefix}-${profile}`, { ...shared, selectors }, inTurn));
     }
     this.registerOutputs();
-  }
-}
-
-function validate({ name, selectors }: FargateProfileSpec): void {
-  if (selectors.length < 1 || selectors.length > MAX_SELECTORS) {
-    throw new Error(
-      `Fargate profile "${name}" has ${selectors.length} selectors. Give it from 1 to ${MAX_SELECTORS}, and add a profile for more.`,
-    );
-  }
-  for (const selector of selectors) {
-    const problem = selectorProblem(selector);
-    if (problem) throw new Error(`Fargate profile "${name}": namespace "${selector.namespace}" ${problem}`);
   }
 }

@@ -1,4 +1,5 @@
 import type { PolicyStatement } from "./iam";
+import { clusterNamePrefix } from "./names";
 
 /** Where one environment lives. */
 export interface Scope {
@@ -7,8 +8,12 @@ export interface Scope {
   account: string;
   stack: string;
   environment: string;
+  /** A cluster that the stack is given, and may not change. */
+  clusterName?: string;
   stateBucket: string;
   secretsKeyArn: string;
+  permissionsBoundary?: string;
+  kmsKeyArn?: string;
   rolePrefixes: string[];
   bucketPrefixes: string[];
 }
@@ -20,6 +25,7 @@ export const ROLE_PREFIXES = [
   "fargate-",
   "storage-",
   "autoscaler-",
+  "snapshots-",
   "eks-loki-",
   "eks-tempo-",
   "eks-prometheus-",
@@ -32,6 +38,7 @@ const SERVICE_LINKED_ROLES = {
   "eks.amazonaws.com": "AWSServiceRoleForAmazonEKS",
   "eks-nodegroup.amazonaws.com": "AWSServiceRoleForAmazonEKSNodegroup",
   "eks-fargate.amazonaws.com": "AWSServiceRoleForAmazonEKSForFargate",
+  "backup.amazonaws.com": "AWSServiceRoleForBackup",
 };
 
 const words = (text: string): string[] => text.trim().split(/\s+/);
@@ -40,15 +47,18 @@ function allow(service: string, actions: string, Resource: string[]): PolicyStat
   return { Effect: "Allow", Action: words(actions).map((action) => `${service}:${action}`), Resource };
 }
 
-type Kind = "network" | "instances" | "cluster" | "logs" | "roles" | "issuers" | "buckets" | "state";
+type Kind = "network" | "instances" | "cluster" | "logs" | "roles" | "issuers" | "buckets" | "backups" | "state";
+
+/** The name of a cluster that the stack makes is its environment's, a dash and eight hex digits. So "prod" does not reach "prod-eu". */
+const clusterPattern = ({ clusterName, environment }: Scope): string =>
+  clusterName ?? `${clusterNamePrefix(environment)}-????????`;
 
 function arns(scope: Scope): Record<Kind, string[]> {
-  const { partition, region, account, environment } = scope;
+  const { partition, region, account } = scope;
   const regional = (service: string, rest: string): string =>
     `arn:${partition}:${service}:${region}:${account}:${rest}`;
   const ec2 = (types: string): string[] => words(types).map((type) => regional("ec2", `${type}/*`));
-  // A cluster's name is its environment's, a dash and eight hex digits. So "prod" does not reach "prod-eu".
-  const cluster = `${environment.replaceAll(".", "-").slice(0, 60)}-????????`;
+  const cluster = clusterPattern(scope);
   return {
     network: ec2("vpc subnet internet-gateway natgateway elastic-ip route-table vpc-endpoint launch-template"),
     instances: [
@@ -63,13 +73,14 @@ function arns(scope: Scope): Record<Kind, string[]> {
     roles: scope.rolePrefixes.map((prefix) => `arn:${partition}:iam::${account}:role/${prefix}*`),
     issuers: [`arn:${partition}:iam::${account}:oidc-provider/oidc.eks.${region}.*`],
     buckets: scope.bucketPrefixes.map((prefix) => `arn:${partition}:s3:::${prefix}*`),
+    backups: [regional("backup", "backup-vault:snapshots-*"), regional("backup", "backup-plan:*")],
     state: [`arn:${partition}:s3:::${scope.stateBucket}/${scope.stack}/*`],
   };
 }
 
 /** Reads the environment's state and the settings of its resources. It reads no log or trace, and writes nothing. */
 export function previewStatements(scope: Scope): PolicyStatement[] {
-  const { partition, region, account } = scope;
+  const { partition, region } = scope;
   const on = arns(scope);
   return [
     // AWS offers no narrower resource for these.
@@ -77,21 +88,25 @@ export function previewStatements(scope: Scope): PolicyStatement[] {
       "ec2",
       `DescribeAddresses DescribeAddressesAttribute DescribeAvailabilityZones DescribeInternetGateways
        DescribeLaunchTemplates DescribeLaunchTemplateVersions DescribeNatGateways DescribeNetworkAcls
-       DescribeNetworkInterfaces DescribePrefixLists DescribeRouteTables DescribeSecurityGroups DescribeSubnets
-       DescribeTags DescribeVpcEndpoints DescribeVpcs`,
+       DescribeNetworkInterfaces DescribePrefixLists DescribeRouteTables DescribeSecurityGroupRules
+       DescribeSecurityGroups DescribeSubnets DescribeTags DescribeVpcEndpoints DescribeVpcs`,
       ["*"],
     ),
     allow("eks", "DescribeAddonVersions", ["*"]),
     allow("logs", "DescribeLogGroups", ["*"]),
+    // A given cluster's OIDC provider is found by its URL.
+    ...(scope.clusterName ? [allow("iam", "ListOpenIDConnectProviders", ["*"])] : []),
 
-    allow("ec2", "DescribeVpcAttribute", [`arn:${partition}:ec2:${region}:${account}:vpc/*`]),
+    // A VPC that is given may be shared from another account.
+    allow("ec2", "DescribeVpcAttribute", [`arn:${partition}:ec2:${region}:*:vpc/*`]),
     allow(
       "eks",
       `DescribeAccessEntry DescribeAddon DescribeCluster DescribeFargateProfile DescribeNodegroup DescribeUpdate
-       ListAssociatedAccessPolicies ListTagsForResource`,
+       ListAssociatedAccessPolicies ListNodegroups ListTagsForResource`,
       on.cluster,
     ),
     allow("logs", "ListTagsForResource", on.logs),
+    allow("backup", "DescribeBackupVault GetBackupPlan GetBackupSelection ListTags", on.backups),
     allow("iam", "GetRole GetRolePolicy ListAttachedRolePolicies ListRolePolicies", on.roles),
     allow("iam", "GetOpenIDConnectProvider", on.issuers),
     allow(
@@ -110,14 +125,83 @@ export function previewStatements(scope: Scope): PolicyStatement[] {
   ];
 }
 
-/** Creates, changes and deletes what the program does. */
+/** Makes and changes the cluster itself, and who can reach it. */
+function controlPlaneStatements(scope: Scope): PolicyStatement[] {
+  const { partition, region, account, environment } = scope;
+  const on = arns(scope);
+  const changeRules =
+    "AuthorizeSecurityGroupIngress RevokeSecurityGroupIngress UpdateSecurityGroupRuleDescriptionsIngress";
+  return [
+    allow("eks", "CreateCluster", ["*"]),
+    allow(
+      "eks",
+      `AssociateAccessPolicy AssociateEncryptionConfig CreateAccessEntry DeleteAccessEntry DeleteCluster
+       DisassociateAccessPolicy UpdateAccessEntry UpdateClusterConfig UpdateClusterVersion`,
+      on.cluster.filter((arn) => /:(cluster|access-entry)\//.test(arn)),
+    ),
+    // Tags given at creation are authorised against the resource of CreateCluster, which has no name yet.
+    {
+      ...allow("eks", "TagResource", [`arn:${partition}:eks:${region}:${account}:cluster/*`]),
+      Condition: { StringEquals: { "aws:RequestTag/eks-observability/environment": environment } },
+    },
+    // Only in the group that EKS makes for this cluster, which it tags with the cluster's name.
+    {
+      ...allow("ec2", changeRules, [`arn:${partition}:ec2:${region}:${account}:security-group/*`]),
+      Condition: { StringLike: { "aws:ResourceTag/aws:eks:cluster-name": clusterPattern(scope) } },
+    },
+    allow("ec2", "AuthorizeSecurityGroupIngress", [`arn:${partition}:ec2:${region}:${account}:security-group-rule/*`]),
+    allow(
+      "iam",
+      `AddClientIDToOpenIDConnectProvider CreateOpenIDConnectProvider DeleteOpenIDConnectProvider
+       TagOpenIDConnectProvider UntagOpenIDConnectProvider UpdateOpenIDConnectProviderThumbprint`,
+      on.issuers,
+    ),
+  ];
+}
+
+/** With a boundary, only a role that has it can be made or given permissions, and none can lose it. */
+function roleStatements(scope: Scope): PolicyStatement[] {
+  const { roles } = arns(scope);
+  const grant = "AttachRolePolicy CreateRole PutRolePolicy";
+  const manage = `DeleteRole DeleteRolePolicy DetachRolePolicy ListInstanceProfilesForRole PassRole TagRole UntagRole
+    UpdateAssumeRolePolicy UpdateRole UpdateRoleDescription`;
+  if (!scope.permissionsBoundary) return [allow("iam", `${grant} ${manage}`, roles)];
+  const Condition = { StringEquals: { "iam:PermissionsBoundary": scope.permissionsBoundary } };
+  return [allow("iam", manage, roles), { ...allow("iam", `${grant} PutRolePermissionsBoundary`, roles), Condition }];
+}
+
+/** Hands the stack's key to CloudWatch Logs and EKS. EKS does not work with kms:GrantIsForAWSResource on its grant. */
+function keyStatements(scope: Scope): PolicyStatement[] {
+  if (!scope.kmsKeyArn) return [];
+  return [allow("kms", scope.clusterName ? "DescribeKey" : "CreateGrant DescribeKey", [scope.kmsKeyArn])];
+}
+
+/** Schedules snapshots. It can delete neither a snapshot nor their vault. */
+function snapshotStatements(scope: Scope): PolicyStatement[] {
+  const keys = `arn:${scope.partition}:kms:${scope.region}:${scope.account}:key/*`;
+  return [
+    allow(
+      "backup",
+      `CreateBackupPlan CreateBackupSelection CreateBackupVault DeleteBackupPlan DeleteBackupSelection TagResource
+       UntagResource UpdateBackupPlan`,
+      arns(scope).backups,
+    ),
+    // A new vault needs these two.
+    allow("backup-storage", "MountCapsule", ["*"]),
+    {
+      ...allow("kms", "CreateGrant Decrypt DescribeKey GenerateDataKey RetireGrant", [keys]),
+      Condition: { "ForAnyValue:StringEquals": { "kms:ResourceAliases": "alias/aws/backup" } },
+    },
+  ];
+}
+
+/** Creates, changes and deletes what the program does. It goes with `previewStatements`. */
 export function deployStatements(scope: Scope): PolicyStatement[] {
   const on = arns(scope);
   const role = `arn:${scope.partition}:iam::${scope.account}:role`;
   const linked = Object.entries(SERVICE_LINKED_ROLES);
   const linkedArns = linked.map(([service, name]) => `${role}/aws-service-role/${service}/${name}`);
   return [
-    ...previewStatements(scope),
     allow(
       "ec2",
       `AllocateAddress AssociateRouteTable AttachInternetGateway CreateInternetGateway CreateLaunchTemplate
@@ -131,35 +215,23 @@ export function deployStatements(scope: Scope): PolicyStatement[] {
     // EKS checks that whoever gives a node group a launch template could launch from it.
     allow("ec2", "RunInstances CreateTags", on.instances),
 
-    allow("eks", "CreateCluster", ["*"]),
+    ...(scope.clusterName ? [] : controlPlaneStatements(scope)),
     allow(
       "eks",
-      `AssociateAccessPolicy CreateAccessEntry CreateAddon CreateFargateProfile CreateNodegroup DeleteAccessEntry
-       DeleteAddon DeleteCluster DeleteFargateProfile DeleteNodegroup DisassociateAccessPolicy TagResource
-       UntagResource UpdateAccessEntry UpdateAddon UpdateClusterConfig UpdateClusterVersion UpdateNodegroupConfig
-       UpdateNodegroupVersion`,
+      `CreateAddon CreateFargateProfile CreateNodegroup DeleteAddon DeleteFargateProfile DeleteNodegroup TagResource
+       UntagResource UpdateAddon UpdateNodegroupConfig UpdateNodegroupVersion`,
       on.cluster,
     ),
-    // Tags given at creation are authorised against the resource of CreateCluster, which has no name yet.
-    {
-      ...allow("eks", "TagResource", [`arn:${scope.partition}:eks:${scope.region}:${scope.account}:cluster/*`]),
-      Condition: { StringEquals: { "aws:RequestTag/eks-observability/environment": scope.environment } },
-    },
-    allow("logs", "CreateLogGroup DeleteLogGroup PutRetentionPolicy TagLogGroup TagResource UntagResource", on.logs),
+    allow(
+      "logs",
+      "AssociateKmsKey CreateLogGroup DeleteLogGroup PutRetentionPolicy TagLogGroup TagResource UntagResource",
+      on.logs,
+    ),
+    ...keyStatements(scope),
+    ...snapshotStatements(scope),
 
-    allow(
-      "iam",
-      `AttachRolePolicy CreateRole DeleteRole DeleteRolePolicy DetachRolePolicy ListInstanceProfilesForRole PassRole
-       PutRolePolicy TagRole UntagRole UpdateAssumeRolePolicy UpdateRole UpdateRoleDescription`,
-      on.roles,
-    ),
-    allow(
-      "iam",
-      `AddClientIDToOpenIDConnectProvider CreateOpenIDConnectProvider DeleteOpenIDConnectProvider
-       TagOpenIDConnectProvider UntagOpenIDConnectProvider UpdateOpenIDConnectProviderThumbprint`,
-      on.issuers,
-    ),
-    // EKS makes these in a new account. One that does not exist yet is looked up without its path.
+    ...roleStatements(scope),
+    // AWS makes these in a new account. One that does not exist yet is looked up without its path.
     allow("iam", "CreateServiceLinkedRole GetRole", [...linkedArns, ...linked.map(([, name]) => `${role}/${name}`)]),
 
     allow(
@@ -175,7 +247,7 @@ export function deployStatements(scope: Scope): PolicyStatement[] {
     // Networks and roles have no environment in their names, so their tag tells environments apart.
     {
       Effect: "Deny",
-      Action: ["ec2:*", "eks:*", "iam:*"],
+      Action: ["backup:*", "ec2:*", "eks:*", "iam:*"],
       Resource: "*",
       Condition: { Null: { [ENVIRONMENT_TAG]: "false" }, StringNotEquals: { [ENVIRONMENT_TAG]: scope.environment } },
     },

@@ -1,61 +1,14 @@
 import * as aws from "@pulumi/aws";
 import * as pulumi from "@pulumi/pulumi";
+import { HOUR } from "../../lib/duration";
+import { parseArgs } from "../support/args";
 import { after, Component } from "../support/component";
-import { HOUR } from "../support/duration";
-import type { TagArgs } from "./common";
+import { type GithubRepository, type GithubRolesArgs, githubRolesArgs, selfEditProblems } from "./github-options";
 import { BUCKET_PREFIXES, deployStatements, previewStatements, ROLE_PREFIXES } from "./github-permissions";
 import { policyDocument, type PolicyStatement } from "./iam";
 
 const ISSUER = "token.actions.githubusercontent.com";
 const AUDIENCE = "sts.amazonaws.com";
-
-/** As `gh api repos/OWNER/NAME` spells them: IAM compares case by case. */
-export interface GithubRepository {
-  /** @example "acme/platform" */
-  fullName: string;
-  id: number;
-  ownerId: number;
-}
-
-export interface GithubEnvironment {
-  /** The KMS key that encrypts this stack's secrets. */
-  secretsKeyArn: pulumi.Input<string>;
-  /**
-   * The stack's `aws:region`.
-   * @default the region of this component's provider
-   */
-  region?: string;
-  /**
-   * The stack's `environment` setting, which is in its cluster's name and its tags.
-   * @default the stack's name
-   */
-  environment?: string;
-  /**
-   * Make a preview role. With one, anyone who can push a branch can read this stack's secrets.
-   * @default true
-   */
-  preview?: boolean;
-}
-
-export interface GithubRolesArgs extends TagArgs {
-  repository: GithubRepository;
-  /** By the name that the stack and its GitHub environment share. */
-  environments: Record<string, GithubEnvironment>;
-  /** The name of the bucket that holds Pulumi's state, in a folder for each environment. */
-  stateBucket: pulumi.Input<string>;
-  /**
-   * The account's OIDC provider for GitHub, if it has one. AWS allows no second.
-   * @default a new provider
-   */
-  oidcProviderArn?: pulumi.Input<string>;
-  /**
-   * How the names of roles that you add to the program start.
-   * @example ["shop-"]
-   */
-  extraRolePrefixes?: string[];
-  /** How the names of buckets that you add to the program start. */
-  extraBucketPrefixes?: string[];
-}
 
 export interface EnvironmentRoles {
   /** Assumed by any pull request from a branch of the repository. */
@@ -71,44 +24,42 @@ export class GithubRoles extends Component {
 
   constructor(name: string, args: GithubRolesArgs, opts?: pulumi.ComponentResourceOptions) {
     super("aws:GithubRoles", name, opts);
-    const { tags, extraRolePrefixes = [], extraBucketPrefixes = [] } = args;
-    const rolePrefixes = [...ROLE_PREFIXES, ...extraRolePrefixes];
-    validate(name, args, rolePrefixes);
+    const options = parseArgs(name, githubRolesArgs, args, (parsed) => selfEditProblems(name, parsed));
+    const { stateBucket, extraRolePrefixes, extraBucketPrefixes, tags } = options;
 
+    const issuer = { url: `https://${ISSUER}`, clientIdLists: [AUDIENCE], tags };
     this.oidcProviderArn = pulumi.output(
-      args.oidcProviderArn ??
-        new aws.iam.OpenIdConnectProvider(
-          name,
-          { url: `https://${ISSUER}`, clientIdLists: [AUDIENCE], tags },
-          this.child(),
-        ).arn,
+      options.oidcProviderArn ?? new aws.iam.OpenIdConnectProvider(name, issuer, this.child()).arn,
     );
 
     const shared = {
       partition: aws.getPartitionOutput({}, { parent: this }).partition,
       account: aws.getCallerIdentityOutput({}, { parent: this }).accountId,
-      stateBucket: args.stateBucket,
-      rolePrefixes,
+      stateBucket,
+      rolePrefixes: [...ROLE_PREFIXES, ...extraRolePrefixes],
       bucketPrefixes: [...BUCKET_PREFIXES, ...extraBucketPrefixes],
     };
     const ownRegion = aws.getRegionOutput({}, { parent: this }).region;
-    for (const [stack, { secretsKeyArn, region = ownRegion, environment = stack, preview = true }] of Object.entries(
-      args.environments,
-    )) {
-      const scope = pulumi.output({ ...shared, stack, environment, region, secretsKeyArn });
+    for (const [stack, stated] of Object.entries(options.environments)) {
+      const { secretsKeyArn, clusterName, region = ownRegion, environment = stack, preview } = stated;
+      const { permissionsBoundary = options.permissionsBoundary, kmsKeyArn } = stated;
+      const rules = { permissionsBoundary, kmsKeyArn };
+      const scope = pulumi.output({ ...shared, ...rules, stack, environment, region, clusterName, secretsKeyArn });
+      const reads = scope.apply((known) => policyDocument(previewStatements(known)));
       this.environments[stack] = {
         previewRoleArn: !preview
           ? undefined
-          : this.role(`${name}-${stack}-preview`, args, {
+          : this.role(`${name}-${stack}-preview`, options, {
               context: "pull_request",
               maxSessionDuration: HOUR,
-              policy: scope.apply((known) => policyDocument(previewStatements(known))),
+              policy: reads,
             }),
-        deployRoleArn: this.role(`${name}-${stack}-deploy`, args, {
+        deployRoleArn: this.role(`${name}-${stack}-deploy`, options, {
           context: `environment:${stack}`,
           // A first `up`, or an upgrade that rolls every node, can outlast the default hour.
           maxSessionDuration: 4 * HOUR,
           policy: scope.apply((known) => policyDocument(deployStatements(known))),
+          attached: reads,
         }),
       };
     }
@@ -117,8 +68,8 @@ export class GithubRoles extends Component {
 
   private role(
     name: string,
-    { repository, tags }: GithubRolesArgs,
-    use: { context: string; maxSessionDuration: number; policy: pulumi.Input<string> },
+    { repository, permissionsBoundary, tags }: GithubRolesArgs,
+    use: { context: string; maxSessionDuration: number; policy: pulumi.Input<string>; attached?: pulumi.Input<string> },
   ): pulumi.Output<string> {
     const trust: PolicyStatement = {
       Effect: "Allow",
@@ -134,36 +85,23 @@ export class GithubRoles extends Component {
         description: `Assumed by GitHub Actions in ${repository.fullName}, for ${use.context}`,
         assumeRolePolicy: policyDocument([trust]),
         maxSessionDuration: use.maxSessionDuration,
+        permissionsBoundary,
         tags,
       },
       this.child(),
     );
-    return after(role.arn, [new aws.iam.RolePolicy(name, { role: role.name, policy: use.policy }, this.child())]);
+    // A role's inline policies share 10,240 characters, which do not hold all that a deploy role needs.
+    const managed = use.attached ? [new aws.iam.Policy(name, { policy: use.attached, tags }, this.child())] : [];
+    const dependsOn = managed.map(
+      ({ arn }) => new aws.iam.RolePolicyAttachment(name, { role: role.name, policyArn: arn }, this.child()),
+    );
+    const inline = new aws.iam.RolePolicy(name, { role: role.name, policy: use.policy }, this.child({ dependsOn }));
+    return after(role.arn, [inline]);
   }
 }
 
 /** Repositories made since July 2026 have the ids in their tokens' subject, and older ones do not. */
 function subjects({ fullName, id, ownerId }: GithubRepository, context: string): string[] {
-  return [fullName, `${fullName.replace("/", `@${ownerId}/`)}@${id}`].map((repo) => `repo:${repo}:${context}`);
-}
-
-function validate(name: string, args: GithubRolesArgs, rolePrefixes: string[]): void {
-  const refuse = (problem: string): never => {
-    throw new Error(`${name}: ${problem}`);
-  };
-  const { fullName, id, ownerId } = args.repository;
-  if (!/^[\w-]+\/[\w.-]+$/.test(fullName)) refuse(`"${fullName}" is not a repository. Write OWNER/NAME.`);
-  if (![id, ownerId].every((value) => /^[1-9]\d*$/.test(String(value))))
-    refuse(`id and ownerId must be numbers. Get them with: gh api repos/${fullName} --jq '.id, .owner.id'`);
-  for (const text of [
-    ...Object.keys(args.environments),
-    ...(args.extraRolePrefixes ?? []),
-    ...(args.extraBucketPrefixes ?? []),
-  ]) {
-    if (!/^[\w.-]+$/.test(text)) refuse(`"${text}" is not a name. Use letters, digits, ".", "_" and "-".`);
-  }
-  for (const stack of Object.keys(args.environments)) {
-    const own = rolePrefixes.find((prefix) => `${name}-${stack}-deploy-`.startsWith(prefix));
-    if (own) refuse(`a deploy role manages roles named ${own}*, so it could edit itself. Rename this component.`);
-  }
+  const [owner, name] = fullName.split("/");
+  return [fullName, `${owner}@${ownerId}/${name}@${id}`].map((repo) => `repo:${repo}:${context}`);
 }

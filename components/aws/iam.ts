@@ -1,7 +1,10 @@
 import * as aws from "@pulumi/aws";
 import * as pulumi from "@pulumi/pulumi";
+import { z } from "zod";
+import { given } from "../support/args";
 import { after } from "../support/component";
-import type { TagArgs } from "./common";
+import { BOUNDARY_FIELDS } from "./account";
+import { TAG_FIELDS } from "./tags";
 
 type Text = pulumi.Input<string>;
 
@@ -19,7 +22,7 @@ export function policyDocument(statements: PolicyStatement[]): pulumi.Output<str
 }
 
 /** An ARN in the partition that `parent` deploys to. `rest` starts with the service, as in `iam::aws:policy/X`. */
-export function partitionArn(parent: pulumi.Resource, rest: Text): pulumi.Output<string> {
+export function partitionArn(parent: pulumi.Resource | undefined, rest: Text): pulumi.Output<string> {
   return pulumi.interpolate`arn:${aws.getPartitionOutput({}, { parent }).partition}:${rest}`;
 }
 
@@ -30,15 +33,17 @@ export function regionalArn(parent: pulumi.Resource, service: string, resource: 
   return partitionArn(parent, pulumi.interpolate`${service}:${region}:${accountId}:${resource}`);
 }
 
-export interface Permissions {
+export const roleOptions = z.strictObject({
   /**
-   * AWS managed policies, by name and with their path if they have one.
+   * AWS managed policies, by name and with their path if they have one. Default: none.
    * @example ["AmazonEBSCSIDriverPolicyV2"]
    */
-  managedPolicies?: string[];
-  /** Statements of the role's own inline policy. */
-  statements?: PolicyStatement[];
-}
+  managedPolicies: z.array(z.string()).optional(),
+  /** Statements of the role's own inline policy. Default: none. */
+  statements: z.array(given<PolicyStatement>("a policy statement")).optional(),
+  ...BOUNDARY_FIELDS,
+  ...TAG_FIELDS,
+});
 
 export interface GrantedRole {
   role: aws.iam.Role;
@@ -48,17 +53,20 @@ export interface GrantedRole {
 
 export function createRole(
   name: string,
-  args: Permissions & TagArgs & { description: string; trust: PolicyStatement },
-  parent: pulumi.Resource,
+  args: z.output<typeof roleOptions> & { description: string; trust: PolicyStatement },
   opts: pulumi.CustomResourceOptions,
 ): GrantedRole {
-  const { description, tags, trust, managedPolicies = [], statements = [] } = args;
-  const role = new aws.iam.Role(name, { description, assumeRolePolicy: policyDocument([trust]), tags }, opts);
+  const { description, permissionsBoundary, tags, trust, managedPolicies = [], statements = [] } = args;
+  const role = new aws.iam.Role(
+    name,
+    { description, assumeRolePolicy: policyDocument([trust]), permissionsBoundary, tags },
+    opts,
+  );
   const grants: pulumi.CustomResource[] = managedPolicies.map(
     (policy) =>
       new aws.iam.RolePolicyAttachment(
         `${name}-${policy}`,
-        { role: role.name, policyArn: partitionArn(parent, `iam::aws:policy/${policy}`) },
+        { role: role.name, policyArn: partitionArn(opts.parent, `iam::aws:policy/${policy}`) },
         opts,
       ),
   );

@@ -24,6 +24,9 @@ const REGULAR = /^[cmr](5(a|ad|d|n|dn|b)?|[67](a|g|gd|gn|i|id|in|idn|i-flex)|8(a
 const UNSEEN_MEMORY = 0.05;
 const EVICTION_MIB = 100;
 
+/** Graviton families have a `g` straight after their generation, as in m7g and c6gn; a1 predates that rule. */
+export const isGraviton = (instanceType: string): boolean => /^([a-z]+\d+g|a1\.)/.test(instanceType);
+
 function vcpuOf(size: string): number | undefined {
   if (size === "medium" || size === "large") return size === "medium" ? 1 : 2;
   const multiple = /^(\d*)xlarge$/.exec(size)?.[1];
@@ -41,15 +44,17 @@ function podsOf(family: string, vcpu: number): number {
   return vcpu < 64 && !moreAddresses ? 234 : 250;
 }
 
+function burstableShape(family: string, size: string): InstanceShape {
+  const [memoryGiB, pods] = BURSTABLE[size] ?? [0, 0];
+  const vcpu = Math.max(2, memoryGiB / 4);
+  if (family === "t2") return { vcpu: memoryGiB <= 2 ? 1 : vcpu, memoryGiB, maxPods: Math.min(pods, 44) };
+  return { vcpu, memoryGiB, maxPods: family === "t3a" && size === "small" ? 8 : pods };
+}
+
 /** The burstable, general, compute and memory families. Undefined for any other type. */
 export function instanceShape(instanceType: string): InstanceShape | undefined {
   const [family = "", size = ""] = instanceType.split(".");
-  if (/^t(2|3|3a|4g)$/.test(family) && Object.hasOwn(BURSTABLE, size)) {
-    const [memoryGiB, pods] = BURSTABLE[size] ?? [0, 0];
-    const vcpu = family === "t2" && memoryGiB <= 2 ? 1 : Math.max(2, memoryGiB / 4);
-    const maxPods = instanceType === "t3a.small" ? 8 : family === "t2" ? Math.min(pods, 44) : pods;
-    return { vcpu, memoryGiB, maxPods };
-  }
+  if (/^t(2|3|3a|4g)$/.test(family) && Object.hasOwn(BURSTABLE, size)) return burstableShape(family, size);
   const vcpu = vcpuOf(size);
   if (!REGULAR.test(family) || !vcpu) return undefined;
   const ratio = family === "c5n" ? 2.625 : (GIB_PER_VCPU[family.charAt(0)] ?? 0);
@@ -60,6 +65,7 @@ export function instanceShape(instanceType: string): InstanceShape | undefined {
 export function allocatable({ vcpu, memoryGiB, maxPods }: InstanceShape): Capacity {
   const cores = (from: number, to: number): number => Math.max(0, Math.min(vcpu, to) - from);
   const reservedMilli = Math.floor(60 * cores(0, 1) + 10 * cores(1, 2) + 5 * cores(2, 4) + 2.5 * cores(4, vcpu));
-  const mebibytes = Math.floor(memoryGiB * 1024 * (1 - UNSEEN_MEMORY)) - (11 * maxPods + 255) - EVICTION_MIB;
+  const reservedMiB = 11 * maxPods + 255;
+  const mebibytes = Math.floor(memoryGiB * 1024 * (1 - UNSEEN_MEMORY)) - reservedMiB - EVICTION_MIB;
   return { cpu: (vcpu * 1000 - reservedMilli) / 1000, memory: Math.max(0, mebibytes) * 2 ** 20, pods: maxPods };
 }

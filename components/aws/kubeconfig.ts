@@ -1,10 +1,12 @@
-/** How `aws eks get-token` signs in. It must be the identity that Pulumi deploys as, which owns the cluster. */
-export interface ClusterCredentials {
-  /** The same as `aws:profile`. */
-  profile?: string;
-  /** The same as the role in `aws:assumeRoles`. */
-  roleArn?: string;
-}
+import { z } from "zod";
+
+export const clusterCredentials = z.strictObject({
+  /** The same as `aws:profile`. Default: none. */
+  profile: z.string().optional(),
+  /** The same as the role in `aws:assumeRoles`. Default: none. */
+  roleArn: z.string().optional(),
+});
+export type ClusterCredentials = z.input<typeof clusterCredentials>;
 
 export interface ClusterEndpoint {
   name: string;

@@ -1,39 +1,39 @@
 import * as aws from "@pulumi/aws";
 import * as pulumi from "@pulumi/pulumi";
+import { z } from "zod";
+import { numeric } from "../../lib/options/fields";
+import { distinct, guardRail, rule } from "../../lib/options/rules";
+import { parseArgs } from "../support/args";
 import { after, Component } from "../support/component";
-import type { TagArgs } from "./common";
-import { planSubnets } from "./subnets";
+import type { ClusterNetwork, PrivateSubnet } from "./cluster-network";
+import { PLATFORM_SIZES } from "./sizes";
+import { MAX_ZONES, planSubnets, vpcCidrProblem, zoneCount } from "./subnets";
+import { TAG_FIELDS, type Tags } from "./tags";
 
-export interface PrivateSubnet {
-  id: pulumi.Input<string>;
-  zone: pulumi.Input<string>;
-}
+const { small } = PLATFORM_SIZES;
 
-/** What a cluster needs of a VPC. `Network` is one; so is a description of your own VPC. */
-export interface ClusterNetwork {
-  vpcId: pulumi.Input<string>;
-  /** One for each zone, each with a route to the internet through NAT. */
-  privateSubnets: PrivateSubnet[];
-}
+const zoneList = z
+  .array(z.string())
+  .min(2)
+  .max(MAX_ZONES)
+  .check(guardRail(distinct((zone) => zone)));
 
-export interface NetworkArgs extends TagArgs {
+export const networkOptions = z.strictObject({
+  /** The VPC's range, from /16 to /22. Default: 10.0.0.0/16. */
+  cidr: z.string().superRefine(rule(vpcCidrProblem)).default("10.0.0.0/16"),
+  /** How many zones the network spans, or their names. Default: 2, or 3 for size large. */
+  zones: z
+    .union([numeric(z.literal([2, 3])), zoneList], "must be 2, 3, or a list of that many zone names.")
+    .default(small.zones),
   /**
-   * The VPC's range, from /16 to /22.
-   * @default "10.0.0.0/16"
+   * One NAT gateway costs least; one a zone keeps the others online when a zone is lost. Default: single, or per-zone
+   * for size large.
    */
-  cidr?: string;
-  /**
-   * How many of the region's zones to use, or their names.
-   * @default 2
-   * @example ["us-west-2a", "us-west-2b", "us-west-2c"]
-   */
-  zones?: 2 | 3 | string[];
-  /**
-   * One NAT gateway costs least; one a zone keeps the others online when a zone is lost.
-   * @default "single"
-   */
-  natGateways?: "single" | "per-zone";
-}
+  natGateways: z.enum(["single", "per-zone"]).default(small.natGateways),
+});
+
+const networkArgs = networkOptions.extend(TAG_FIELDS);
+export type NetworkArgs = z.input<typeof networkArgs>;
 
 /** Zones in which EKS cannot place a control plane. */
 const ZONES_WITHOUT_EKS = ["use1-az3", "usw1-az2", "cac1-az3"];
@@ -42,19 +42,22 @@ const ZONES_WITHOUT_EKS = ["use1-az3", "usw1-az2", "cac1-az3"];
 export class Network extends Component implements ClusterNetwork {
   readonly vpc: aws.ec2.Vpc;
   readonly vpcId: pulumi.Output<string>;
+  readonly cidr: string;
   /** Whatever uses one of these ids also waits for the routes, without which nodes cannot join. */
   readonly privateSubnets: PrivateSubnet[];
   readonly publicSubnets: aws.ec2.Subnet[];
   readonly natGateways: aws.ec2.NatGateway[] = [];
+  private readonly sharedTags?: Tags;
 
   constructor(
     private readonly name: string,
-    private readonly args: NetworkArgs = {},
+    args: NetworkArgs = {},
     opts?: pulumi.ComponentResourceOptions,
   ) {
     super("aws:Network", name, opts);
-    const { cidr = "10.0.0.0/16", zones = 2 } = args;
-    const ranges = planSubnets(cidr, typeof zones === "number" ? zones : zones.length);
+    const { cidr, zones, natGateways, tags } = parseArgs(name, networkArgs, args);
+    this.sharedTags = tags;
+    const ranges = planSubnets(cidr, zoneCount(zones));
     const zoneNames = typeof zones === "number" ? this.firstZones(zones) : pulumi.output(zones);
     const zone = (index: number): pulumi.Output<string> => zoneNames.apply((names) => String(names[index]));
 
@@ -64,6 +67,7 @@ export class Network extends Component implements ClusterNetwork {
       this.child(),
     );
     this.vpcId = this.vpc.id;
+    this.cidr = cidr;
 
     const internet = new aws.ec2.InternetGateway(
       name,
@@ -76,16 +80,14 @@ export class Network extends Component implements ClusterNetwork {
     );
     this.publicSubnets = publicZones.map(({ subnet }) => subnet);
 
-    for (const [index, { subnet, association }] of publicZones
-      .slice(0, args.natGateways === "per-zone" ? undefined : 1)
-      .entries()) {
+    const natZones = natGateways === "per-zone" ? publicZones : publicZones.slice(0, 1);
+    for (const [index, { subnet, association }] of natZones.entries()) {
       this.natGateways.push(this.natGateway(index, subnet, [association, publicRoutes.route]));
     }
 
     const privateZones = ranges.map((range, index) => {
-      const routes = this.routeTable(`private-${index}`, {
-        natGatewayId: (this.natGateways[index] ?? this.natGateways[0])?.id,
-      });
+      const gateway = this.natGateways[index] ?? this.natGateways[0];
+      const routes = this.routeTable(`private-${index}`, { natGatewayId: gateway?.id });
       return { ...routes, ...this.subnet("private", index, range.private, zone(index), routes.table) };
     });
     const s3 = this.s3Endpoint(privateZones.map(({ table }) => table));
@@ -96,8 +98,8 @@ export class Network extends Component implements ClusterNetwork {
     this.registerOutputs({ vpcId: this.vpcId });
   }
 
-  private tags(part: string): Record<string, string> {
-    return { ...this.args.tags, Name: `${this.name}-${part}` };
+  private tags(part: string): Tags {
+    return { ...this.sharedTags, Name: `${this.name}-${part}` };
   }
 
   private firstZones(count: number): pulumi.Output<string[]> {
@@ -135,19 +137,11 @@ export class Network extends Component implements ClusterNetwork {
     routes: aws.ec2.RouteTable,
   ): { subnet: aws.ec2.Subnet; association: aws.ec2.RouteTableAssociation } {
     const name = `${this.name}-${kind}-${index}`;
-    const tags = {
-      ...this.tags(`${kind}-${index}`),
-      [kind === "public" ? "kubernetes.io/role/elb" : "kubernetes.io/role/internal-elb"]: "1",
-    };
+    const role = kind === "public" ? "kubernetes.io/role/elb" : "kubernetes.io/role/internal-elb";
+    const tags = { ...this.tags(`${kind}-${index}`), [role]: "1" };
     const subnet = new aws.ec2.Subnet(name, { vpcId: this.vpcId, cidrBlock, availabilityZone, tags }, this.child());
-    return {
-      subnet,
-      association: new aws.ec2.RouteTableAssociation(
-        name,
-        { subnetId: subnet.id, routeTableId: routes.id },
-        this.child(),
-      ),
-    };
+    const link = { subnetId: subnet.id, routeTableId: routes.id };
+    return { subnet, association: new aws.ec2.RouteTableAssociation(name, link, this.child()) };
   }
 
   private natGateway(index: number, subnet: aws.ec2.Subnet, dependsOn: pulumi.Resource[]): aws.ec2.NatGateway {

@@ -1,59 +1,58 @@
 import * as aws from "@pulumi/aws";
-import type * as pulumi from "@pulumi/pulumi";
-import { SIZES } from "../sizes";
-import { Component } from "../support/component";
-import type { ClusterRef } from "./cluster";
-import type { TagArgs } from "./common";
+import * as pulumi from "@pulumi/pulumi";
+import { z } from "zod";
+import { NODE_GROUP_LABEL } from "../contracts/kubernetes";
+import { parseArgs } from "../support/args";
+import { after, Component } from "../support/component";
+import { ACCOUNT_FIELDS } from "./account";
+import { type PrivateSubnet, privateSubnet } from "./cluster-network";
+import { clusterRef } from "./cluster-ref";
 import { createRole } from "./iam";
-import type { PrivateSubnet } from "./network";
+import { isGraviton } from "./instance-types";
+import { autoscaledCount, type NodeCount } from "./node-count";
+import { defaultMaxPerZone, type ExtraGroup, nodeOptions, scalingProblems } from "./node-options";
+import { TAG_FIELDS, type Tags } from "./tags";
 
-export interface NodeGroupsArgs extends TagArgs {
-  cluster: ClusterRef;
+const nodeGroupsArgs = nodeOptions.extend({
+  cluster: clusterRef,
   /** The subnet of each storage zone. Each gets a group of its own, so that a volume's zone always has a node. */
+  subnets: z.array(privateSubnet),
+  /** The subnets that each of `groups` spans. Default: those of the storage zones. */
+  groupSubnets: z.array(privateSubnet).optional(),
+  ...ACCOUNT_FIELDS,
+  ...TAG_FIELDS,
+});
+export type NodeGroupsArgs = z.input<typeof nodeGroupsArgs>;
+type Options = z.output<typeof nodeGroupsArgs>;
+
+interface GroupSpec extends ExtraGroup {
+  name: string;
+  min: number;
+  max: number;
   subnets: PrivateSubnet[];
-  /**
-   * Graviton types get the ARM image.
-   * @default "t3.large"
-   */
-  instanceType?: string;
-  /**
-   * At least 1. Without an autoscaler this is the number of nodes in each zone.
-   * @default 2
-   */
-  minPerZone?: number;
-  /** @default 3, or `minPerZone` if that is more */
-  maxPerZone?: number;
-  /** @default 20 */
-  diskGiB?: number;
-  /**
-   * Leave the number of nodes to an autoscaler: updates then do not reset it.
-   * @default false
-   */
-  autoscaler?: boolean;
+  tags?: Tags;
 }
 
-/** Graviton families have a `g` straight after their generation, as in m7g and c6gn; a1 predates that rule. */
-export function isGraviton(instanceType: string): boolean {
-  return /^([a-z]+\d+g|a1\.)/.test(instanceType);
-}
+const EFFECTS = { NoSchedule: "NO_SCHEDULE", PreferNoSchedule: "PREFER_NO_SCHEDULE", NoExecute: "NO_EXECUTE" };
+
+/** For a group with no node, Cluster Autoscaler asks EKS for the labels and taints, but knows of no disk without this. */
+const DISK_TAG = "k8s.io/cluster-autoscaler/node-template/resources/ephemeral-storage";
+/** An estimate of what the system and the kubelet's reserve leave of a root disk. */
+const USABLE_DISK = 0.8;
+
+/** A roll replaces one node at a time, and EKS waits up to 15 minutes for each to drain. */
+const rollTimeout = (nodes: number): string => `${60 + 20 * nodes}m`;
 
 /** EC2 managed node groups on AL2023 that follow the cluster's Kubernetes version. */
 export class NodeGroups extends Component {
   readonly role: aws.iam.Role;
   readonly launchTemplate: aws.ec2.LaunchTemplate;
-  readonly groups: aws.eks.NodeGroup[];
+  /** The group of each storage zone, and then those of `groups`. They are updated in this order, one at a time. */
+  readonly groups: aws.eks.NodeGroup[] = [];
 
   constructor(name: string, args: NodeGroupsArgs, opts?: pulumi.ComponentResourceOptions) {
     super("aws:NodeGroups", name, opts);
-    const defaults = SIZES.small.nodes;
-    const { cluster, tags, instanceType = defaults.instanceType, minPerZone = defaults.minPerZone } = args;
-    const maxPerZone = args.maxPerZone ?? Math.max(defaults.maxPerZone, minPerZone);
-    if (minPerZone < 1 || maxPerZone < minPerZone) {
-      throw new Error(
-        `${name}: minPerZone is ${minPerZone} and maxPerZone is ${maxPerZone}. Keep 1 <= minPerZone <= maxPerZone.`,
-      );
-    }
-
+    const options = parseArgs(name, nodeGroupsArgs, args, scalingProblems);
     const { role, arn } = createRole(
       name,
       {
@@ -64,51 +63,104 @@ export class NodeGroups extends Component {
           Principal: { Service: aws.getServicePrincipalOutput({ serviceName: "ec2" }, { parent: this }).name },
         },
         managedPolicies: ["AmazonEKSWorkerNodePolicy", "AmazonEKS_CNI_Policy", "AmazonEC2ContainerRegistryReadOnly"],
-        tags,
+        permissionsBoundary: options.permissionsBoundary,
+        tags: options.tags,
       },
-      this,
       this.child(),
     );
     this.role = role;
-    this.launchTemplate = new aws.ec2.LaunchTemplate(
-      name,
-      launchTemplateArgs(name, args.diskGiB ?? defaults.diskGiB, args),
-      this.child(),
-    );
+    this.launchTemplate = new aws.ec2.LaunchTemplate(name, launchTemplateArgs(name, options), this.child());
 
-    this.groups = args.subnets.map(
-      (subnet, index) =>
-        new aws.eks.NodeGroup(
-          `${name}-${index}`,
-          {
-            clusterName: cluster.name,
-            version: cluster.version,
-            nodeRoleArn: arn,
-            subnetIds: [subnet.id],
-            amiType: isGraviton(instanceType) ? "AL2023_ARM_64_STANDARD" : "AL2023_x86_64_STANDARD",
-            instanceTypes: [instanceType],
-            launchTemplate: { id: this.launchTemplate.id, version: this.launchTemplate.latestVersion.apply(String) },
-            scalingConfig: { minSize: minPerZone, desiredSize: minPerZone, maxSize: maxPerZone },
-            updateConfig: { maxUnavailable: 1 },
-            nodeRepairConfig: { enabled: true },
-            tags,
-          },
-          this.child({ ignoreChanges: args.autoscaler ? ["scalingConfig.desiredSize"] : [] }),
-        ),
-    );
+    const releaseVersion = options.releaseVersion === "auto" ? undefined : options.releaseVersion;
+    for (const spec of [...storageGroups(name, options), ...extraGroups(name, options)])
+      this.groups.push(this.createGroup(spec, options, { nodeRoleArn: arn, releaseVersion }));
     this.registerOutputs();
+  }
+
+  private createGroup(
+    spec: GroupSpec,
+    { cluster, autoscaler, tags }: Options,
+    shared: Pick<aws.eks.NodeGroupArgs, "nodeRoleArn" | "releaseVersion">,
+  ): aws.eks.NodeGroup {
+    const { name, instanceTypes, min, max, labels } = spec;
+    const previous = this.groups.slice(-1);
+    const subnetIds = spec.subnets.map(({ id }) => id);
+    // The count is read when the group's turn has come, which can be hours into an update.
+    const identity = { clusterName: after(cluster.name, previous), nodeRoleArn: shared.nodeRoleArn, subnetIds, labels };
+    const count: NodeCount = autoscaler ? autoscaledCount(name, identity, spec, this) : { desiredSize: min };
+    if (!autoscaler && min === 0)
+      void pulumi.log.warn(
+        `${name} will have no node: its min is 0, and nodes.autoscaler is false. Change one of them.`,
+      );
+    return new aws.eks.NodeGroup(
+      name,
+      {
+        ...shared,
+        clusterName: cluster.name,
+        version: cluster.version,
+        subnetIds,
+        amiType: instanceTypes.some(isGraviton) ? "AL2023_ARM_64_STANDARD" : "AL2023_x86_64_STANDARD",
+        instanceTypes,
+        capacityType: spec.spot ? "SPOT" : undefined,
+        labels,
+        taints: spec.taints?.map(({ key, value = "true", effect = "NoSchedule" }) => ({
+          key,
+          value,
+          effect: EFFECTS[effect],
+        })),
+        launchTemplate: { id: this.launchTemplate.id, version: this.launchTemplate.latestVersion.apply(String) },
+        scalingConfig: { minSize: min, desiredSize: count.desiredSize, maxSize: max },
+        updateConfig: { maxUnavailable: 1 },
+        nodeRepairConfig: { enabled: true },
+        tags: spec.tags || count.tags ? { ...tags, ...spec.tags, ...count.tags } : tags,
+      },
+      this.child({
+        dependsOn: previous,
+        customTimeouts: { update: rollTimeout(max) },
+        transformations: count.transformations ?? [],
+      }),
+    );
   }
 }
 
+function storageGroups(name: string, { subnets, instanceType, spot, minPerZone, maxPerZone }: Options): GroupSpec[] {
+  const limits = { min: minPerZone, max: maxPerZone ?? defaultMaxPerZone("small", minPerZone) };
+  return subnets.map((subnet, index) => ({
+    name: `${name}-${index}`,
+    subnets: [subnet],
+    instanceTypes: [instanceType],
+    spot,
+    ...limits,
+  }));
+}
+
+function extraGroups(name: string, { groups, subnets, groupSubnets = subnets, diskGiB }: Options): GroupSpec[] {
+  return Object.entries(groups).map(([key, { min = 1, ...group }]) => ({
+    ...group,
+    name: `${name}-${key}`,
+    subnets: groupSubnets,
+    min,
+    max: group.max ?? Math.max(min, 1),
+    labels: { ...group.labels, [NODE_GROUP_LABEL]: key },
+    tags: { [DISK_TAG]: `${Math.floor(diskGiB * USABLE_DISK)}Gi` },
+  }));
+}
+
 /** It names no security group: any group here would stop EKS attaching the one that Fargate pods are in. */
-function launchTemplateArgs(name: string, diskGiB: number, { tags }: TagArgs): aws.ec2.LaunchTemplateArgs {
+function launchTemplateArgs(name: string, { diskGiB, kmsKeyArn, tags }: Options): aws.ec2.LaunchTemplateArgs {
   return {
     // One hop keeps pods from the node's credentials.
     metadataOptions: { httpEndpoint: "enabled", httpTokens: "required", httpPutResponseHopLimit: 1 },
     blockDeviceMappings: [
       {
         deviceName: "/dev/xvda",
-        ebs: { volumeType: "gp3", volumeSize: diskGiB, encrypted: "true", deleteOnTermination: "true" },
+        ebs: {
+          volumeType: "gp3",
+          volumeSize: diskGiB,
+          encrypted: "true",
+          kmsKeyId: kmsKeyArn,
+          deleteOnTermination: "true",
+        },
       },
     ],
     tagSpecifications: ["instance", "volume", "network-interface"].map((resourceType) => ({

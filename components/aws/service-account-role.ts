@@ -1,23 +1,17 @@
 import type * as aws from "@pulumi/aws";
 import * as pulumi from "@pulumi/pulumi";
+import { z } from "zod";
+import { parseArgs } from "../support/args";
 import { Component } from "../support/component";
-import type { ClusterRef } from "./cluster";
-import type { TagArgs } from "./common";
-import { createRole, type Permissions } from "./iam";
+import { clusterIssuer } from "./cluster-ref";
+import { createRole, type PolicyStatement, roleOptions } from "./iam";
 
-export interface ServiceAccountName {
-  namespace: string;
-  name: string;
-}
-
-export interface ServiceAccountRoleArgs extends Permissions, TagArgs {
-  cluster: Pick<ClusterRef, "oidcProviderArn" | "oidcIssuer">;
-  /**
-   * The one service account that may assume the role.
-   * @example { namespace: "shop", name: "api" }
-   */
-  serviceAccount: ServiceAccountName;
-}
+const roleArgs = roleOptions.extend({
+  cluster: clusterIssuer,
+  /** The one service account that may assume the role. */
+  serviceAccount: z.strictObject({ namespace: z.string(), name: z.string() }),
+});
+export type ServiceAccountRoleArgs = z.input<typeof roleArgs>;
 
 /** An IAM role for a Kubernetes service account (IRSA). It works on EC2 and on Fargate. */
 export class ServiceAccountRole extends Component {
@@ -27,25 +21,18 @@ export class ServiceAccountRole extends Component {
 
   constructor(name: string, args: ServiceAccountRoleArgs, opts?: pulumi.ComponentResourceOptions) {
     super("aws:ServiceAccountRole", name, opts);
-    const subject = `system:serviceaccount:${args.serviceAccount.namespace}:${args.serviceAccount.name}`;
+    const { cluster, serviceAccount, ...options } = parseArgs(name, roleArgs, args);
+    const subject = `system:serviceaccount:${serviceAccount.namespace}:${serviceAccount.name}`;
     const Condition = pulumi
-      .output(args.cluster.oidcIssuer)
+      .output(cluster.oidcIssuer)
       .apply((issuer) => ({ StringEquals: { [`${issuer}:sub`]: subject, [`${issuer}:aud`]: "sts.amazonaws.com" } }));
-    const { role, arn } = createRole(
-      name,
-      {
-        ...args,
-        description: `Assumed by ${subject}`,
-        trust: {
-          Effect: "Allow",
-          Action: "sts:AssumeRoleWithWebIdentity",
-          Principal: { Federated: args.cluster.oidcProviderArn },
-          Condition,
-        },
-      },
-      this,
-      this.child(),
-    );
+    const trust: PolicyStatement = {
+      Effect: "Allow",
+      Action: "sts:AssumeRoleWithWebIdentity",
+      Principal: { Federated: cluster.oidcProviderArn },
+      Condition,
+    };
+    const { role, arn } = createRole(name, { ...options, description: `Assumed by ${subject}`, trust }, this.child());
     this.role = role;
     this.arn = arn;
     this.registerOutputs({ arn });

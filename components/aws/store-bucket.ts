@@ -1,21 +1,31 @@
 import * as aws from "@pulumi/aws";
 import * as pulumi from "@pulumi/pulumi";
-import { type S3Store, STORE_ACCOUNTS, type StoreName } from "../observability/store";
+import { z } from "zod";
+import { scalarText } from "../../lib/options/fields";
+import { type S3Store, STORE_ACCOUNTS, type StoreName } from "../contracts/store";
+import { input, parseArgs } from "../support/args";
 import { Component } from "../support/component";
-import { Bucket, type BucketArgs } from "./bucket";
+import { BOUNDARY_FIELDS } from "./account";
+import { Bucket, bucketArgs } from "./bucket";
+import { clusterIssuer } from "./cluster-ref";
 import { partitionArn } from "./iam";
-import { ServiceAccountRole, type ServiceAccountRoleArgs } from "./service-account-role";
+import { bucketKeyAccess } from "./key-access";
+import { usually } from "./names";
+import { ServiceAccountRole } from "./service-account-role";
 
-export interface StoreBucketArgs extends BucketArgs {
-  cluster: ServiceAccountRoleArgs["cluster"];
+export const bucketName = scalarText(
+  usually(/^[a-z0-9][a-z0-9.-]{1,61}[a-z0-9]$/, "is not a bucket's name. Write it bare, with no s3://, ARN or path."),
+);
+
+const storeBucketArgs = bucketArgs.extend({
+  cluster: clusterIssuer,
   /** Whose data it holds. That decides the service account and the S3 actions. */
-  store: StoreName;
-  /**
-   * The name of a bucket of yours in the same region. Only the role is then made.
-   * @default a bucket is made
-   */
-  existingBucket?: pulumi.Input<string>;
-}
+  store: z.enum(Object.keys(STORE_ACCOUNTS) as StoreName[]),
+  /** The name of a bucket of yours in the same region. Only the role is then made. Default: a bucket is made. */
+  existingBucket: input(bucketName).optional(),
+  ...BOUNDARY_FIELDS,
+});
+export type StoreBucketArgs = z.input<typeof storeBucketArgs>;
 
 const COMMON_ACTIONS = ["s3:GetObject", "s3:PutObject", "s3:DeleteObject"];
 const OBJECT_ACTIONS: Record<StoreName, string[]> = {
@@ -30,13 +40,16 @@ export class StoreBucket extends Component implements S3Store {
   readonly endpoint: pulumi.Output<string>;
   readonly roleArn: pulumi.Output<string>;
 
-  constructor(
-    name: string,
-    { cluster, store, existingBucket, protect, tags }: StoreBucketArgs,
-    opts?: pulumi.ComponentResourceOptions,
-  ) {
+  constructor(name: string, args: StoreBucketArgs, opts?: pulumi.ComponentResourceOptions) {
     super("aws:StoreBucket", name, opts);
-    this.bucketName = pulumi.output(existingBucket ?? new Bucket(name, { protect, tags }, this.child()).name);
+    const { cluster, store, existingBucket, protect, permissionsBoundary, kmsKeyArn, tags } = parseArgs(
+      name,
+      storeBucketArgs,
+      args,
+    );
+    this.bucketName = pulumi.output(
+      existingBucket ?? new Bucket(name, { protect, kmsKeyArn, tags }, this.child()).name,
+    );
     this.region = aws.getRegionOutput({}, { parent: this }).region;
     this.endpoint = pulumi.interpolate`s3.${this.region}.${aws.getPartitionOutput({}, { parent: this }).dnsSuffix}`;
 
@@ -49,7 +62,9 @@ export class StoreBucket extends Component implements S3Store {
         statements: [
           { Effect: "Allow", Action: ["s3:ListBucket"], Resource: arn },
           { Effect: "Allow", Action: OBJECT_ACTIONS[store], Resource: pulumi.interpolate`${arn}/*` },
+          ...bucketKeyAccess(this, kmsKeyArn, arn),
         ],
+        permissionsBoundary,
         tags,
       },
       this.child(),

@@ -5,6 +5,8 @@ export interface ZoneSubnets {
 
 export const MAX_ZONES = 3;
 
+export const zoneCount = (zones: number | string[]): number => (typeof zones === "number" ? zones : zones.length);
+
 /** An IPv4 range as its first address and prefix length, or undefined if the text is not one. */
 export function parseCidr(text: string): { base: number; prefix: number } | undefined {
   const parts = /^(\d{1,3})\.(\d{1,3})\.(\d{1,3})\.(\d{1,3})\/(\d{1,2})$/.exec(text)?.slice(1).map(Number);
@@ -17,14 +19,34 @@ function formatCidr(base: number, prefix: number): string {
   return `${[24, 16, 8, 0].map((shift) => (base >>> shift) & 255).join(".")}/${prefix}`;
 }
 
+/** Ranges that the internet does not route. The last is for carrier-grade NAT, and often holds a VPC's pods. */
+export const PRIVATE_RANGES = ["10.0.0.0/8", "172.16.0.0/12", "192.168.0.0/16", "100.64.0.0/10"];
+
+const firstAddress = (base: number, prefix: number): number => base - (base % 2 ** (32 - prefix));
+
+export function isWithin(inner: string, outer: string): boolean {
+  const [part, whole] = [parseCidr(inner), parseCidr(outer)];
+  if (!part || !whole || part.prefix < whole.prefix) return false;
+  return firstAddress(part.base, whole.prefix) === whole.base;
+}
+
+/** Why AWS would refuse a range, as the rest of a sentence that begins with the range. */
+export function rangeProblem(cidr: string): string | undefined {
+  const range = parseCidr(cidr);
+  if (!range) return "is not an IPv4 range. Write one such as 203.0.113.0/24, or 203.0.113.7/32 for one address.";
+  const first = firstAddress(range.base, range.prefix);
+  if (first === range.base) return undefined;
+  return `does not start at its network's first address. Write ${formatCidr(first, range.prefix)}, or /32 for this one alone.`;
+}
+
 /** Why a range cannot be the VPC's, as the rest of a sentence that begins with the range. */
 export function vpcCidrProblem(cidr: string): string | undefined {
   const range = parseCidr(cidr);
   if (!range) return "is not an IPv4 range. Write one such as 10.0.0.0/16.";
   if (range.prefix < 16) return "is larger than AWS allows for a VPC. Use a prefix from /16 to /22.";
   if (range.prefix > 22) return "is too small: every pod takes an address. Use a prefix from /16 to /22.";
-  const offset = range.base % 2 ** (32 - range.prefix);
-  if (offset > 0) return `does not start on its own boundary. Write ${formatCidr(range.base - offset, range.prefix)}.`;
+  const first = firstAddress(range.base, range.prefix);
+  if (first !== range.base) return `does not start on its own boundary. Write ${formatCidr(first, range.prefix)}.`;
   return undefined;
 }
 

@@ -1,42 +1,54 @@
-import { spreadOverZones } from "../support/kubernetes";
-import type { Values } from "../support/values";
-import type { Site } from "./site";
+import { operatedReplicas, type StoreAddresses } from "../contracts/addresses";
+import type { Part } from "../contracts/part";
+import type { AlertSite } from "./alerting/options";
+import type { CollectorsSite } from "./collectors/gateway";
+import { COLLECTORS } from "./collectors/part";
+import { FARGATE } from "./fargate/part";
+import type { GrafanaSite } from "./grafana/options";
+import { GRAFANA } from "./grafana/part";
+import { JOBS } from "./jobs/part";
+import { lokiAddresses } from "./logs/addresses";
+import { logsMode, type LogsSite } from "./logs/options";
+import { LOGS } from "./logs/part";
+import type { MetricsSite } from "./metrics/options";
+import { METRICS } from "./metrics/part";
+import { PROMETHEUS_SIZES } from "./metrics/sizes";
+import type { NotificationsSite } from "./notifications/options";
+import { NOTIFICATIONS } from "./notifications/part";
+import { ALERTMANAGER_SIZES } from "./notifications/sizes";
+import { SLOS } from "./slos/part";
+import { tempoAddresses } from "./traces/addresses";
+import type { TracesSite } from "./traces/options";
+import { TRACES } from "./traces/part";
 
-export const SIGNALS = ["metrics", "logs", "traces"] as const;
-export type Signal = (typeof SIGNALS)[number];
+/** Every part of a stack, in the order of their health alerts. */
+export const PARTS: Part<StackSite>[] = [
+  METRICS,
+  NOTIFICATIONS,
+  GRAFANA,
+  LOGS,
+  TRACES,
+  COLLECTORS,
+  FARGATE,
+  JOBS,
+  SLOS,
+];
 
-export interface Switch {
-  /**
-   * Whether the signal is collected and stored. Turning it off also removes whatever reads it.
-   * @default true
-   */
-  enabled?: boolean;
+/** The shared facts, and the options that each part takes its own from. */
+export type StackSite = MetricsSite &
+  NotificationsSite &
+  GrafanaSite &
+  LogsSite &
+  TracesSite &
+  CollectorsSite &
+  AlertSite;
+
+export function addressesOf(options: Parameters<typeof logsMode>[0] & Pick<TracesSite, "traces">): StoreAddresses {
+  const { size, traces } = options;
+  return {
+    prometheusReplicas: operatedReplicas("prometheus", PROMETHEUS_SIZES[size].replicas),
+    alertmanagerReplicas: operatedReplicas("alertmanager", ALERTMANAGER_SIZES[size].replicas),
+    loki: lokiAddresses(logsMode(options)),
+    tempo: tempoAddresses(traces.mode),
+  };
 }
-
-export type Signals = Partial<Record<Signal, Switch>>;
-
-/** Parts that a cluster may have already, or not need. */
-export interface InstallOptions {
-  /** @default true */
-  metricsServer?: boolean;
-  /**
-   * prometheus-adapter, which serves autoscalers' custom metrics.
-   * @default true while metrics are on
-   */
-  metricsAdapter?: boolean;
-  /** @default true while metrics are on */
-  pushgateway?: boolean;
-}
-
-export type Parts = Signals & { install?: InstallOptions };
-
-export const isOn = (signals: Signals, signal: Signal): boolean => signals[signal]?.enabled !== false;
-
-export const installs = (parts: Parts, part: keyof InstallOptions): boolean =>
-  parts.install?.[part] !== false && (part === "metricsServer" || isOn(parts, "metrics"));
-
-export const onEks = ({ eks }: Pick<Site, "eks">): boolean => eks !== false;
-
-/** Off EKS, nodes may have no zone label, and a pod that must spread over zones would stay Pending. */
-export const zoneSpread = (site: Pick<Site, "eks">, matchLabels: Record<string, string>): Values[] =>
-  onEks(site) ? spreadOverZones(matchLabels) : [];

@@ -12,12 +12,14 @@ export function program(): { variables: Strings; secretsProviders: Strings } {
   const state = new Bucket("pulumi-state", { protect: true });
   new aws.s3.BucketVersioning("pulumi-state", { bucket: state.name, versioningConfiguration: { status: "Enabled" } });
 
+  const clusters = config.getObject<Record<string, string>>("existingClusters") ?? {};
+  const keys = config.getObject<Record<string, string>>("kmsKeyArns") ?? {};
   const environments: Record<string, GithubEnvironment> = {};
   const secretsProviders: Strings = {};
   for (const name of config.getObject<string[]>("environments") ?? ["dev", "staging", "prod"]) {
     const description = `Encrypts the secrets of the Pulumi stack ${name}`;
     const key = new aws.kms.Key(`pulumi-${name}`, { description, enableKeyRotation: true }, { protect: true });
-    environments[name] = { secretsKeyArn: key.arn };
+    environments[name] = { secretsKeyArn: key.arn, clusterName: clusters[name], kmsKeyArn: keys[name] };
     secretsProviders[name] = pulumi.interpolate`awskms://${key.id}?region=${region}`;
   }
 
@@ -30,6 +32,7 @@ export function program(): { variables: Strings; secretsProviders: Strings } {
     environments,
     stateBucket: state.name,
     oidcProviderArn: config.get("oidcProviderArn"),
+    permissionsBoundary: config.get("permissionsBoundary"),
   });
 
   const variables: Strings = { AWS_REGION: region };

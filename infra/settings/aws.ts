@@ -1,7 +1,11 @@
 import { Region } from "@pulumi/aws";
 import { z } from "zod";
-import { nearest } from "../../components/support/nearest";
-import { rule } from "./fields";
+import type { ClusterCredentials } from "../../components/aws/kubeconfig";
+import { nearest } from "../../lib/nearest";
+import { parseKeys } from "../../lib/options/parse";
+import type { Problem } from "../../lib/options/problems";
+import { rule } from "../../lib/options/rules";
+import type { Values } from "../../lib/values";
 
 const REGIONS: string[] = Object.values(Region);
 
@@ -15,14 +19,14 @@ function regionProblem(region: string): string | undefined {
   return `is not an AWS region. ${guess ? `Did you mean "${guess}"?` : "Write one such as us-west-2."}`;
 }
 
-export const anyRegion = z.string({ error: "is required. Set it with: pulumi config set aws:region us-west-2" });
-export const region = anyRegion.superRefine(rule(regionProblem));
+const anyRegion = z.string({ error: "is required. Set it with: pulumi config set aws:region us-west-2" });
+const knownRegion = anyRegion.superRefine(rule(regionProblem));
 
 const THROUGH_A_PROFILE =
   "which `aws eks get-token` cannot do. Define the role in an AWS profile and set aws:profile instead.";
 
 /** `aws:assumeRoles`, as far as the kubeconfig has to follow it. */
-export const assumeRoles = z
+const assumeRoles = z
   .array(
     z.looseObject({
       roleArn: z.string(),
@@ -31,6 +35,25 @@ export const assumeRoles = z
   )
   .max(1, `chains roles, ${THROUGH_A_PROFILE}`);
 
-export const legacyAssumeRole = z
+const legacyAssumeRole = z
   .never({ error: "is not read by this version of the AWS provider. Write aws:assumeRoles: [{ roleArn: ... }]." })
   .optional();
+
+/** What the program needs of the AWS provider's own settings. The region is empty for a local stack, or if it is invalid. */
+export function providerSettings(
+  config: Values,
+  isLocal: boolean,
+): { settings: { region: string; credentials: ClusterCredentials }; problems: Problem[] } {
+  const region = config["aws:skipRegionValidation"] === "true" ? anyRegion : knownRegion;
+  const { data, problems } = parseKeys(
+    {
+      "aws:region": isLocal ? z.unknown().transform(() => "") : region,
+      "aws:profile": z.string().optional(),
+      "aws:assumeRoles": assumeRoles.optional(),
+      "aws:assumeRole": legacyAssumeRole,
+    },
+    config,
+  );
+  const credentials = { profile: data["aws:profile"], roleArn: data["aws:assumeRoles"]?.[0]?.roleArn };
+  return { settings: { region: data["aws:region"] ?? "", credentials }, problems };
+}

@@ -1,12 +1,15 @@
 import * as pulumi from "@pulumi/pulumi";
-import { z } from "zod";
-import { nearest, suggest } from "../../components/support/nearest";
-import { inapplicable } from "./applicability";
-import * as aws from "./aws";
-import { secretsInClear } from "./notifications";
-import { describeProblem, parseKey, type Problem, SettingsError } from "./problems";
-import { conflicts, type Settings, warnings, withDefaults } from "./resolve";
+import { nearest, suggest } from "../../lib/nearest";
+import { onlyStated, parseKeys } from "../../lib/options/parse";
+import { judged, type Problem, SettingsError } from "../../lib/options/problems";
+import type { Values } from "../../lib/values";
+import { providerSettings } from "./aws";
+import { conflicts } from "./conflicts";
+import { describeProblem } from "./report";
+import { type Settings, withDefaults } from "./resolve";
 import { SETTINGS, type StatedSettings } from "./schema";
+import { secretsInClear } from "./secrets";
+import { warnings } from "./warnings";
 
 export const PROJECT = "eks-observability";
 
@@ -39,47 +42,36 @@ function unknownKeyProblem(key: string): string | undefined {
   return Object.hasOwn(SETTINGS, key) ? undefined : `is not a known setting. ${suggest(key, Object.keys(SETTINGS))}`;
 }
 
+function* strayKeys(config: Values): Generator<Problem> {
+  for (const key of Object.keys(config)) {
+    const message = unknownKeyProblem(key);
+    if (message) yield [[key], message];
+  }
+}
+
 const SECRET_IN_VALUES =
   "holds a secret, which would hide the release's whole diff and end up in a ConfigMap. " +
   "Put it in a Kubernetes Secret, and name that in the chart's existingSecret or envFrom value.";
+
+const DEFAULT_TAGS_FALL_SHORT =
+  "aws:defaultTags does not reach nodes, volumes or Grafana's load balancer, which Pulumi does not make itself. " +
+  "The tags setting does, and changing it replaces the nodes.";
 
 /** Validates a stack's configuration and fills in defaults. Throws one `SettingsError` with every mistake in it. */
 export function loadSettings({ values, secretKeys }: StackConfig, stack: string, source: string): Settings {
   const config = Object.fromEntries(Object.entries(values).map(([key, text]) => [shortKey(key), decode(text)]));
   const secrets = new Set(secretKeys.map(shortKey));
-  const problems: Problem[] = [];
-  const parse = <T>(key: string, schema: z.ZodType<T>): T | undefined => parseKey(key, schema, config[key], problems);
-
-  const regionSchema = values["aws:skipRegionValidation"] === "true" ? aws.anyRegion : aws.region;
-  const region = config.local === undefined ? (parse("aws:region", regionSchema) ?? "") : "";
-  const credentials = {
-    profile: values["aws:profile"],
-    roleArn: parse("aws:assumeRoles", aws.assumeRoles.optional())?.[0]?.roleArn,
-  };
-  parse("aws:assumeRole", aws.legacyAssumeRole);
-
-  for (const key of Object.keys(config)) {
-    const message = unknownKeyProblem(key);
-    if (message) problems.push({ path: [key], message });
-  }
-  if (secrets.has("helmValues")) problems.push({ path: ["helmValues"], message: SECRET_IN_VALUES });
-  problems.push(...secretsInClear(config.notifications, secrets.has("notifications"), stack));
+  const provider = providerSettings(config, config.local !== undefined);
+  const { data: parsed, problems: invalid } = parseKeys(SETTINGS, config);
+  const problems = [...provider.problems, ...strayKeys(config)];
+  if (secrets.has("helmValues")) problems.push([["helmValues"], SECRET_IN_VALUES]);
+  problems.push(...secretsInClear(config.notifications, secrets.has("notifications"), stack), ...invalid);
   // A misspelt or misplaced field may hold a secret too, so no value under this key is ever shown.
   secrets.add("notifications");
-  // Key by key, so that a mistake in one hides neither the mistakes in another nor the conflicts among the rest.
-  const stated = Object.fromEntries(
-    Object.entries<z.ZodType>(SETTINGS).map(([key, schema]) => [key, parse(key, z.optional(schema))]),
-  ) as StatedSettings;
 
-  const settings = withDefaults(stated, stack, { region, credentials });
-  const invalid = new Set(problems.map(({ path }) => path[0]));
-  // With no region, nothing can be judged against one.
-  if (!region) invalid.add("aws:region");
-  problems.push(
-    ...[...inapplicable(stated, settings), ...conflicts(settings)].filter(
-      ({ needs }) => !needs.some((key) => invalid.has(key)),
-    ),
-  );
+  const stated = onlyStated(parsed, config) as StatedSettings;
+  const settings = withDefaults(parsed, stated, stack, provider.settings);
+  problems.push(...judged(conflicts(stated, settings), problems));
   if (problems.length > 0)
     throw new SettingsError(problems.map((problem) => describeProblem(problem, source, config, secrets)).join("\n"));
   return settings;
@@ -93,6 +85,7 @@ export function currentSettings(
   const values = pulumi.runtime.allConfig();
   const secretKeys = Object.keys(values).filter((key) => isConfigSecret(key));
   const settings = loadSettings({ values, secretKeys }, pulumi.getStack(), source);
-  for (const warning of warnings(settings)) warn(`${source}: ${warning}`);
+  if (values["aws:defaultTags"] && settings.makesNodes) warn(`${source}: ${DEFAULT_TAGS_FALL_SHORT}`);
+  for (const warning of warnings(settings, pulumi.getStack())) warn(`${source}: ${warning}`);
   return settings;
 }

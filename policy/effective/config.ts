@@ -1,6 +1,6 @@
-import { formatPath, isMap, mergeValues, type Path, type Values } from "../../components/support/values";
-import { isOpaque, read } from "../data";
-import { type Breach, type Signal, UNKNOWN } from "../types";
+import { isOpaque, UNKNOWN } from "../../lib/tree";
+import { formatPath, type Path } from "../../lib/values";
+import type { Breach, Signal } from "../model/types";
 
 /** How long some of a store's data is kept. */
 export interface Period {
@@ -18,30 +18,6 @@ export interface Retention {
   /** Why a period cannot be read, or will not be applied. */
   faults: Breach[];
 }
-
-export interface Setting {
-  value: unknown;
-  path: Path;
-}
-
-/** A part of a store's configuration, and where each of its keys was written. */
-export interface Layer {
-  config: unknown;
-  origin(key: Path): Path;
-}
-
-export const layer = (config: unknown, root: Path): Layer => ({ config, origin: (key) => [...root, ...key] });
-
-export const asMap = (value: unknown): Values => (isMap(value) ? value : {});
-export const asList = (value: unknown): unknown[] => (Array.isArray(value) ? value : []);
-
-/** A key as the last layer that sets it has it. */
-export function setting(layers: Layer[], ...key: Path): Setting {
-  const source = layers.findLast(({ config }) => read(config, key) !== undefined) ?? layers[0];
-  return { value: read(source?.config, key), path: source?.origin(key) ?? key };
-}
-
-export const merged = (layers: Layer[]): Values => mergeValues(...layers.map(({ config }) => asMap(config)));
 
 /** A path as the user wrote it: Helm values without the release's `values` in front. */
 export const where = (path: Path): string => formatPath(path[0] === "values" && path.length > 1 ? path.slice(1) : path);

@@ -1,6 +1,7 @@
-import { parseDuration } from "../../components/support/duration";
-import type { Breach } from "../types";
-import { fault, isDeferred, type Setting, shown, undetermined } from "./config";
+import type { Setting } from "./layers";
+import { parseDuration } from "../../lib/duration";
+import type { Breach } from "../model/types";
+import { fault, isDeferred, shown, undetermined } from "./config";
 
 const SYNTAX = {
   prometheus: {
@@ -18,10 +19,10 @@ export function secondsOf({ value, path }: Setting, syntax: keyof typeof SYNTAX,
   if (value === 0 || value === "0") return 0;
   const { pattern, advice } = SYNTAX[syntax];
   if (typeof value === "string" && pattern.test(value)) return parseDuration(value);
-  faults.push(
-    isDeferred(value)
-      ? undetermined(path)
-      : fault(path, `is ${shown(value)}, which is not a valid duration. ${advice}`),
-  );
+  faults.push(unreadable({ value, path }, "duration", advice));
   return undefined;
 }
+
+/** Why a setting cannot be read as the `kind` of value that it should be. */
+export const unreadable = ({ value, path }: Setting, kind: string, advice: string): Breach =>
+  isDeferred(value) ? undetermined(path) : fault(path, `is ${shown(value)}, which is not a valid ${kind}. ${advice}`);

@@ -1,7 +1,8 @@
-import type { Path } from "../../components/support/values";
-import { isOpaque, read } from "../data";
-import type { Breach } from "../types";
-import { asList, type Layer, type Setting, undetermined } from "./config";
+import { isOpaque, read } from "../../lib/tree";
+import type { Path } from "../../lib/values";
+import type { Breach } from "../model/types";
+import { undetermined } from "./config";
+import { asList, type Layer, type Setting } from "./layers";
 
 export interface Flag extends Setting {
   name: string;

@@ -1,7 +1,8 @@
-import type { Values } from "../../components/support/values";
-import { isOpaque } from "../data";
-import type { Resource, Signal } from "../types";
-import { asList, asMap, type Period, type Retention, undetermined } from "./config";
+import { isOpaque } from "../../lib/tree";
+import { leaves, type Values } from "../../lib/values";
+import type { Resource, Signal } from "../model/types";
+import { type Period, type Retention, undetermined } from "./config";
+import { asList, asMap } from "./layers";
 import { lokiChartRetention } from "./loki-chart";
 import { prometheusChartRetention } from "./prometheus";
 import { tempoChartRetention, tempoDistributedRetention } from "./tempo-chart";
@@ -41,6 +42,10 @@ export function releaseRetention(release: Resource): (Retention & { signal: Sign
   const result = retentionOf(asMap(values));
   if (isOpaque(valueYamlFiles) || asList(valueYamlFiles).length > 0)
     result.faults.unshift(undetermined(["valueYamlFiles"], "adds values from files", "Move them into values."));
+  // Helm then removes the chart's default period too, which the rules would go by.
+  for (const [path, value] of leaves(values, ["values"]))
+    if (value === null && /^(block_)?retention$/.test(String(path.at(-1))) && path[1] !== "alertmanager")
+      return { signal, periods: [], faults: [undetermined(path, "is null", "Set a period.")] };
   return { signal, ...result };
 }
 

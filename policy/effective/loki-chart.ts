@@ -1,8 +1,9 @@
-import { mergeValues, type Path, type Values } from "../../components/support/values";
-import { isOpaque, read } from "../data";
-import type { Breach } from "../types";
-import { asMap, type Layer, layer, merged, neverDeletes, type Retention, setting, undetermined } from "./config";
+import { isOpaque, read } from "../../lib/tree";
+import { mergeValues, type Path, type Values } from "../../lib/values";
+import type { Breach } from "../model/types";
+import { neverDeletes, type Retention, undetermined } from "./config";
 import { componentFlags, flagLayers, type FlagTable } from "./flags";
+import { asMap, layer, type Layer, merged, setting } from "./layers";
 import { lokiRetention } from "./loki";
 import { templateLayer } from "./template";
 

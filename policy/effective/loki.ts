@@ -1,19 +1,8 @@
-import { DAY } from "../../components/support/duration";
-import { isOpaque, read } from "../data";
-import {
-  asList,
-  asMap,
-  fault,
-  isDeferred,
-  type Layer,
-  neverDeletes,
-  type Retention,
-  type Setting,
-  setting,
-  shown,
-  undetermined,
-} from "./config";
+import { DAY } from "../../lib/duration";
+import { isOpaque, read } from "../../lib/tree";
+import { fault, isDeferred, neverDeletes, type Retention, shown, undetermined } from "./config";
 import { secondsOf } from "./durations";
+import { asList, asMap, type Layer, setting, type Setting } from "./layers";
 
 /** What Loki keeps, given its configuration and the `overrides` of its runtime configuration. */
 export function lokiRetention(config: Layer[], tenants: Setting): Retention {

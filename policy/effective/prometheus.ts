@@ -1,21 +1,11 @@
-import { DAY } from "../../components/support/duration";
-import type { Values } from "../../components/support/values";
-import { isOpaque, read } from "../data";
-import type { Breach } from "../types";
-import {
-  asList,
-  fault,
-  isDeferred,
-  type Layer,
-  layer,
-  type Retention,
-  type Setting,
-  setting,
-  shown,
-  undetermined,
-} from "./config";
-import { secondsOf } from "./durations";
+import { DAY } from "../../lib/duration";
+import { isOpaque, read } from "../../lib/tree";
+import type { Values } from "../../lib/values";
+import type { Breach } from "../model/types";
+import { fault, type Retention, undetermined } from "./config";
+import { secondsOf, unreadable } from "./durations";
 import { type Flag, parseFlags } from "./flags";
+import { asList, layer, type Layer, setting, type Setting } from "./layers";
 import { templateLayer } from "./template";
 
 export interface PrometheusRetention extends Retention {
@@ -48,11 +38,7 @@ function bytesOf({ value, path }: Setting, faults: Breach[]): number {
   if (!value || value === "0") return 0;
   const [, amount, unit] = /^(\d*\.?\d+)(?:([KMGTPE])i?)?B$/.exec(String(value)) ?? [];
   if (amount) return Number(amount) * 1024 ** (unit ? "KMGTPE".indexOf(unit) + 1 : 0);
-  faults.push(
-    isDeferred(value)
-      ? undetermined(path)
-      : fault(path, `is ${shown(value)}, which is not a valid size. Write one such as 40GiB.`),
-  );
+  faults.push(unreadable({ value, path }, "size", "Write one such as 40GiB."));
   return 0;
 }
 
@@ -84,12 +70,12 @@ export function prometheusRetention(spec: Layer[]): PrometheusRetention {
 export function prometheusChartRetention(values: Values): PrometheusRetention {
   if (read(values, ["prometheus", "enabled"]) === false) return { periods: [], faults: [], caps: [] };
   if (read(values, ["prometheus", "agentMode"])) {
-    const breach = undetermined(
-      ["values", "prometheus", "agentMode"],
-      "leaves the metrics to another store",
-      "Turn it off.",
-    );
-    return { periods: [], faults: [breach], caps: [] };
+    const path = ["values", "prometheus", "agentMode"];
+    return {
+      periods: [],
+      faults: [undetermined(path, "leaves the metrics to another store", "Turn it off.")],
+      caps: [],
+    };
   }
   const faults: Breach[] = [];
   const key = ["prometheus", "prometheusSpec"];

@@ -1,8 +1,9 @@
+import type { Layer } from "./layers";
 import { parseDocument, stringify } from "yaml";
-import { isMap, type Path, type Values } from "../../components/support/values";
-import { isOpaque, read } from "../data";
-import { type Breach, UNKNOWN } from "../types";
-import { fault, type Layer, undetermined } from "./config";
+import { isOpaque, read, UNKNOWN } from "../../lib/tree";
+import { isMap, type Path, type Values } from "../../lib/values";
+import type { Breach } from "../model/types";
+import { fault, undetermined } from "./config";
 
 const BLOCK = /\s*\{\{-?\s*toYaml \.Values\.([\w.]+)\s*\|\s*nindent (\d+)\s*\}\}/g;
 const SCALAR = /\{\{\s*\.Values\.([\w.]+)\s*(\|\s*quote\s*)?\}\}/g;

@@ -1,19 +1,10 @@
 import { TEMPO_CONFIG_TEMPLATE } from "../../components/observability/traces/config-template";
-import { mergeValues, type Path, type Values } from "../../components/support/values";
-import { isOpaque, read } from "../data";
-import type { Breach } from "../types";
-import {
-  asMap,
-  type Layer,
-  layer,
-  merged,
-  neverDeletes,
-  type Retention,
-  type Setting,
-  setting,
-  undetermined,
-} from "./config";
+import { isOpaque, read } from "../../lib/tree";
+import { mergeValues, type Path, type Values } from "../../lib/values";
+import type { Breach } from "../model/types";
+import { neverDeletes, type Retention, undetermined } from "./config";
 import { componentFlags, flagLayers, type FlagTable } from "./flags";
+import { asMap, layer, type Layer, merged, setting, type Setting } from "./layers";
 import { templateLayer } from "./template";
 import { tempoRetention } from "./tempo";
 
@@ -96,11 +87,8 @@ export function tempoChartRetention(values: Values): Retention {
   result.faults.unshift(...faults);
 
   const target = setting(config, "target");
-  if (
-    target.value !== undefined &&
-    !/^(all|scalable-single-binary|compactor)$/.test(String(target.value)) &&
-    !isOpaque(target.value)
-  )
+  const compacts = /^(all|scalable-single-binary|compactor)$/.test(String(target.value ?? "all"));
+  if (!compacts && !isOpaque(target.value))
     neverDeletes(result, target.path, "leaves the compactor out, so Tempo keeps traces for ever. Remove the target.");
   return result;
 }
@@ -118,12 +106,10 @@ export function tempoDistributedRetention(values: Values): Retention {
   result.faults.unshift(...faults);
 
   const noWorker = "leaves no backend worker running, so Tempo keeps traces for ever.";
+  const worker = (...key: Path): unknown => read(values, ["backendWorker", ...key]);
   if (read(values, ["backendScheduler", "enabled"]) === false)
     neverDeletes(result, ["values", "backendScheduler", "enabled"], `${noWorker} Set it to true.`);
-  else if (
-    Number(read(values, ["backendWorker", "replicas"])) === 0 &&
-    !read(values, ["backendWorker", "autoscaling", "enabled"])
-  )
+  else if (Number(worker("replicas")) === 0 && !worker("autoscaling", "enabled"))
     neverDeletes(result, ["values", "backendWorker", "replicas"], `${noWorker} Set it to 1 or more.`);
   return result;
 }

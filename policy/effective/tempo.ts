@@ -1,19 +1,9 @@
-import { DAY } from "../../components/support/duration";
-import type { Path } from "../../components/support/values";
-import { isOpaque, read } from "../data";
-import {
-  asMap,
-  fault,
-  isDeferred,
-  type Layer,
-  neverDeletes,
-  type Retention,
-  type Setting,
-  setting,
-  shown,
-  undetermined,
-} from "./config";
+import { DAY } from "../../lib/duration";
+import { isOpaque, read } from "../../lib/tree";
+import type { Path } from "../../lib/values";
+import { fault, isDeferred, neverDeletes, type Retention, shown, undetermined } from "./config";
 import { secondsOf } from "./durations";
+import { asMap, type Layer, setting, type Setting } from "./layers";
 
 const DEFAULT_SECONDS = 14 * DAY;
 const NEVER = "is true, which stops retention too, so Tempo keeps traces for ever. Remove it.";

@@ -1,6 +1,7 @@
-import { formatPath, leaves } from "../../components/support/values";
-import { isOff, kindOf, read, shown, textAt } from "../data";
-import type { Rule } from "../types";
+import { kindOf } from "../model/objects";
+import { isOff, read, shown, textAt } from "../../lib/tree";
+import { formatPath, leaves } from "../../lib/values";
+import { type Rule } from "../model/types";
 import { allowsAnyone, allowStatements } from "./iam-documents";
 
 const PUBLIC_ACLS = ["public-read", "public-read-write", "authenticated-read"];

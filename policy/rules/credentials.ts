@@ -1,7 +1,7 @@
 import { parseAllDocuments } from "yaml";
-import { isMap, type Path, valueAt, type Values } from "../../components/support/values";
+import { isMap, type Path, valueAt, type Values } from "../../lib/values";
 import { where } from "../effective/config";
-import type { Breach, Rule } from "../types";
+import type { Breach, Rule } from "../model/types";
 import { assignments, credentialShape, isCredentialField, isLiteral } from "./credentials-patterns";
 
 type Finding = [path: Path, kind: string];

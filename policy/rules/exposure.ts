@@ -1,7 +1,7 @@
-import { formatPath, type Path, type Values } from "../../components/support/values";
-import { isHelm, isOpaque, isTrue, itemsAt, listOf, mapAt, mapsIn, read, textAt } from "../data";
-import { holdsObjects, isBuiltIn } from "../objects";
-import type { Breach, KubernetesObject, Resource, Rule } from "../types";
+import { isOpaque, isTrue, listOf, mapAt, mapsAt, mapsIn, read, textAt } from "../../lib/tree";
+import { formatPath, type Path, type Values } from "../../lib/values";
+import { holdsObjects, isBuiltIn, isHelm } from "../model/objects";
+import type { Breach, KubernetesObject, Resource, Rule } from "../model/types";
 import { isWideRange } from "./iam-documents";
 
 const SERVICE = "service.beta.kubernetes.io/aws-load-balancer-";
@@ -45,9 +45,7 @@ function serviceProblems(endpoint: Endpoint): (string | undefined)[] {
   if (scheme !== "internet-facing" && (scheme === "internal" || markedInternal(endpoint) || byDefault)) return [];
 
   const secured = String(annotations[`${SERVICE}ssl-ports`] ?? "*").split(/\s*,\s*/);
-  const ports = spec.port
-    ? [{ port: spec.port, name: spec.portName }]
-    : itemsAt(spec, ["ports"]).map(([, port]) => port);
+  const ports = spec.port ? [{ port: spec.port, name: spec.portName }] : mapsAt(spec, ["ports"]);
   const plain = secured.some((name) => name === "*" || isOpaque(name))
     ? undefined
     : ports.find(({ port, name }) => !secured.includes(String(port)) && !secured.includes(String(name)));

@@ -1,13 +1,13 @@
-import { selectorMatches, selectorProblem } from "../../components/aws/fargate-selectors";
+import { type FargateSelector, selectorMatches, selectorProblem } from "../../components/aws/fargate-selectors";
 import { fargateSize } from "../../components/aws/fargate-sizes";
-import { parseQuantity, podRequests } from "../../components/support/quantity";
-import { formatPath, leaves, type Path, type Values } from "../../components/support/values";
-import { isHelm, isOpaque, isTrue, itemsAt, listOf, mapAt, read, shown, textAt } from "../data";
-import { containersAt, holdsObjects, objectsOf, podTemplatePath } from "../objects";
-import type { Breach, Context, KubernetesObject, Rule } from "../types";
+import { COMPUTE_TYPE_LABEL } from "../../components/contracts/kubernetes";
+import { parseQuantity, podRequests } from "../../lib/quantity";
+import { isOpaque, isTrue, itemsAt, labelsAt, listOf, mapAt, mapsAt, read, shown, textAt } from "../../lib/tree";
+import { formatPath, leaves, type Path, type Values } from "../../lib/values";
+import { containersAt, holdsObjects, isHelm, namespaceOf, objectsOf, podTemplatePath } from "../model/objects";
+import type { Breach, Context, KubernetesObject, Rule } from "../model/types";
 import { EBS_PROVISIONERS } from "./volumes";
 
-const COMPUTE_TYPE = "eks.amazonaws.com/compute-type";
 const REQUIRED_TERMS = [
   "affinity",
   "nodeAffinity",
@@ -15,21 +15,16 @@ const REQUIRED_TERMS = [
   "nodeSelectorTerms",
 ];
 
-const namespaceOf = (object: KubernetesObject): string => String(read(object, ["metadata", "namespace"]) ?? "default");
-
-const textLabels = (labels: Values): Record<string, string> =>
-  Object.fromEntries(Object.entries(labels).map(([key, value]) => [key, String(value)]));
-
 /** Why the pods run on Fargate, if they do. */
 function placement(object: KubernetesObject, pod: Values, { fargateSelectors }: Context): string | undefined {
-  const labels = textLabels(mapAt(pod, ["metadata", "labels"]));
-  const byAffinity = itemsAt(pod, ["spec", ...REQUIRED_TERMS]).map(([, term]) =>
-    itemsAt(term, ["matchExpressions"]).some(
-      ([, { key, operator, values }]) => key === COMPUTE_TYPE && operator === "In" && String(values) === "fargate",
+  const labels = labelsAt(pod, ["metadata", "labels"]);
+  const byAffinity = mapsAt(pod, ["spec", ...REQUIRED_TERMS]).map((term) =>
+    mapsAt(term, ["matchExpressions"]).some(
+      ({ key, operator, values }) => key === COMPUTE_TYPE_LABEL && operator === "In" && String(values) === "fargate",
     ),
   );
   if (
-    textAt(pod, ["spec", "nodeSelector", COMPUTE_TYPE]) === "fargate" ||
+    textAt(pod, ["spec", "nodeSelector", COMPUTE_TYPE_LABEL]) === "fargate" ||
     textAt(pod, ["spec", "schedulerName"]) === "fargate-scheduler" ||
     "eks.amazonaws.com/fargate-profile" in labels ||
     (byAffinity.length > 0 && byAffinity.every(Boolean))
@@ -37,8 +32,7 @@ function placement(object: KubernetesObject, pod: Values, { fargateSelectors }: 
     return "its pods ask for Fargate";
   }
   const namespace = namespaceOf(object);
-  if (isOpaque(namespace) || textAt(pod, ["metadata", "annotations", COMPUTE_TYPE]) === "ec2") return undefined;
-  const selector = fargateSelectors.find((candidate) => selectorMatches(candidate, namespace, labels));
+  const selector = isOpaque(namespace) ? undefined : selectorTaking(fargateSelectors, namespace, pod.metadata);
   return selector && `the Fargate selector for namespace "${selector.namespace}" takes its pods`;
 }
 
@@ -106,19 +100,19 @@ function* podNeeds(object: KubernetesObject, spec: Path): Generator<[Path, strin
 
 /** Whether a DaemonSet would get a pod on each Fargate node, where it stays Pending. */
 function reachesFargateNodes(spec: Values): boolean {
-  const tolerates = itemsAt(spec, ["tolerations"]).some(
-    ([, { key, operator, effect }]) =>
-      (key ? key === COMPUTE_TYPE : operator === "Exists") && (!effect || effect === "NoSchedule"),
+  const tolerates = mapsAt(spec, ["tolerations"]).some(
+    ({ key, operator, effect }) =>
+      (key ? key === COMPUTE_TYPE_LABEL : operator === "Exists") && (!effect || effect === "NoSchedule"),
   );
   const onEveryNode = (key: unknown): boolean =>
     /^((beta|topology)\.)?kubernetes\.io\/(os|arch|zone|region)$/.test(String(key));
   const excludes = ({ key, operator, values }: Values): boolean => {
     const named = listOf(values).includes("fargate");
-    if (key !== COMPUTE_TYPE) return !onEveryNode(key) && (operator === "In" || operator === "Exists");
+    if (key !== COMPUTE_TYPE_LABEL) return !onEveryNode(key) && (operator === "In" || operator === "Exists");
     return operator === "DoesNotExist" || (operator === "NotIn" && named) || (operator === "In" && !named);
   };
-  const terms = itemsAt(spec, REQUIRED_TERMS).map(([, term]) =>
-    itemsAt(term, ["matchExpressions"]).some(([, expression]) => excludes(expression)),
+  const terms = mapsAt(spec, REQUIRED_TERMS).map((term) =>
+    mapsAt(term, ["matchExpressions"]).some((expression) => excludes(expression)),
   );
   const keptOff =
     (terms.length > 0 && terms.every(Boolean)) || !Object.keys(mapAt(spec, ["nodeSelector"])).every(onEveryNode);
@@ -141,7 +135,7 @@ function* workload(object: KubernetesObject, context: Context): Generator<Breach
     reachesFargateNodes(mapAt(object, spec))
   ) {
     const path = [...spec, "tolerations"];
-    const fix = `Require the node affinity ${COMPUTE_TYPE} NotIn [fargate].`;
+    const fix = `Require the node affinity ${COMPUTE_TYPE_LABEL} NotIn [fargate].`;
     yield { path, message: `${formatPath(path)} admit Fargate's nodes, where its pods stay Pending. ${fix}` };
   }
 }
@@ -157,7 +151,7 @@ export const fargate: Rule = {
     if (type === "aws:eks/fargateProfile:FargateProfile") {
       for (const [path, selector] of itemsAt(inputs, ["selectors"])) {
         const namespace = textAt(selector, ["namespace"]) ?? "";
-        const problem = selectorProblem({ namespace, labels: textLabels(mapAt(selector, ["labels"])) });
+        const problem = selectorProblem({ namespace, labels: labelsAt(selector, ["labels"]) });
         if (problem) yield { path, message: `${formatPath(path)}.namespace "${namespace}" ${problem}` };
       }
     }
@@ -168,10 +162,20 @@ export const fargate: Rule = {
     );
     if (selected || isOpaque(namespace)) return;
     for (const [path, value] of leaves(inputs.values)) {
-      if (value !== "fargate" || path.at(-1) !== COMPUTE_TYPE || path.at(-2) !== "nodeSelector") continue;
+      if (value !== "fargate" || path.at(-1) !== COMPUTE_TYPE_LABEL || path.at(-2) !== "nodeSelector") continue;
       if (path.some((key) => holdsObjects(String(key)))) continue;
       const message = `${formatPath(path)} is "fargate", but no profile selects namespace ${shown(namespace)}, so the pods stay Pending. Remove it.`;
       yield { path: ["values", ...path], message };
     }
   },
 };
+
+/** The selector that takes a pod, unless the pod opts out. */
+export function selectorTaking(
+  selectors: FargateSelector[],
+  namespace: string,
+  metadata: unknown,
+): FargateSelector | undefined {
+  if (textAt(metadata, ["annotations", COMPUTE_TYPE_LABEL]) === "ec2") return undefined;
+  return selectors.find((selector) => selectorMatches(selector, namespace, labelsAt(metadata, ["labels"])));
+}

@@ -1,19 +1,13 @@
-import { isMap, leaves, type Path, type Values } from "../../components/support/values";
-import { listOf, mapAt, mapsIn } from "../data";
-import type { Resource } from "../types";
+import { listOf, mapAt, mapsIn, parseJson } from "../../lib/tree";
+import { isMap, leaves, type Path, type Values } from "../../lib/values";
+import type { Resource } from "../model/types";
 
 export const isAws = ({ type }: Resource): boolean => /^aws(-native)?:/.test(type);
 
 export const texts = (value: unknown): string[] => listOf(value).filter((item) => typeof item === "string");
 
-function parsed(text: unknown): unknown {
-  if (typeof text !== "string" || !text.includes("Statement")) return undefined;
-  try {
-    return JSON.parse(text);
-  } catch {
-    return undefined; // Not a policy, or one that AWS refuses.
-  }
-}
+const parsed = (text: unknown): unknown =>
+  typeof text === "string" && text.includes("Statement") ? parseJson(text) : undefined;
 
 /** The Allow statements of every policy document in a resource's inputs, whether it is JSON text or a map. */
 export function* allowStatements({ inputs }: Resource): Generator<[Path, Values]> {

@@ -1,9 +1,9 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { matchesWildcard } from "../../components/aws/fargate-selectors";
-import { formatPath, leaves, type Values } from "../../components/support/values";
-import { isOpaque } from "../data";
-import type { Resource, Rule } from "../types";
+import { formatPath, leaves, type Values } from "../../lib/values";
+import { isOpaque } from "../../lib/tree";
+import type { Resource, Rule } from "../model/types";
 import { allowsAnyone, allowStatements, isAws, texts } from "./iam-documents";
 
 let unscoped: string[] | undefined;

@@ -1,4 +1,4 @@
-import type { Rule } from "../types";
+import type { Rule } from "../model/types";
 import { awsLoadBalancers } from "./aws-load-balancers";
 import { publicBucket } from "./buckets";
 import { CREDENTIAL_RULES } from "./credentials";

@@ -1,7 +1,7 @@
-import { formatPath, type Path } from "../../components/support/values";
-import { read, shown } from "../data";
-import { isBuiltIn } from "../objects";
-import { type KubernetesObject, type Rule, UNKNOWN } from "../types";
+import { read, shown, UNKNOWN } from "../../lib/tree";
+import { formatPath, type Path } from "../../lib/values";
+import { isBuiltIn } from "../model/objects";
+import type { KubernetesObject, Rule } from "../model/types";
 
 function jobSpecPath(object: KubernetesObject): Path | undefined {
   if (!isBuiltIn(object)) return undefined;

@@ -1,6 +1,6 @@
-import { read, textAt } from "../data";
-import { containersAt, podTemplatePath } from "../objects";
-import type { Rule } from "../types";
+import { read, textAt } from "../../lib/tree";
+import { containersAt, podTemplatePath } from "../model/objects";
+import type { Rule } from "../model/types";
 
 export const resourceRequests: Rule = {
   name: "resource-requests",

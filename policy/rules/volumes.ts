@@ -1,6 +1,7 @@
-import { formatPath, leaves, type Path, type Values } from "../../components/support/values";
-import { isHelm, isOff, isOpaque, itemsAt, mapAt, read, shown, textAt } from "../data";
-import type { Breach, Rule } from "../types";
+import { isHelm } from "../model/objects";
+import { isOff, isOpaque, itemsAt, mapAt, read, shown, textAt } from "../../lib/tree";
+import { formatPath, leaves, type Path, type Values } from "../../lib/values";
+import { type Breach, type Rule } from "../model/types";
 
 export const EBS_PROVISIONERS = ["ebs.csi.aws.com", "ebs.csi.eks.amazonaws.com", "kubernetes.io/aws-ebs"];
 

@@ -5,7 +5,7 @@ import { readFileSync, renameSync, rmSync } from "node:fs";
 import { createServer } from "node:http";
 import { join } from "node:path";
 import { buffer } from "node:stream/consumers";
-import { releasesOf } from "../../cli/helm/releases";
+import { releasesOf } from "../../proof/helm/releases";
 import { SPAN, STACK_TRACES, TRACE } from "../integration/pipeline/logs-cases";
 import { render, renderer } from "../integration/support/charts";
 import { renderedCollector, startCollector } from "../integration/support/collector";

@@ -1,7 +1,8 @@
-import { beforeAll, expect, test } from "vitest";
-import { readSavedPlan } from "../../cli/against/saved-plan";
+import { dirname } from "node:path";
+import { beforeAll, expect, test, vi } from "vitest";
+import { readSavedPlan } from "../../proof/against/saved-plan";
 import { run } from "../../cli/main";
-import { tempFile } from "../support/files";
+import { tempFile, tempFolder } from "../support/files";
 import { stackFile } from "../support/plans";
 
 const planDev = (settings, ...args: string[]) =>
@@ -23,10 +24,25 @@ test("shorter retention passes with a warning, and the Helm value is shown", asy
   expect(stdout).toContain('~ values.tempo.retention: "72h" -> "48h"');
 });
 
+test.each([
+  ["Helm is not on PATH", () => ""],
+  ["lacks tempo-", () => dirname(tempFile("helm", ""))],
+])("says what it did not compare where %s", async (cause, path) => {
+  vi.stubEnv("XDG_CACHE_HOME", tempFolder());
+  vi.stubEnv("PATH", path());
+  const { status, stdout } = await planDev({ retention: { traces: "4d" } }, "--against", saved(json)).finally(
+    vi.unstubAllEnvs,
+  );
+  expect(status).toBe(0);
+  expect(stdout.replace(/\s+/g, " ")).toMatch(
+    new RegExp(`Not everything was compared.*restarts of tempo, since .*${cause}`),
+  );
+});
+
 test("a destructive change fails until it is accepted, and its JSON is the next baseline", async () => {
-  const settings = { helmValues: { tempo: { persistence: { size: "20Gi" } } } };
+  const settings = { helmValues: { tempo: { persistence: { size: "5Gi" } } } };
   const refused = await planDev(settings, "--against", saved(json));
-  expect([refused.status, refused.stdout]).toEqual([1, expect.stringContaining("--cascade=orphan")]);
+  expect([refused.status, refused.stdout]).toEqual([1, expect.stringContaining("--path traces.diskGiB 10")]);
   const accepted = await planDev(settings, "--against", saved(json), "--accept-destructive", "--format", "json");
   expect(accepted.status).toBe(0);
   const { changes, ...rest } = JSON.parse(accepted.stdout);

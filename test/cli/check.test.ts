@@ -1,12 +1,12 @@
 import { chmodSync, readdirSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { afterEach, expect, test, vi } from "vitest";
-import { cacheFolder } from "../../cli/cache";
-import { locateCharts } from "../../cli/helm/locate";
-import { helmTemplate } from "../../cli/helm/template";
 import { run } from "../../cli/main";
-import { startProgress } from "../../cli/progress";
-import { CHARTS } from "../../components/charts";
+import { withProgress } from "../../cli/progress";
+import { CHARTS } from "../../components/helm/charts";
+import { cacheFolder } from "../../proof/helm/cache";
+import { locateCharts } from "../../proof/helm/locate";
+import { helmTemplate } from "../../proof/helm/template";
 import { tempFile, tempFolder } from "../support/files";
 
 afterEach(() => void vi.unstubAllEnvs());
@@ -55,9 +55,9 @@ test("a failed pull gives Helm's reason and leaves nothing in the cache", async 
   expect(readdirSync(cacheFolder("charts"))).toEqual([]);
 });
 
-test.each([true, false])("progress is shown only on a terminal: %s", (isTTY) => {
+test.each([true, false])("progress is shown only on a terminal: %s", async (isTTY) => {
   const write = vi.fn();
-  startProgress({ isTTY, write }).step("Rendering");
+  await withProgress(async ({ progress }) => progress("Rendering"), { isTTY, write });
   expect(write.mock.calls.join("").includes("Rendering")).toBe(isTTY);
 });
 

@@ -58,7 +58,7 @@ test.each([
   ["a JobList", stringify({ kind: `${kind}List`, items: [kindless] })],
   [
     "an anchor",
-    `x: &policy\n  restartPolicy: OnFailure\n  containers: []\n${GOOD.replace(/spec:\n {6}restart[^]*/, "spec: *policy\n")}`,
+    `status: &policy\n  restartPolicy: OnFailure\n  ${GOOD.slice(GOOD.indexOf("containers:"))}${GOOD.replace(/spec:\n {6}restart[^]*/, "spec: *policy\n")}`,
   ],
 ])("the line is right in %s, as UTF-8 and as UTF-16", async (_, text) => {
   const line = text.split("\n").findIndex((candidate) => candidate.includes("OnFailure")) + 1;
@@ -123,5 +123,61 @@ test("objects of any shape are judged without a crash", async () => {
   expect(await check(tempFile("odd.json", JSON.stringify(objects)))).toMatchObject({
     status: 1,
     objects: objects.length,
+  });
+});
+
+const CRON = stringify({
+  apiVersion: "batch/v1",
+  kind: "CronJob",
+  metadata: { name: "nightly" },
+  spec: { schedule: "0 2 * * *", concurrencyPolicy: "Forbid", jobTemplate: { spec: parse(GOOD).spec } },
+});
+
+test.each([
+  ["kind: CronJob", "kind: Cronjob", 'Did you mean the kind "CronJob"?'],
+  ["batch/v1", "batch/v1beta1", "use batch/v1"],
+  ["image:", "imagee:", 'Did you mean "image"?'],
+  ["16Mi", "256MB", "a quantity"],
+  ["0 2 * * *", "61 25 * * *", '"61" as its minute'],
+])("%s written as %s is an error of the schema check", async (right, wrong, said) => {
+  const { status, findings } = await check(tempFile("cron.yaml", CRON.replace(right, wrong)));
+  const found = findings.filter(({ check }: any) => check === "schema");
+  expect([status, found.map(({ message, fix }: any) => `${message} ${fix}`)]).toEqual([
+    1,
+    [expect.stringContaining(said)],
+  ]);
+});
+
+test("a tree's charts and unreadable files are listed, and the rest is judged as its tools would read it", async () => {
+  const folder = tempFolder();
+  const files = {
+    "job.yaml": GOOD.replace("backoffLimit: 0", "backoffLimit: 0\n  parallelism: ${COUNT}"),
+    "cron.yaml": CRON.replace("0 2 * * *", '"@every 1h"'),
+    "chart/Chart.yaml": "name: a\n",
+    "chart/templates/job.yaml": "{{ if .Values.a }}\n",
+    "values.yaml": "addresses: [a.${X}:8200]\n",
+    "skaffold.yaml": "apiVersion: skaffold/v4\nkind: Config\n",
+    "overlay/kustomization.yaml": "patches: [{ path: patch.yaml }]\n",
+    "overlay/patch.yaml": "apiVersion: apps/v1\nkind: Deployment\nmetadata: { name: a }\nspec: { replicas: 2 }\n",
+    "old/a/draft-1.yaml": BAD,
+    "vendor/job.yaml": BAD,
+  };
+  for (const [name, text] of Object.entries(files)) tempFile(name, text, folder);
+  const { status, findings, skipped } = await check(folder, "--exclude", "old/**/draft-*", "--exclude", "vendor");
+  expect([status, findings.filter(({ level }: any) => level === "error")]).toEqual([0, []]);
+  expect(skipped).toEqual([
+    { path: join(folder, "chart"), reason: expect.stringContaining("is a Helm chart") },
+    {
+      path: join(folder, "values.yaml"),
+      reason: expect.stringContaining("Missing , or : between flow sequence items"),
+    },
+  ]);
+  expect((await check(folder, "--exclude", "vendor")).status).toBe(1);
+});
+
+test.each(["", "---\n# nothing\n"])("input with no object exits 2: %j", async (text) => {
+  expect(await check(tempFile("empty.yaml", text))).toMatchObject({
+    status: 2,
+    stderr: expect.stringContaining("No Kubernetes object"),
   });
 });

@@ -19,7 +19,7 @@ test("the executable prints the contract's JSON with no environment at all, the 
   expect(status).toBe(0);
   expect(stdout).toBe((await run(args)).stdout);
   const plan = JSON.parse(stdout);
-  expect(Object.keys(plan)).toEqual(["stack", "resources", "outputs", "violations", "cost"]);
+  expect(Object.keys(plan)).toEqual(["stack", "resources", "outputs", "violations", "cost", "policy", "capacity"]);
   const urns = new Set(plan.resources.map(({ urn }) => urn));
   for (const resource of plan.resources) {
     expect(Object.keys(resource)).toEqual([

@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import MarkdownIt from "markdown-it";
 import { describe, expect, it } from "vitest";
-import { type Block, formatReport } from "../../cli/report";
+import { type Block, formatReport } from "../../cli/reports/format";
 
 // markdown-it stands in for GitHub's renderer, which links neither a bare domain nor `//host`.
 const parser = new MarkdownIt({ html: true, linkify: true });

@@ -1,18 +1,8 @@
 import ts from "typescript";
+import { programOf } from "../../scripts/doc-comments";
 import { REQUIRED, sorted } from "./facts";
 
-const OPTIONS = { strict: true, types: [], lib: ["lib.es5.d.ts"], module: ts.ModuleKind.CommonJS };
 const PRIMITIVE = ts.TypeFlags.String | ts.TypeFlags.Number | ts.TypeFlags.BooleanLiteral;
-
-/** Only relative imports are followed. The SDKs' types take many seconds to load, so they read as `any`. */
-function programOf(entry: string) {
-  const host = ts.createCompilerHost(OPTIONS);
-  host.resolveModuleNameLiterals = (literals, file) =>
-    literals.map(({ text }) =>
-      text.startsWith(".") ? ts.resolveModuleName(text, file, OPTIONS, host) : { resolvedModule: undefined },
-    );
-  return ts.createProgram([entry], OPTIONS, host);
-}
 
 const isOptional = (symbol: ts.Symbol) => Boolean(symbol.flags & ts.SymbolFlags.Optional);
 const isPublic = ({ name, valueDeclaration }: ts.Symbol) =>

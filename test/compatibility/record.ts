@@ -1,8 +1,8 @@
 // Records a release: npx tsx test/compatibility/record.ts
 import { copyFileSync, readdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { planStack } from "../../cli/plan/plan";
-import type { Plan } from "../../cli/plan/types";
+import { planStack } from "../../proof/stacks/plan";
+import type { Plan } from "../../proof/plan/types";
 import { compact } from "./resources";
 import { SURFACES } from "./surfaces";
 

@@ -1,8 +1,8 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, it } from "vitest";
-import { CHARTS } from "../../components/charts";
-import { COLLECTOR_VALUES } from "../../components/observability/collectors/common";
+import { CHARTS } from "../../components/helm/charts";
+import { COLLECTOR_VALUES } from "../../components/observability/collectors/shared/common";
 import { NODE_IMAGE } from "../../components/workloads/demo/code";
 import { ROOT } from "../support/files";
 

@@ -1,10 +1,10 @@
+import type { Baseline } from "../../proof/kit/changes/types";
 import { isDeepStrictEqual } from "node:util";
-import { comparePlans } from "../../cli/against/compare";
-import type { Baseline } from "../../cli/against/saved-plan";
-import type { Plan, PlannedResource } from "../../cli/plan/types";
-import { valueAt } from "../../components/support/values";
+import { comparePlans } from "../../proof/against/compare";
+import type { Plan, PlannedResource } from "../../proof/plan/types";
+import { valueAt } from "../../lib/values";
 
-/** The inputs that cannot change in place, by the end of a type. `cli/against` knows those that lose data. */
+/** The inputs that cannot change in place, by the end of a type. `proof/against` knows those that lose data. */
 const FIXED: [RegExp, string][] = [
   [/^kubernetes:/, "metadata.name metadata.namespace"],
   [/:Release$/, "name namespace"],
@@ -25,7 +25,7 @@ const fixedPaths = (type: string) => FIXED.flatMap(([pattern, paths]) => (patter
 /** Leaves out the bulk that changes in place: dashboards, rules, code, policies and the collectors' pipelines. */
 export function compact(resource: PlannedResource): PlannedResource {
   const { type, inputs } = resource;
-  const whole = type === "eks:index:Cluster" || /:(Release|StorageClass|LogGroup)$/.test(type);
+  const whole = type === "eks:index:Cluster" || /:(Release|StorageClass|LogGroup|NodeGroup|LaunchTemplate)$/.test(type);
   const kept: any = whole ? structuredClone(inputs) : {};
   delete kept.values?.alternateConfig;
   for (const path of fixedPaths(type)) {

@@ -1,8 +1,8 @@
 import { join } from "node:path";
 import { z } from "zod";
 import { run } from "../../cli/main";
-import { planStack } from "../../cli/plan/plan";
-import type { Plan } from "../../cli/plan/types";
+import { planStack } from "../../proof/stacks/plan";
+import type { Plan } from "../../proof/plan/types";
 import { SETTINGS } from "../../infra/settings/schema";
 import { apiFacts } from "./api";
 import { REQUIRED, sorted } from "./facts";

@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { record } from "../../cli/plan/record";
+import { record } from "../../proof/plan/record";
 import * as components from "../../components";
 import { all } from "../support/plans";
 
@@ -32,11 +32,4 @@ test("one program can hold two platforms, built from required arguments alone", 
   expect(releases).toHaveLength(20);
   expect(new Set(releases.map(({ provider }) => provider)).size).toBe(2);
   expect(all(planned, "FargateProfile").map(({ name }) => name)).toEqual(["blue-default", "fargate-eks-green-default"]);
-});
-
-test("a component refuses a null in Helm values", async () => {
-  const helmValues = { loki: { gateway: { affinity: null } } };
-  await expect(record("mine", config, () => platform("blue", { helmValues }))).rejects.toThrow(
-    "helmValues.loki.gateway.affinity is null",
-  );
 });

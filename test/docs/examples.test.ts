@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import { parse, stringify } from "yaml";
-import { planStack } from "../../cli/plan/plan";
+import { planStack } from "../../proof/stacks/plan";
 import { tempFile } from "../support/files";
 import { blocksOf, PAGES } from "./pages";
 

@@ -1,6 +1,6 @@
 import { describe, expect, test } from "vitest";
-import { logqlProblem } from "../../components/support/queries/logql";
-import { promqlProblem } from "../../components/support/queries/promql";
+import { logqlProblem } from "../../lib/queries/logql";
+import { promqlProblem } from "../../lib/queries/promql";
 import { blocksOf, PAGES } from "./pages";
 
 describe.each([

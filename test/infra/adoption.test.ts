@@ -1,9 +1,9 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
-import { comparePlans } from "../../cli/against/compare";
-import { readStackFile } from "../../cli/files/stack-file";
-import { planBlocks } from "../../cli/plan/report";
+import { comparePlans } from "../../proof/against/compare";
+import { readStackFile } from "../../proof/stacks/stack-file";
+import { planBlocks } from "../../cli/reports/plan";
 import { loadSettings } from "../../infra/settings/load";
 import { ROOT } from "../support/files";
 import { all, one, plan, release, stackFile, waitsFor } from "../support/plans";
@@ -22,9 +22,8 @@ const kinds = (planned) => [...new Set(inAws(planned).map(({ type }) => type.spl
 describe("what is given", () => {
   test("a VPC holds the cluster, the nodes and Fargate, and no network is made", async () => {
     const planned = await plan("prod", { existing: { network } });
-    expect(inAws(planned).filter(({ type }) => type.startsWith("aws:ec2/") && !/launchTemplate/.test(type))).toEqual(
-      [],
-    );
+    const inEc2 = inAws(planned).filter(({ type }) => type.startsWith("aws:ec2/"));
+    expect(kinds({ resources: inEc2 })).toEqual(["LaunchTemplate", "SecurityGroupRule"]);
     const ids = ["subnet-0a", "subnet-0b"];
     expect(one(planned, "Cluster").inputs).toMatchObject({ vpcId: "vpc-01", privateSubnetIds: ids });
     expect(all(planned, "NodeGroup").flatMap(({ inputs }) => inputs.subnetIds)).toEqual(ids);

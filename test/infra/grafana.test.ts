@@ -1,15 +1,14 @@
 import { join } from "node:path";
 import { afterEach, describe, expect, it, vi } from "vitest";
-import { ownDashboards } from "../../components/observability/dashboards/own";
-import { loadBalancerService } from "../../components/observability/grafana/load-balancer";
-import { certificateConflicts } from "../../infra/settings/grafana";
+import { GRAFANA } from "../../components/observability/grafana/part";
 import { loadSettings } from "../../infra/settings/load";
 import { tempFile, tempFolder } from "../support/files";
 import { all, one, plan, release } from "../support/plans";
+import { site } from "../support/site";
 
-const load = (grafana: unknown): any =>
+const load = (grafana: unknown, region = "us-west-2"): any =>
   loadSettings(
-    { values: { "aws:region": "us-west-2", "eks-observability:grafana": JSON.stringify(grafana) }, secretKeys: [] },
+    { values: { "aws:region": region, "eks-observability:grafana": JSON.stringify(grafana) }, secretKeys: [] },
     "dev",
     "stack",
   ).grafana;
@@ -58,9 +57,10 @@ describe("dashboards by file", () => {
 
   it("get valid names that differ, whatever their uids and titles", () => {
     const boards = [{ uid: "Ab_" }, { uid: "aB_" }, { uid: null, title: "売上" }, { uid: "", title: "x".repeat(99) }];
-    const own = ownDashboards({ grafana: { dashboards: boards.map((each) => ({ json: { ...BOARD, ...each } })) } });
-    expect(new Set(own.map(({ name }) => name)).size).toBe(4);
-    for (const { name } of own) expect(name).toMatch(/^[a-z0-9-]{1,39}[a-z0-9]$/);
+    const dashboards = boards.map((each) => ({ json: { ...BOARD, ...each } }));
+    const names = Object.keys(GRAFANA.dashboards!(site({ grafana: { dashboards } })));
+    expect(names).toHaveLength(4);
+    for (const name of names) expect(name).toMatch(/^[a-z0-9-]{1,39}[a-z0-9]$/);
   });
 
   it.each([
@@ -110,13 +110,13 @@ describe("the load balancer", () => {
   ])("refuses %j", (loadBalancer, message) => expect(() => load({ loadBalancer })).toThrow(message));
 
   it("needs a certificate of its own region", () => {
-    expect([...certificateConflicts({ loadBalancer: PUBLIC }, "us-west-2")]).toEqual([]);
-    expect([...certificateConflicts({ loadBalancer: PUBLIC }, "eu-west-1")][0].message).toMatch(/in eu-west-1/);
+    expect(load({ loadBalancer: PUBLIC }).loadBalancer).toEqual(PUBLIC);
+    expect(() => load({ loadBalancer: PUBLIC }, "eu-west-1")).toThrow(/in eu-west-1/);
   });
 
   it("is guarded without the settings too", () => {
-    expect(() => loadBalancerService({ ...PUBLIC, sourceRanges: [] })).toThrow(/sourceRanges/);
-    expect(() => loadBalancerService({ ...PUBLIC, sourceRanges: ["0.0.0.0/0"] })).toThrow(/internet/);
+    expect(() => site({ grafana: { loadBalancer: { ...PUBLIC, sourceRanges: [] } } })).toThrow(/sourceRanges/);
+    expect(() => site({ grafana: { loadBalancer: { ...PUBLIC, sourceRanges: ["0.0.0.0/0"] } } })).toThrow(/internet/);
   });
 
   it("is opt-in, passes the policies and is priced", async () => {

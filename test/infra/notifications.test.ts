@@ -1,11 +1,12 @@
 import { expect, test } from "vitest";
+import { maintenanceWindow } from "../../components/observability/notifications/window-options";
 import { timeInterval } from "../../components/observability/notifications/windows";
-import { loadSettings } from "../../infra/settings/load";
-import { ENCRYPTED } from "../../infra/settings/problems";
-import { warnings } from "../../infra/settings/resolve";
-import { one, plan, release, waitsFor } from "../support/plans";
-import { record } from "../../cli/plan/record";
 import { program } from "../../infra/program";
+import { loadSettings } from "../../infra/settings/load";
+import { warnings } from "../../infra/settings/warnings";
+import { ENCRYPTED } from "../../lib/options/problems";
+import { record } from "../../proof/plan/record";
+import { one, plan, release, waitsFor } from "../support/plans";
 
 const KEY = "eks-observability:notifications";
 const CLEAR = "https://chat.example.com/hunter2";
@@ -69,11 +70,17 @@ test("alerts that would reach nobody are warned of", () => {
 
 test("a window is cut at midnight, into the next week or year", () => {
   const times = (start_time: string, end_time: string) => ({ times: [{ start_time, end_time }], location: "UTC" });
-  expect(timeInterval({ name: "w", weekdays: ["saturday"], start: "22:00", end: "02:00" }).time_intervals).toEqual([
+  expect(
+    timeInterval(maintenanceWindow.parse({ name: "w", weekdays: ["saturday"], start: "22:00", end: "02:00" }))
+      .time_intervals,
+  ).toEqual([
     { weekdays: ["saturday"], ...times("22:00", "24:00") },
     { weekdays: ["sunday"], ...times("00:00", "02:00") },
   ]);
-  expect(timeInterval({ name: "w", start: "2027-12-31 22:00", end: "2028-01-02 00:00" }).time_intervals).toEqual([
+  expect(
+    timeInterval(maintenanceWindow.parse({ name: "w", start: "2027-12-31 22:00", end: "2028-01-02 00:00" }))
+      .time_intervals,
+  ).toEqual([
     { years: ["2027"], months: ["12"], days_of_month: ["31"], ...times("22:00", "24:00") },
     { years: ["2028"], months: ["1"], days_of_month: ["1"], ...times("00:00", "24:00") },
   ]);

@@ -1,6 +1,6 @@
 import { beforeAll, describe, expect, test } from "vitest";
-import { RELEASE_NAMES } from "../../components/charts";
-import { leaves } from "../../components/support/values";
+import { RELEASE_NAMES } from "../../components/helm/charts";
+import { leaves } from "../../lib/values";
 import { all, one, plan, release, STACKS, waitsFor } from "../support/plans";
 
 describe.each([

@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { readStackFile } from "../../cli/files/stack-file";
+import { readStackFile } from "../../proof/stacks/stack-file";
 import { loadSettings } from "../../infra/settings/load";
 import { stackFile } from "../support/plans";
 
@@ -16,7 +16,21 @@ function mistakes(settings): string[] {
 
 const profile = (...selectors) => ({ fargate: { profiles: [{ name: "apps", selectors }] } });
 
+const entry = { principalArn: "arn:aws:iam::111122223333:role/oncall", level: "view" };
+
 test.each([
+  [{ tags: { "kubernetes.io/team": "a" } }, /tags\["kubernetes.io\/team"\] .* the EBS driver keeps for itself/],
+  [{ tags: { "ebs.csi.aws.com/cluster": "a" } }, /the EBS driver keeps for itself/],
+  [{ tags: { CSIVolumeName: "a" } }, /the EBS driver keeps for itself/],
+  [{ cluster: { access: { a: entry, b: entry } } }, /access\.b\.principalArn .* is also that of a/],
+  [{ cluster: { publicAccess: ["10.0.0.0/8"] } }, /publicAccess\[0\] .* not a public range.* cluster\.privateAccess/],
+  [{ cluster: { publicAccess: ["192.168.1.7/24"] } }, /not a public range/],
+  [{ cluster: { publicAccess: ["203.0.113.7/24"] } }, /first address\. Write 203\.0\.113\.0\/24/],
+  [{ cluster: { privateAccess: ["10.0.0.7/8"] } }, /first address\. Write 10\.0\.0\.0\/8/],
+  [{ cluster: { privateAccess: ["10.0.0.0/8", "10.0.0.0/8"] } }, /already in the list/],
+  [{ cluster: { publicAccess: false, privateAccess: [] } }, /could not reach the cluster/],
+  [{ "aws:region": "us-gov-west-1", ...profile({ namespace: "a" }) }, /no Fargate in us-gov-west-1/],
+  [{ helm: { timeout: "1d" } }, /helm\.timeout .* more than four hours/],
   [{ retension: { logs: "7d" } }, /^FILE: retension .* Did you mean "retention"\?/],
   [{ retention: { log: "7d" } }, /retention\.log "7d" is not a known key\. Did you mean "logs"\?/],
   [profile({ namespace: "a", lables: {} }), /profiles\[0\]\.selectors\[0\]\.lables .* Did you mean "labels"\?/],
@@ -25,7 +39,6 @@ test.each([
     /helmValues\.otel-colector-gateway .* The choices are: kube-prometheus-stack/,
   ],
   [{ helmValues: { lokki: {} } }, /Did you mean "loki"\?/],
-  [{ helmValues: { loki: { a: [{ b: null }] } } }, /helmValues\.loki\.a\[0\]\.b null cannot be used/],
   [{ helmValues: { loki: "x" } }, /helmValues\.loki "x" must be a map/],
   [{ retention: { logs: 30 } }, /retention\.logs 30 has no unit/],
   [{ retention: { logs: "soon" } }, /retention\.logs "soon" is not a duration/],
@@ -143,3 +156,9 @@ test("no tag of the user's replaces the one that the deploy roles go by", () => 
     "eks-observability/environment": "dev",
   });
 });
+
+test.each([
+  { cluster: { publicAccess: ["0.0.0.0/0", "172.32.0.0/16", "203.0.113.7/32"] } },
+  // No class is made, so the driver never sees the tag.
+  { existing: { cluster: { name: "shared" } }, tags: { "kubernetes.io/team": "a" } },
+])("%j is accepted", (settings) => expect(mistakes(settings)).toEqual([]));

@@ -5,6 +5,7 @@ import { delimiter, join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { promisify } from "node:util";
 import { credentials } from "@grpc/grpc-js";
+import ts from "typescript";
 import { beforeAll, describe, expect, test } from "vitest";
 import * as components from "../../components";
 import { ROOT, tempFile, tempFolder } from "../support/files";
@@ -86,12 +87,30 @@ describe.each([
     expect(stdout.match(/^\S+ error TS\d+/gm)).toEqual(["wrong.ts(2,16): error TS2322"]);
   });
 
+  test("an editor shows an argument's help from its types", () => {
+    const source =
+      'import type { ObservabilityStackArgs } from "eks-observability";\nexport declare const args: ObservabilityStackArgs;';
+    const file = tempFile("help.ts", source, folder);
+    const program = ts.createProgram([file], { strict: true, module: ts.ModuleKind.NodeNext });
+    const checker = program.getTypeChecker();
+    const [args] = checker.getExportsOfModule(checker.getSymbolAtLocation(program.getSourceFile(file)!)!);
+    const field = (parent: ts.Symbol, name: string) =>
+      checker.getTypeOfSymbol(parent).getNonNullableType().getProperty(name)!;
+    const help = (...path: string[]) =>
+      ts.displayPartsToString(path.reduce(field, args).getDocumentationComment(checker));
+    expect(help("logs", "limits", "maxStreams")).toContain("Streams that a tenant may write to at once.");
+    expect(help("helm", "timeout")).toContain("Default: 15m.");
+  });
+
   test("plan uses the shipped stack, and gives what a checkout gives", async () => {
     const { stdout, stderr } = await cli("plan", "--stack", "dev", "--format", "json");
     expect(stderr).toContain("the shipped");
     const outline = ({ resources }: any) =>
       resources.map(({ urn, dependencies, provider }: any) => [urn, dependencies, provider]);
     expect(outline(JSON.parse(stdout))).toEqual(outline(await plan("dev")));
+    // The second run uses the code that the first compiled.
+    expect(readdirSync(join(installed, "dist/bundle")).filter((name) => name.endsWith(".plan.cache"))).toHaveLength(1);
+    expect((await cli("plan", "--stack", "dev", "--format", "json")).stdout).toBe(stdout);
   });
 
   test("plan prefers the folder's own stack", async () => {
@@ -108,7 +127,7 @@ describe.each([
   test("it declares all that its code and types import, and ships no build script", () => {
     const { dependencies, peerDependencies } = JSON.parse(readFileSync(join(installed, "package.json"), "utf8"));
     const imported = readdirSync(join(installed, "dist"), { recursive: true, encoding: "utf8" })
-      .filter((file) => /\.[jt]s$/.test(file))
+      .filter((file) => /\.[jt]s$/.test(file) && !file.startsWith("bundle"))
       .flatMap((file) => [
         ...readFileSync(join(installed, "dist", file), "utf8").matchAll(
           /(?:require\(|^import .* from )"((?:@[\w-]+\/)?\w[\w:-]*)/gm,

@@ -3,9 +3,9 @@ import { chmodSync, existsSync, readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, it, onTestFinished, vi } from "vitest";
 import { run } from "../../cli/main";
-import { planStack } from "../../cli/plan/plan";
-import { GRAFANA_SECRET } from "../../components/observability/grafana/admin";
-import { expectedOf } from "../../cli/smoke/expected";
+import { GRAFANA_SECRET } from "../../components/contracts/addresses";
+import { planStack } from "../../proof/stacks/plan";
+import { expectedOf } from "../../proof/stacks/smoke";
 import { ROOT, tempFile, tempFolder } from "../support/files";
 
 const PASSWORD = "s3cret-of-grafana";
@@ -101,7 +101,9 @@ describe("smoke on a local stack, with stand-ins for kubectl and Pulumi", () => 
     const { stdout, calls } = await ended("SIGINT");
     const report = JSON.parse(stdout);
     expect(report).toMatchObject({ cluster: "context kind-mine of your own kubeconfig", warnings: [] });
-    for (const call of calls) expect(call).toMatch(/^--context kind-mine (?!.*(kubeconfig|loki|tempo))/);
+    // The releases probe selects Helm's Secrets by the name of every release that a stack can have.
+    for (const call of calls)
+      expect(call.replace(/\?labelSelector=.*/, "")).toMatch(/^--context kind-mine (?!.*(kubeconfig|loki|tempo))/);
     const skipped = report.probes.filter(({ status }: any) => status === "skipped");
     expect(skipped.map(({ name }: any) => name)).toEqual(["log", "trace", "ec2-logs", "fargate-logs"]);
   });
@@ -207,7 +209,12 @@ describe("smoke's input", () => {
   it("follows the stack's size, modes and tenants", () => {
     const logs = { mode: "distributed", tenants: [{ name: "shop", namespaces: ["shop"] }] };
     const { expected, addresses } = expectedOf("live", stackFile({ size: "large", logs, fargate: { profiles: [] } }));
-    expect(expected).toEqual({ environment: "live", fargate: false, tenants: ["default", "shop"] });
+    expect(expected).toEqual({
+      environment: "live",
+      fargate: false,
+      tenants: ["default", "shop"],
+      systemReleases: ["metrics-server", "cluster-autoscaler"],
+    });
     expect(addresses.prometheus).toHaveLength(2);
     expect(addresses.loki).toEqual([{ host: "loki-query-frontend.monitoring.svc", port: 3100 }]);
   });

@@ -1,10 +1,10 @@
 import { execFileSync, spawnSync } from "node:child_process";
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { ottlString } from "../../components/observability/collectors/ottl";
-import { escapeTpl } from "../../components/support/escape";
-import { checkRegex } from "../../components/support/queries/regex";
-import { unquote } from "../../components/support/queries/syntax";
+import { ottlString } from "../../components/observability/collectors/shared/ottl";
+import { escapeTpl } from "../../lib/escape";
+import { checkRegex } from "../../lib/queries/regex";
+import { unquote } from "../../lib/queries/syntax";
 import { tempFile, tempFolder } from "../support/files";
 import { awkwardText } from "../support/text";
 import { program } from "./support/programs";

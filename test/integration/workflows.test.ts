@@ -5,7 +5,7 @@ import { delimiter, join } from "node:path";
 import MarkdownIt from "markdown-it";
 import { describe, expect, it } from "vitest";
 import { parse } from "yaml";
-import { record } from "../../cli/plan/record";
+import { record } from "../../proof/plan/record";
 import { program as setUp } from "../../examples/ci-roles/program";
 import { ROOT, tempFile, tempFolder } from "../support/files";
 import { one } from "../support/plans";

@@ -1,7 +1,7 @@
 import { expect, it } from "vitest";
+import { UNKNOWN } from "../../lib/tree";
 import { CREDENTIAL_RULES } from "../../policy/rules/credentials";
 import { RETENTION_RULES } from "../../policy/rules/retention";
-import { UNKNOWN } from "../../policy/types";
 import { plan, STACKS } from "../support/plans";
 
 const SECRET = "s3cr3tVALUE";

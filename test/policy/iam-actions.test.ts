@@ -4,11 +4,10 @@ import { takesNoResource } from "../../policy/rules/iam";
 
 // To cover another service, add it here and run this file with --update.
 const SERVICES =
-  `acm application-autoscaling aps autoscaling ce cloudformation cloudfront cloudtrail cloudwatch dynamodb
-  ec2 ec2messages ecr ecr-public eks elasticfilesystem elasticloadbalancing events firehose iam kafka kinesis kms lambda
-  logs oam pricing rds route53 s3 secretsmanager servicequotas ses shield sns sqs ssm ssmmessages sts tag wafv2 xray`.split(
-    /\s+/,
-  );
+  `acm application-autoscaling aps autoscaling backup backup-storage ce cloudformation cloudfront cloudtrail cloudwatch
+  dynamodb ec2 ec2messages ecr ecr-public eks elasticfilesystem elasticloadbalancing events firehose iam kafka kinesis
+  kms lambda logs oam pricing rds route53 s3 secretsmanager servicequotas ses shield sns sqs ssm ssmmessages sts tag
+  wafv2 xray`.split(/\s+/);
 
 async function actionsOf(service: string) {
   const details = await Promise.all(

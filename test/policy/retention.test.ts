@@ -1,8 +1,8 @@
 import { describe, expect, it } from "vitest";
-import { mergeValues } from "../../components/support/values";
+import { UNKNOWN } from "../../lib/tree";
+import { mergeValues } from "../../lib/values";
 import { chartOf, effectiveRetention } from "../../policy/effective";
 import { RETENTION_RULES } from "../../policy/rules/retention";
-import { UNKNOWN } from "../../policy/types";
 
 const retention = {
   metrics: { floor: "15d", ceiling: "400d" },

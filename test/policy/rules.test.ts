@@ -1,9 +1,9 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { mergeValues } from "../../components/support/values";
+import { UNKNOWN } from "../../lib/tree";
+import { mergeValues } from "../../lib/values";
 import { parsePolicyConfig, policyConfig } from "../../policy/config";
 import { evaluateObject, evaluateResources } from "../../policy/evaluate";
-import { UNKNOWN } from "../../policy/types";
 
 const config = policyConfig("prod");
 const container = { name: "main", resources: { requests: { cpu: "100m", memory: "64Mi" } } };
@@ -105,6 +105,10 @@ describe("exemptions", () => {
     expect(ofObject(restarting("OnFailure", { ...hook, labels: { chart: "kube-prometheus-stack-88.5.3" } }))).toBe("");
     expect(ofObject(restarting("OnFailure", hook), { release: "kube-prometheus-stack" })).toBe("");
     expect(ofObject(restarting("OnFailure", hook))).toBe("job-restart-policy");
+    for (const name of ["kube-prometheus-stack-admission-create", "crds-upgrade", "loki-recreate", "minio-post-job"])
+      expect(ofObject(restarting("OnFailure", { ...hook, name }), { release: "shop" }), name).toBe(
+        "job-restart-policy",
+      );
   });
 });
 
@@ -212,18 +216,50 @@ describe("load balancers", () => {
     expect(ofResources(helm({ ingress: { enabled: true, annotations } }))).toBe(expected);
   });
 
+  const after = (earlier: any, later: any) => ({ ...later, dependencies: [earlier.urn] });
+  const group = (cidr: string, name?: string) =>
+    resource("aws:ec2/securityGroup:SecurityGroup", { ingress: [{ cidrBlocks: [cidr] }] }, name);
+  /** As a first preview has them. */
+  function balancerWith(internal: boolean, protocol: string, cidr: string) {
+    const balancer = after(
+      group(cidr),
+      resource("aws:lb/loadBalancer:LoadBalancer", { internal, securityGroups: [UNKNOWN] }),
+    );
+    return [
+      balancer,
+      after(balancer, resource("aws:lb/listener:Listener", { protocol, loadBalancerArn: UNKNOWN })),
+      group(cidr),
+    ];
+  }
+
   test.each([
     [false, "HTTPS", "192.0.2.0/24", ""],
     [true, "HTTP", "0.0.0.0/0", ""],
     [false, "HTTP", "192.0.2.0/24", "public-aws-load-balancer"],
     [false, "HTTPS", "0.0.0.0/0", "public-aws-load-balancer"],
   ])("an AWS one, internal %s, with %s from %s", (internal, protocol, cidr, expected) => {
-    const found = ofResources(
-      resource("aws:lb/loadBalancer:LoadBalancer", { internal, securityGroups: [UNKNOWN] }),
-      resource("aws:lb/listener:Listener", { protocol, loadBalancerArn: UNKNOWN }),
-      resource("aws:ec2/securityGroup:SecurityGroup", { ingress: [{ cidrBlocks: [cidr] }] }),
-    );
+    const found = ofResources(...balancerWith(internal, protocol, cidr));
     expect(found).toBe(expected);
+  });
+
+  test("an open group or rule is blamed only if it is the load balancer's, while ids are unknown too", () => {
+    const [balancer, , own] = balancerWith(false, "HTTPS", "192.0.2.0/24");
+    const other = group("0.0.0.0/0", "bastion");
+    const ruleOf = (owner: any, securityGroupId = UNKNOWN) =>
+      after(
+        owner,
+        resource("aws:vpc/securityGroupIngressRule:SecurityGroupIngressRule", {
+          securityGroupId,
+          cidrIpv4: "0.0.0.0/0",
+        }),
+      );
+    expect(ofResources(balancer, own, other, ruleOf(other))).toBe("");
+    expect(ofResources(balancer, own, ruleOf(own))).toBe("public-aws-load-balancer");
+
+    const given = resource(balancer.type, { securityGroups: ["sg-1"] });
+    expect(ofResources(given, other, ruleOf(other, "sg-2"))).toBe("");
+    expect(ofResources(given, ruleOf(other, "sg-1"))).toBe("public-aws-load-balancer");
+    expect(ofResources(given, { ...other, inputs: { ...other.inputs, id: "sg-1" } })).toBe("public-aws-load-balancer");
   });
 });
 

@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
-import { planBlocks } from "../../cli/plan/report";
-import { formatReport } from "../../cli/report";
+import { planBlocks } from "../../cli/reports/plan";
+import { formatReport } from "../../cli/reports/format";
 import { plan, STACKS } from "../support/plans";
 
 test.each(STACKS)("the shipped stack %s has no violation", async (stack) => {

@@ -1,10 +1,10 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { parse, stringify } from "yaml";
-import { releasesOf } from "../../cli/helm/releases";
-import { planStack } from "../../cli/plan/plan";
-import type { Plan } from "../../cli/plan/types";
-import { mergeValues } from "../../components/support/values";
+import { releasesOf } from "../../proof/helm/releases";
+import { planStack } from "../../proof/stacks/plan";
+import type { Plan } from "../../proof/plan/types";
+import { mergeValues } from "../../lib/values";
 import { ROOT, tempFile } from "./files";
 
 export const STACKS = ["dev", "staging", "prod"];
@@ -14,6 +14,8 @@ export function stackFile(settings: Record<string, any> = {}, over?: string) {
   const base = over
     ? parse(readFileSync(join(ROOT, `stacks/Pulumi.${over}.yaml`), "utf8")).config
     : { "aws:region": "us-west-2" };
+  // The version of a cluster that is given is not the stack's to state.
+  if (settings.existing?.cluster || settings.local) delete base["eks-observability:cluster"];
   const prefixed = Object.entries(settings).map(([key, value]) => [
     key.includes(":") ? key : `eks-observability:${key}`,
     value,

@@ -3,7 +3,7 @@ import { execFileSync } from "node:child_process";
 import { createHash } from "node:crypto";
 import { chmodSync, cpSync, existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
-import { cacheFolder, executableName } from "../../cli/cache";
+import { cacheFolder, executableName } from "../../proof/helm/cache";
 import { tempFolder } from "../support/files";
 
 interface Tool {
@@ -11,37 +11,76 @@ interface Tool {
   module: string;
   program: string;
   main: string;
-  /** The variable that holds the program's version, and the module whose version goes into it. */
-  version?: { variable: string; of: string };
+  /** The module whose version the program reports, and the linker variables that carry it. */
+  version?: { of: string; variables: (version: string) => Record<string, string> };
   /** A file that the build needs and its Go module lacks. An empty one stands in for it. */
   lacks?: { module: string; file: string };
 }
+
+const versionIn = (variable: string, of: string): Tool["version"] => ({
+  of,
+  variables: (version) => ({ [variable]: version }),
+});
+
+const KUBERNETES_VERSION: Tool["version"] = {
+  of: "k8s.io/kubernetes",
+  variables: (version) => {
+    const [major = "", minor = ""] = version.slice(1).split(".");
+    const prefix = "k8s.io/component-base/version";
+    return { [`${prefix}.gitVersion`]: version, [`${prefix}.gitMajor`]: major, [`${prefix}.gitMinor`]: minor };
+  },
+};
+
+const COMMON_VERSION = "github.com/prometheus/common/version.Version";
+const ALERTMANAGER_VERSION = versionIn(COMMON_VERSION, "github.com/prometheus/alertmanager");
+
+/** The module of Prometheus 3.14.0 is v0.314.0. */
+const PROMETHEUS_VERSION: Tool["version"] = {
+  of: "github.com/prometheus/prometheus",
+  variables: (version) => ({ [COMMON_VERSION]: version.replace(/^v0\.(\d)0?(\d+)/, "$1.$2") }),
+};
 
 const TOOLS: Tool[] = [
   {
     module: "helm",
     program: "helm",
     main: "helm.sh/helm/v3/cmd/helm",
-    version: { variable: "helm.sh/helm/v3/internal/version.version", of: "helm.sh/helm/v3" },
+    version: versionIn("helm.sh/helm/v3/internal/version.version", "helm.sh/helm/v3"),
   },
   {
     module: "pulumi",
     program: "pulumi",
     main: "github.com/pulumi/pulumi/pkg/v3/cmd/pulumi",
-    version: {
-      variable: "github.com/pulumi/pulumi/sdk/v3/go/common/version.Version",
-      of: "github.com/pulumi/pulumi/pkg/v3",
-    },
+    version: versionIn("github.com/pulumi/pulumi/sdk/v3/go/common/version.Version", "github.com/pulumi/pulumi/pkg/v3"),
+  },
+  { module: "kubernetes-provider", program: "pulumi-resource-kubernetes", main: "." },
+  { module: "kubernetes", program: "etcd", main: "." },
+  ...["kube-apiserver", "kube-controller-manager", "kube-scheduler", "kubectl"].map((program) => ({
+    module: "kubernetes",
+    program,
+    main: `k8s.io/kubernetes/cmd/${program}`,
+    version: KUBERNETES_VERSION,
+  })),
+  {
+    module: "prometheus-operator",
+    program: "prometheus-operator",
+    main: "github.com/prometheus-operator/prometheus-operator/cmd/operator",
+    version: versionIn(COMMON_VERSION, "github.com/prometheus-operator/prometheus-operator"),
   },
   {
     module: "otelcol",
     program: "otelcol",
     main: ".",
-    version: { variable: "main.version", of: "go.opentelemetry.io/collector/otelcol" },
+    version: versionIn("main.version", "go.opentelemetry.io/collector/otelcol"),
   },
-  { module: "prometheus", program: "prometheus", main: "github.com/prometheus/prometheus/cmd/prometheus" },
-  { module: "prometheus", program: "promtool", main: "github.com/prometheus/prometheus/cmd/promtool" },
-  { module: "alertmanager", program: "amtool", main: "github.com/prometheus/alertmanager/cmd/amtool" },
+  ...Object.entries({
+    prometheus: "github.com/prometheus/prometheus/cmd/prometheus",
+    promtool: "github.com/prometheus/prometheus/cmd/promtool",
+    "prometheus-fields": ".",
+  }).map(([program, main]) => ({ module: "prometheus", program, main, version: PROMETHEUS_VERSION })),
+  ...Object.entries({ amtool: "github.com/prometheus/alertmanager/cmd/amtool", "alertmanager-fields": "." }).map(
+    ([program, main]) => ({ module: "alertmanager", program, main, version: ALERTMANAGER_VERSION }),
+  ),
   {
     module: "alertmanager",
     program: "alertmanager",
@@ -56,7 +95,8 @@ const bin = cacheFolder("bin");
 
 function go(folder: string, ...args: string[]): string {
   try {
-    const env = { ...process.env, CGO_ENABLED: "0" };
+    // The compiler spends much of its time collecting garbage, so it is given memory to spare.
+    const env = { GOGC: "300", GOMEMLIMIT: "6GiB", ...process.env, CGO_ENABLED: "0" };
     return execFileSync("go", args, {
       cwd: folder,
       env,
@@ -91,15 +131,18 @@ function install(tool: Tool): void {
   const folder = join(__dirname, tool.module);
   const target = join(bin, executableName(tool.program));
   const hash = createHash("sha256").update(JSON.stringify(tool));
-  for (const file of readdirSync(folder).sort()) hash.update(readFileSync(join(folder, file)));
+  const usesFields = readFileSync(join(folder, "go.mod"), "utf8").includes("../fields");
+  for (const sources of usesFields ? [folder, join(__dirname, "fields")] : [folder])
+    for (const file of readdirSync(sources).sort()) hash.update(readFileSync(join(sources, file)));
   const [stamp, wanted] = [join(bin, `.${tool.program}.sha256`), hash.digest("hex")];
   if (existsSync(target) && existsSync(stamp) && readFileSync(stamp, "utf8") === wanted)
     return console.log(`${tool.program} is up to date`);
 
   console.log(`Building ${tool.program}`);
-  const flags = tool.version
-    ? [`-ldflags=-X ${tool.version.variable}=${go(folder, "list", "-m", "-f", "{{.Version}}", tool.version.of)}`]
-    : [];
+  const variables = tool.version?.variables(go(folder, "list", "-m", "-f", "{{.Version}}", tool.version.of)) ?? {};
+  const linked = Object.entries(variables).map(([name, value]) => `-X ${name}=${value}`);
+  // Nobody debugs these programs, and they build faster without debugging information.
+  const flags = ["-gcflags=all=-dwarf=false", `-ldflags=-s -w ${linked.join(" ")}`];
   if (tool.lacks) flags.push(withMissingFile(folder, tempFolder(), tool.lacks));
   go(folder, "build", "-trimpath", "-buildvcs=false", ...flags, "-o", target, tool.main);
   writeFileSync(stamp, wanted);

@@ -1,28 +1,25 @@
-import { CRON_JOB_RULES } from "./cron-jobs";
+import { byName, mergeValues } from "../../../lib/values";
+import type { AlertTuning } from "../../contracts/alert-options";
+import { type Alert, isAlert, type Recording, type RuleGroup, type Subjects } from "../../contracts/alerts";
 import { EQUIVALENTS } from "./equivalents";
-import { CLUSTER_RULES, FARGATE_RULES } from "./fargate";
-import type { AlertOptions } from "./options";
-import { type Alert, isAlert, type Recording, type RuleGroup } from "./rules";
-import { STACK_HEALTH_RULES } from "./stack-health";
-import { UPSTREAM_WITHOUT_DURATION } from "./upstream-names";
-
-/** Rule groups by subject. Each subject is one PrometheusRule. */
-export type Subjects = Record<string, RuleGroup[]>;
+import { helmOverride } from "./helm-overrides";
+import type { AlertOptions, AlertSite } from "./options";
+import { UPSTREAM_ALERTS, UPSTREAM_WITHOUT_DURATION } from "./upstream-names";
 
 export const alertsIn = (subjects: Subjects): Alert[] =>
   Object.values(subjects).flatMap((groups) => groups.flatMap(({ rules }) => rules.filter(isAlert)));
 
-export function withoutAlerts(subjects: Subjects, names: string[]): Subjects {
-  const kept = (rule: Alert | Recording): boolean => !isAlert(rule) || !names.includes(rule.alert);
-  return Object.fromEntries(
-    Object.entries(subjects).map(([subject, groups]) => [
-      subject,
-      groups.map((group) => ({ ...group, rules: group.rules.filter(kept) })),
-    ]),
-  );
+/** Leaves out the alerts, and the whole groups, that have one of these names. */
+export function withoutRules(subjects: Subjects, names: string[]): Subjects {
+  const isKept = (rule: Alert | Recording): boolean => !isAlert(rule) || !names.includes(rule.alert);
+  const kept = (groups: RuleGroup[]): RuleGroup[] =>
+    groups
+      .filter(({ name }) => !names.includes(name))
+      .map((group) => ({ ...group, rules: group.rules.filter(isKept) }));
+  return Object.fromEntries(Object.entries(subjects).map(([subject, groups]) => [subject, kept(groups)]));
 }
 
-function ownRules({ rules = [] }: AlertOptions): (Alert | Recording)[] {
+function ownRules({ rules }: AlertOptions): (Alert | Recording)[] {
   return rules.map((rule) => {
     if ("record" in rule) return rule;
     const { severity = "warning", summary = rule.alert, description = summary } = rule;
@@ -31,12 +28,7 @@ function ownRules({ rules = [] }: AlertOptions): (Alert | Recording)[] {
 }
 
 /** Every rule that the stack adds to upstream's. For one name, the user's wins over ours, and ours over upstream's. */
-export function subjectsOf(options: AlertOptions, fargate: boolean, absent: string[] = []): Subjects {
-  const shipped = {
-    "cron-jobs": CRON_JOB_RULES,
-    "stack-health": STACK_HEALTH_RULES,
-    fargate: fargate ? FARGATE_RULES : [CLUSTER_RULES],
-  };
+export function subjectsOf(shipped: Subjects, options: AlertOptions): Subjects {
   const taken = alertsIn(shipped).map(({ alert }) => alert);
   const beyondTheChart = ({ alert }: Alert): boolean => {
     const { threshold, for: pending } = options.overrides?.[alert] ?? {};
@@ -45,8 +37,22 @@ export function subjectsOf(options: AlertOptions, fargate: boolean, absent: stri
   const tuned = EQUIVALENTS.filter((rule) => beyondTheChart(rule) && !taken.includes(rule.alert));
   const own = { own: [{ name: "own", rules: ownRules(options) }] };
   const replaced = alertsIn(own).map(({ alert }) => alert);
-  return {
-    ...withoutAlerts({ ...shipped, tuned: [{ name: "tuned", rules: tuned }] }, [...replaced, ...absent]),
-    ...own,
-  };
+  return { ...withoutRules({ ...shipped, tuned: [{ name: "tuned", rules: tuned }] }, replaced), ...own };
+}
+
+export interface ResolvedAlerts {
+  subjects: Subjects;
+  tuning: AlertTuning;
+}
+
+/** The rules to add and their tuning. What `helmValues` say of an upstream alert also holds for its replacement. */
+export function resolveAlerts(shipped: Subjects, site: AlertSite): ResolvedAlerts {
+  const all = subjectsOf(shipped, site.alerts);
+  const names = new Set(alertsIn(all).map(({ alert }) => alert));
+  const replaced = UPSTREAM_ALERTS.filter((name) => names.has(name));
+  // `disabled: false` brings upstream's rule back whatever we say, so ours must give way.
+  const restored = replaced.filter((name) => helmOverride(site, name).enabled === true);
+  const fromHelm = byName(replaced, (name) => helmOverride(site, name));
+  const overrides = mergeValues(site.alerts.overrides, fromHelm) as AlertTuning["overrides"];
+  return { subjects: withoutRules(all, restored), tuning: { ...site.alerts, overrides } };
 }

@@ -1,4 +1,4 @@
-import type { Alert } from "./rules";
+import type { Alert } from "../../contracts/alerts";
 
 const NODE = 'job="node-exporter"';
 const STATE = '{job="kube-state-metrics"}';

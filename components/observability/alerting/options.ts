@@ -1,32 +1,60 @@
-import type { Duration } from "../../support/duration";
-import type { AlertTuning, Recording, Severity } from "./rules";
+import { z } from "zod";
+import { scalarText } from "../../../lib/options/fields";
+import { distinct, guardRail, rule } from "../../../lib/options/rules";
+import { promqlProblem } from "../../../lib/queries/promql";
+import { ALERT_FIELDS, alertTuning, ruleLabels, ruleName, ruleTemplate } from "../../contracts/alert-options";
+import type { Site } from "../../contracts/site";
 
-export interface OwnAlert {
-  /** With the name of a shipped alert, it replaces that one. */
-  alert: string;
-  /** PromQL. */
-  expr: string;
-  /** @default it fires at once */
-  for?: Duration;
-  /** @default "warning" */
-  severity?: Severity;
-  /**
-   * @default the alert's name
-   * @example "The queue {{ $labels.queue }} is long."
-   */
-  summary?: string;
-  /** @default the summary */
-  description?: string;
-  labels?: Record<string, string>;
-  /** @default NAME.md under `runbookBaseUrl` */
-  runbookUrl?: string;
+function queryProblem(expr: string): string | undefined {
+  const fault = promqlProblem(expr);
+  if (fault) return `is not PromQL: ${fault}. Write a query such as sum(rate(http_requests_total[5m])) > 10.`;
+  // Only what a rule can store can be multiplied.
+  return promqlProblem(`(${expr}\n) * 1`) && "gives a range or a string. Wrap a range in a function such as rate.";
 }
 
-export interface AlertOptions extends AlertTuning {
+const ruleFields = z.strictObject({
+  /** An alert's name. That of a shipped alert replaces it. Default: none. */
+  alert: ruleName.optional(),
+  /** The name of the series that a recording rule writes. Default: none. */
+  record: ruleName.optional(),
+  /** PromQL. */
+  expr: scalarText(z.string().superRefine(rule(queryProblem))),
+  /** Labels to add. Default: none. */
+  labels: ruleLabels.optional(),
+  ...ALERT_FIELDS,
+  /** The notification's text. Default: the summary. */
+  description: ruleTemplate.optional(),
+  /** A link to a runbook. Default: NAME.md under alerts.runbookBaseUrl. */
+  runbookUrl: ruleTemplate.optional(),
+});
+
+type Fields = z.input<typeof ruleFields>;
+type OwnAlert = Required<Pick<Fields, "alert">> & Omit<Fields, "alert" | "record">;
+type OwnRule = OwnAlert | (Required<Pick<Fields, "record">> & Pick<Fields, "expr" | "labels">);
+
+function kindProblem(fields: Fields): string | undefined {
+  if ((fields.alert === undefined) === (fields.record === undefined))
+    return "needs exactly one of alert and record. Name an alert with the first, or a series with the second.";
+  if (fields.alert !== undefined)
+    return fields.labels?.severity === undefined ? undefined : "has severity among its labels. Move it beside expr.";
+  const stray = Object.keys(fields).find((key) => !["record", "expr", "labels"].includes(key));
+  return stray && `has ${stray}, which only an alert takes. Remove it.`;
+}
+
+const ownRules = z
+  .array(ruleFields.superRefine(rule(kindProblem)))
+  .check(guardRail(distinct((one) => JSON.stringify([one.alert, one.record, one.severity ?? "warning", one.labels]))));
+
+export const alertOptions = alertTuning.extend({
   /**
-   * Your own alerts and recording rules, evaluated in this order.
-   * @default none
+   * Your own alerts and recording rules, evaluated in this order. Default: none.
    * @example [{ alert: "QueueLong", expr: "queue_length > 1000", for: "10m" }]
    */
-  rules?: (OwnAlert | Recording)[];
-}
+  rules: (ownRules as z.ZodType<OwnRule[], OwnRule[]>).default([]),
+});
+export type AlertOptions = z.output<typeof alertOptions>;
+
+export type AlertSite = Pick<Site, "helmValues"> & { alerts: AlertOptions };
+
+export const isOwnAlert = ({ rules }: AlertOptions, name: string): boolean =>
+  rules.some((one) => "alert" in one && one.alert === name);

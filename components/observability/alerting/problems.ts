@@ -1,10 +1,9 @@
-import { nearest } from "../../support/nearest";
-import type { Path } from "../../support/values";
+import { nearest } from "../../../lib/nearest";
+import type { Problem } from "../../../lib/options/problems";
+import type { Alert, Subjects } from "../../contracts/alerts";
 import { SLO_ALERTS } from "../../workloads/slo/rules";
-import { LOG_ALERTS } from "../logs/alerts";
 import { alertsIn, subjectsOf } from "./catalog";
-import type { AlertOptions } from "./options";
-import type { Alert } from "./rules";
+import { type AlertOptions, isOwnAlert } from "./options";
 import { UPSTREAM_ALERTS, UPSTREAM_WITHOUT_DURATION } from "./upstream-names";
 
 const OF_SLOS: string[] = Object.values(SLO_ALERTS);
@@ -19,34 +18,28 @@ function scaleProblem({ description, threshold }: Alert, given: number): string 
   return undefined;
 }
 
-/** Overrides that could not take effect, each with its path under `alerts` and the rest of a sentence about it. */
-export function* overrideProblems(options: AlertOptions, fargate = true): Generator<{ path: Path; message: string }> {
-  const active = [...alertsIn(subjectsOf(options, fargate)), ...LOG_ALERTS];
-  // An override of a Fargate alert stays valid while a stack has no Fargate.
-  const ours = [...alertsIn(subjectsOf(options, true)), ...LOG_ALERTS];
+/** Overrides that could not take effect. One of a part that is off stays valid. */
+export function* overrideProblems(shipped: Subjects, elsewhere: Alert[], options: AlertOptions): Generator<Problem> {
+  const ours = [...alertsIn(subjectsOf(shipped, options)), ...elsewhere];
   const known = [...ours.map(({ alert }) => alert), ...UPSTREAM_ALERTS, ...OF_SLOS];
   for (const [name, { threshold, for: pending }] of Object.entries(options.overrides ?? {})) {
     const path = ["overrides", name];
     if (!known.includes(name)) {
       const guess = nearest(name, known);
       const advice = guess ? `Did you mean "${guess}"?` : "See docs/alerts.md, or add it to alerts.rules.";
-      yield { path, message: `is not the name of an alert. ${advice}` };
+      yield [path, `is not the name of an alert. ${advice}`];
       continue;
     }
-    const rules = (UPSTREAM_ALERTS.includes(name) ? active : ours).filter(({ alert }) => alert === name);
+    const rules = ours.filter(({ alert }) => alert === name);
     if (pending !== undefined && rules.length === 0 && UPSTREAM_WITHOUT_DURATION.includes(name))
-      yield {
-        path: [...path, "for"],
-        message: `cannot be set, as the chart gives ${name} no duration. ${WRITE_YOUR_OWN}`,
-      };
+      yield [[...path, "for"], `cannot be set, as the chart gives ${name} no duration. ${WRITE_YOUR_OWN}`];
     if (threshold === undefined) continue;
     const tunable = rules.find((rule) => rule.threshold !== undefined);
-    const own = options.rules?.some((rule) => "alert" in rule && rule.alert === name);
-    const shipped = OF_SLOS.includes(name) ? "Change the objective in slos." : WRITE_YOUR_OWN;
-    const advice = own ? "Change its expr in alerts.rules." : shipped;
+    const forShipped = OF_SLOS.includes(name) ? "Change the objective in slos." : WRITE_YOUR_OWN;
+    const advice = isOwnAlert(options, name) ? "Change its expr in alerts.rules." : forShipped;
     const message = tunable
       ? scaleProblem(tunable, threshold)
       : `cannot be set, as ${name} has no threshold that settings can reach. ${advice}`;
-    if (message) yield { path: [...path, "threshold"], message };
+    if (message) yield [[...path, "threshold"], message];
   }
 }

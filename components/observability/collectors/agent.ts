@@ -1,31 +1,24 @@
-import { SIZES } from "../../sizes";
-import {
-  type Address,
-  MONITORING_NAMESPACE,
-  NOT_ON_FARGATE,
-  resources,
-  RESTRICTED_CONTAINER,
-} from "../../support/kubernetes";
-import { mergeValues, type Values } from "../../support/values";
-import { onEks } from "../parts";
-import type { Site } from "../site";
-import { COLLECTOR_VALUES, podMetadata, podMonitor, STORAGE_FOLDER } from "./common";
+import { mergeValues, type Values } from "../../../lib/values";
+import { MONITORING_NAMESPACE, NOT_ON_FARGATE, resources, RESTRICTED_CONTAINER } from "../../contracts/kubernetes";
 import { FILE_DELIVERY, LOG_FILE_NAMES, lokiDelivery } from "./logs/delivery";
 import { joinStackTraces } from "./logs/multiline";
+import type { LogPipelineSite } from "./logs/options";
 import { logProcessors } from "./logs/parsing";
+import { COLLECTOR_VALUES, podMetadata, podMonitor, STORAGE_FOLDER } from "./shared/common";
+import { AGENT_SIZES } from "./shared/sizes";
 
 const POD_LOGS = "/var/log/pods";
 
 /** otel-agent: reads container logs on each EC2 node and sends them to Loki. */
-export function agentValues(site: Site, loki: Address): Values {
+export function agentValues(site: LogPipelineSite): Values {
   return mergeValues(COLLECTOR_VALUES, {
     fullnameOverride: "otel-agent",
     mode: "daemonset",
     podMonitor: podMonitor(site),
-    resources: resources(SIZES[site.size].agent),
+    resources: resources(AGENT_SIZES[site.size]),
     priorityClassName: "system-node-critical",
     tolerations: [{ operator: "Exists" }],
-    affinity: onEks(site) ? NOT_ON_FARGATE : undefined,
+    affinity: site.eks ? NOT_ON_FARGATE : undefined,
     ports: { otlp: { enabled: false }, "otlp-http": { enabled: false } },
     // Root owns the node's log files.
     securityContext: { ...RESTRICTED_CONTAINER, runAsUser: 0, runAsGroup: 0 },
@@ -39,7 +32,7 @@ export function agentValues(site: Site, loki: Address): Values {
       { name: "pod-logs", mountPath: POD_LOGS, readOnly: true },
       { name: "checkpoints", mountPath: STORAGE_FOLDER },
     ],
-    alternateConfig: agentConfig(site, loki),
+    alternateConfig: agentConfig(site),
   });
 }
 
@@ -77,8 +70,8 @@ function reader(share: string): Values {
   };
 }
 
-function agentConfig(site: Site, loki: Address): Values {
-  const { config, exporters } = lokiDelivery(site, loki, "agent");
+function agentConfig(site: LogPipelineSite): Values {
+  const { config, exporters } = lokiDelivery(site, "agent");
   const processors = {
     k8s_attributes: {
       filter: { node_from_env_var: "OTEL_K8S_NODE_NAME" },

@@ -1,21 +1,15 @@
 import type * as k8s from "@pulumi/kubernetes";
 import type * as pulumi from "@pulumi/pulumi";
-import { CHARTS } from "../../charts";
-import { installRelease } from "../../release";
+import type { Values } from "../../../lib/values";
+import { MONITORING_NAMESPACE } from "../../contracts/kubernetes";
+import { isOn } from "../../contracts/signals";
+import { type ChartPin, CHARTS, type ReleaseName } from "../../helm/charts";
+import type { Disk } from "../../helm/disks";
+import { installRelease } from "../../helm/release";
 import { Component } from "../../support/component";
-import { MONITORING_NAMESPACE } from "../../support/kubernetes";
-import { isOn } from "../parts";
-import type { Site } from "../site";
 import { agentValues } from "./agent";
-import { fargateLogsValues } from "./fargate-logs";
-import { type Destinations, gatewayValues } from "./gateway";
-
-export interface CollectorsArgs {
-  site: Site;
-  destinations: Destinations;
-  /** Whether any pod can run on Fargate. */
-  fargate: boolean;
-}
+import { type CollectorsSite, GATEWAY_DISK, gatewayValues } from "./gateway";
+import { fargateLogsValues } from "./logs/fargate-logs";
 
 /** What carries logs and traces to their stores. Each retries until its destination is up, so none waits for it. */
 export class Collectors extends Component {
@@ -23,31 +17,14 @@ export class Collectors extends Component {
   readonly gateway: k8s.helm.v3.Release;
   readonly fargateLogs?: k8s.helm.v3.Release;
 
-  constructor(name: string, { site, destinations, fargate }: CollectorsArgs, opts?: pulumi.ComponentResourceOptions) {
+  constructor(name: string, { site }: { site: CollectorsSite }, opts?: pulumi.ComponentResourceOptions) {
     super("observability:Collectors", name, opts);
-    const namespace = MONITORING_NAMESPACE;
-    const chart = CHARTS.collector;
-    if (isOn(site, "logs"))
-      this.agent = installRelease(
-        name,
-        { release: "otel-agent", chart, namespace, values: agentValues(site, destinations.loki) },
-        site,
-        this.child(),
-      );
-    this.gateway = installRelease(
-      name,
-      { release: "otel-gateway", chart, namespace, values: gatewayValues(site, destinations) },
-      site,
-      this.child(),
-    );
-    if (fargate && isOn(site, "logs")) {
-      this.fargateLogs = installRelease(
-        name,
-        { release: "fargate-logs", chart: CHARTS.alloy, namespace, values: fargateLogsValues(site) },
-        site,
-        this.child(),
-      );
-    }
+    const install = (release: ReleaseName, chart: ChartPin, values: Values, disks?: Disk[]): k8s.helm.v3.Release =>
+      installRelease(name, { release, chart, namespace: MONITORING_NAMESPACE, values, disks }, site, this.child());
+    const logs = isOn(site, "logs");
+    if (logs) this.agent = install("otel-agent", CHARTS.collector, agentValues(site));
+    this.gateway = install("otel-gateway", CHARTS.collector, gatewayValues(site), [GATEWAY_DISK]);
+    if (logs && site.fargate) this.fargateLogs = install("fargate-logs", CHARTS.alloy, fargateLogsValues(site));
     this.registerOutputs();
   }
 }

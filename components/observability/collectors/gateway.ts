@@ -1,24 +1,42 @@
-import { SIZES } from "../../sizes";
-import { type Address, claimSpec, resources, RESTRICTED_CONTAINER } from "../../support/kubernetes";
-import { mergeValues, type Values } from "../../support/values";
-import { isOn, zoneSpread } from "../parts";
-import type { Site } from "../site";
-import { GATEWAY, GATEWAY_PEERS } from "./addresses";
-import { COLLECTOR_VALUES, listenOn, podMetadata, podMonitor, STORAGE_FOLDER } from "./common";
+import { mergeValues, type Values } from "../../../lib/values";
+import { GATEWAY, GATEWAY_PEERS } from "../../contracts/addresses";
+import {
+  type Address,
+  claimSpec,
+  onStorageNodes,
+  resources,
+  RESTRICTED_CONTAINER,
+  zoneSpread,
+} from "../../contracts/kubernetes";
+import { isOn } from "../../contracts/signals";
+import type { Disk } from "../../helm/disks";
+import type { LogPipelineSite } from "./logs/options";
 import { gatewayLogConfig } from "./logs/pipelines";
-import { gatewayMetricConfig } from "./metrics";
+import { COLLECTOR_VALUES, listenForForwards, podMetadata, podMonitor, STORAGE_FOLDER } from "./shared/common";
+import { gatewayMetricConfig } from "./shared/metrics";
+import { gatewayDiskGiB } from "./shared/options";
+import { GATEWAY_SIZES } from "./shared/sizes";
 import { exportVariables } from "./traces/export";
+import type { TracePipelineSite } from "./traces/options";
 import { GATEWAY_PODS, PEERS_MANIFEST } from "./traces/peers";
 import { gatewayTraceConfig, hasHop } from "./traces/pipelines";
 
-export interface Destinations {
-  loki: Address;
-  tempo: Address;
-}
+export type CollectorsSite = LogPipelineSite & TracePipelineSite;
+
+const CLAIM = ["statefulset", "volumeClaimTemplates", 0, "spec"];
+
+export const GATEWAY_DISK: Disk = {
+  option: "gateway.diskGiB",
+  claim: (replica) => `queue-otel-gateway-${replica}`,
+  size: [...CLAIM, "resources", "requests", "storage"],
+  storageClass: [...CLAIM, "storageClassName"],
+  replicas: ["replicaCount"],
+  decidedBy: [["mode"], ["statefulset", "volumeClaimTemplates"], ["autoscaling"]],
+};
 
 /** otel-gateway: takes applications' telemetry and Fargate's logs, and queues them on disk for their stores. */
-export function gatewayValues(site: Site, destinations: Destinations): Values {
-  const { replicas, footprint, diskGiB } = SIZES[site.size].gateway;
+export function gatewayValues(site: CollectorsSite): Values {
+  const { replicas, footprint } = GATEWAY_SIZES[site.size];
   const traces = isOn(site, "traces");
   const hops = traces && hasHop(site);
   return mergeValues(COLLECTOR_VALUES, {
@@ -28,6 +46,7 @@ export function gatewayValues(site: Site, destinations: Destinations): Values {
     replicaCount: replicas,
     resources: resources(footprint),
     podDisruptionBudget: { enabled: replicas > 1, maxUnavailable: 1 },
+    ...onStorageNodes(site),
     topologySpreadConstraints: zoneSpread(site, GATEWAY_PODS),
     ports: {
       ...(isOn(site, "logs") && { "container-logs": exposed(GATEWAY.containerLogs) }),
@@ -45,10 +64,10 @@ export function gatewayValues(site: Site, destinations: Destinations): Values {
     podSecurityContext: { runAsNonRoot: true, runAsUser: 10001, fsGroup: 10001 },
     securityContext: RESTRICTED_CONTAINER,
     statefulset: {
-      volumeClaimTemplates: [{ metadata: { name: "queue" }, spec: claimSpec(site.storageClass, diskGiB) }],
+      volumeClaimTemplates: [{ metadata: { name: "queue" }, spec: claimSpec(site.storageClass, gatewayDiskGiB(site)) }],
     },
     extraVolumeMounts: [{ name: "queue", mountPath: STORAGE_FOLDER }],
-    alternateConfig: gatewayConfig(site, destinations),
+    alternateConfig: gatewayConfig(site),
   });
 }
 
@@ -56,13 +75,13 @@ function exposed({ port }: Address, protocol = "TCP"): Values {
   return { enabled: true, containerPort: port, servicePort: port, protocol };
 }
 
-function gatewayConfig(site: Site, { loki, tempo }: Destinations): Values {
+function gatewayConfig(site: CollectorsSite): Values {
   const shared = {
     receivers: {
       otlp: {
         protocols: {
-          grpc: { endpoint: listenOn(GATEWAY.otlpGrpc.port) },
-          http: { endpoint: listenOn(GATEWAY.otlpHttp.port) },
+          grpc: { endpoint: listenForForwards(GATEWAY.otlpGrpc.port) },
+          http: { endpoint: listenForForwards(GATEWAY.otlpHttp.port) },
         },
       },
     },
@@ -76,8 +95,8 @@ function gatewayConfig(site: Site, { loki, tempo }: Destinations): Values {
   };
   return mergeValues(
     shared,
-    isOn(site, "logs") ? gatewayLogConfig(site, loki) : undefined,
+    isOn(site, "logs") ? gatewayLogConfig(site) : undefined,
     isOn(site, "metrics") ? gatewayMetricConfig(site) : undefined,
-    isOn(site, "traces") ? gatewayTraceConfig(site, tempo) : undefined,
+    isOn(site, "traces") ? gatewayTraceConfig(site) : undefined,
   );
 }

@@ -1,9 +1,10 @@
 import { createHash } from "node:crypto";
-import { FOOTPRINTS } from "../../sizes";
-import { resources } from "../../support/kubernetes";
-import type { Values } from "../../support/values";
-import type { CatalogDashboard, GrafanaOptions } from "./options";
-import { DATA_SOURCE_UIDS } from "./uids";
+import type { Values } from "../../../lib/values";
+import { DATA_SOURCE_UIDS } from "../../contracts/data-sources";
+import { resources } from "../../contracts/kubernetes";
+import { HELPER } from "../../contracts/sizes";
+import type { CatalogDashboard } from "./dashboard-options";
+import type { GrafanaOptions } from "./options";
 
 const PROVIDER = "grafana-com";
 
@@ -24,7 +25,7 @@ function download({ id, revision, dataSources = {} }: CatalogDashboard): Values 
 }
 
 /** The chart's values for dashboards from grafana.com. */
-export function catalogValues({ dashboards = [] }: GrafanaOptions): Values {
+export function catalogValues({ dashboards }: GrafanaOptions): Values {
   const wanted = dashboards.filter((entry): entry is CatalogDashboard => !("json" in entry));
   if (wanted.length === 0) return {};
   // Downloads stay on the volume. Each set has its own folder, so that a dashboard taken off the list goes away.
@@ -40,6 +41,6 @@ export function catalogValues({ dashboards = [] }: GrafanaOptions): Values {
     dashboards: { [PROVIDER]: Object.fromEntries(wanted.map((entry) => [`id-${entry.id}`, download(entry)])) },
     // The chart's default skips the check of the server's certificate, and hides errors.
     defaultCurlOptions: "-sSf",
-    downloadDashboards: { resources: resources(FOOTPRINTS.helper) },
+    downloadDashboards: { resources: resources(HELPER) },
   };
 }

@@ -1,21 +1,28 @@
 import * as k8s from "@pulumi/kubernetes";
 import * as pulumi from "@pulumi/pulumi";
 import * as random from "@pulumi/random";
-import { DISKS, FOOTPRINTS, SIZES } from "../../sizes";
+import { mergeValues, type Values } from "../../../lib/values";
+import { GRAFANA_SECRET } from "../../contracts/addresses";
+import { DATA_SOURCE_UIDS } from "../../contracts/data-sources";
+import { MONITORING_NAMESPACE, onStorageNodes, resources } from "../../contracts/kubernetes";
+import { keysAnnotation } from "../../contracts/secret-keys";
+import { isOn } from "../../contracts/signals";
+import { CONFIG_SIDECAR } from "../../contracts/sizes";
+import { SPAN_METRICS } from "../../contracts/span-metrics";
 import { Component } from "../../support/component";
-import { MONITORING_NAMESPACE, resources } from "../../support/kubernetes";
-import { keysAnnotation } from "../../support/secret-keys";
-import { mergeValues, type Values } from "../../support/values";
-import { isOn } from "../parts";
-import type { Site } from "../site";
 import { catalogValues } from "./catalog";
-import { GRAFANA_SECRET } from "./admin";
-import { dataSources, type Stores } from "./data-sources";
-import { EXEMPLAR_TO_TRACE } from "./links";
 import { addressValues, loadBalancerService } from "./load-balancer";
+import type { GrafanaSite } from "./options";
+import { GRAFANA_SIZES } from "./sizes";
 
-export const GRAFANA_SERVICE = { name: "kube-prometheus-stack-grafana", port: 80 };
 const READER_ROLE = "grafana-configmap-reader";
+
+/** In the form that kube-prometheus-stack takes for its Prometheus data source. */
+const EXEMPLAR_TO_TRACE: Values = {
+  datasourceUid: DATA_SOURCE_UIDS.tempo,
+  traceIdLabelName: SPAN_METRICS.exemplarTraceId,
+  urlDisplayLabel: "View trace",
+};
 
 /** What the chart adds for a Prometheus and an Alertmanager, whether or not it installs them. */
 const WITHOUT_METRICS: Values = {
@@ -25,8 +32,9 @@ const WITHOUT_METRICS: Values = {
 };
 
 export interface GrafanaArgs {
-  site: Site;
-  stores: Stores;
+  site: GrafanaSite;
+  /** Beside Prometheus and Alertmanager, which the chart provisions. */
+  dataSources: Values[];
 }
 
 /** What Grafana needs before it starts, and its section of kube-prometheus-stack's values. `Metrics` installs it. */
@@ -66,13 +74,21 @@ export class Grafana extends Component {
     const { loadBalancer } = args.site.grafana;
     this.loadBalancer =
       loadBalancer &&
-      new k8s.core.v1.Service(`${name}-${loadBalancer.scheme}`, loadBalancerService(loadBalancer), this.child());
-    this.values = mergeValues(grafanaValues(args), isOn(args.site, "metrics") ? undefined : WITHOUT_METRICS);
+      new k8s.core.v1.Service(
+        `${name}-${loadBalancer.scheme}`,
+        loadBalancerService(loadBalancer, args.site.tags),
+        this.child(),
+      );
+    this.values = mergeValues(
+      grafanaValues(args),
+      addressValues(loadBalancer),
+      isOn(args.site, "metrics") ? undefined : WITHOUT_METRICS,
+    );
     this.registerOutputs();
   }
 }
 
-function grafanaValues({ site, stores }: GrafanaArgs): Values {
+function grafanaValues({ site, dataSources }: GrafanaArgs): Values {
   return {
     admin: {
       existingSecret: GRAFANA_SECRET.name,
@@ -81,23 +97,33 @@ function grafanaValues({ site, stores }: GrafanaArgs): Values {
     },
     rbac: { useExistingClusterRole: READER_ROLE },
     testFramework: { enabled: false },
-    resources: resources(SIZES[site.size].grafana),
+    resources: resources(GRAFANA_SIZES[site.size]),
     // The volume keeps what people make in the UI. Only one node can mount it, so the old pod must stop first.
-    persistence: { enabled: true, storageClassName: site.storageClass, size: `${DISKS.grafana}Gi` },
+    persistence: { enabled: true, storageClassName: site.storageClass, size: `${site.grafana.diskGiB}Gi` },
     deploymentStrategy: { type: "Recreate" },
+    ...onStorageNodes(site),
     initChownData: { enabled: false },
     sidecar: {
-      resources: resources(FOOTPRINTS.configSidecar),
+      resources: resources(CONFIG_SIDECAR),
       dashboards: { resource: "configmap" },
       datasources: {
         resource: "configmap",
         ...(isOn(site, "traces") && { exemplarTraceIdDestinations: EXEMPLAR_TO_TRACE }),
       },
     },
-    additionalDataSources: dataSources(site, stores),
+    additionalDataSources: dataSources,
     // Grafana keeps data sources on its volume, where that of a removed tenant would stay for ever.
     prune: true,
     ...catalogValues(site.grafana),
-    ...addressValues(site.grafana.loadBalancer),
+    "grafana.ini": {
+      // Grafana 13.2.0 leaks memory with each compressed answer that is cut short, and each HEAD request.
+      server: { enable_gzip: false },
+      plugins: {
+        // At each start Grafana would swap the image's Prometheus and Loki plugins for the newest on grafana.com.
+        preinstall_auto_update: false,
+        // It would also fetch the Drilldown apps from there, past the mirror.
+        ...(site.mirrors?.images && { preinstall_disabled: true }),
+      },
+    },
   };
 }

@@ -1,14 +1,8 @@
-import type { LogsMode } from "../../sizes";
-import { type Address, monitoringAddress } from "../../support/kubernetes";
+import type { StoreAddresses } from "../../contracts/addresses";
+import { monitoringAddress } from "../../contracts/kubernetes";
+import type { LogsMode } from "./sizes";
 
-export const TENANT_HEADER = "X-Scope-OrgID";
-/** Loki always runs with tenants, so that adding one later hides no old logs. */
-export const DEFAULT_TENANT = "default";
-
-export interface LokiAddresses {
-  write: Address;
-  query: Address;
-}
+type LokiAddresses = StoreAddresses["loki"];
 
 const SERVICES: Record<LogsMode, Record<keyof LokiAddresses, string>> = {
   monolithic: { write: "loki", query: "loki" },

@@ -1,6 +1,6 @@
-import { MONITORING_NAMESPACE, SYSTEM_NAMESPACE } from "../../support/kubernetes";
-import type { Alert, AlertTuning } from "../alerting/rules";
-import { runbookUrl } from "../alerting/runbooks";
+import type { AlertTuning } from "../../contracts/alert-options";
+import { type Alert, runbookUrl } from "../../contracts/alerts";
+import { MONITORING_NAMESPACE, SYSTEM_NAMESPACE } from "../../contracts/kubernetes";
 import type { LogAlert } from "./options";
 
 const EVERYTHING = '{namespace=~".+"}';
@@ -52,5 +52,3 @@ export function shippedLogAlerts({ overrides, runbookBaseUrl }: AlertTuning = {}
     };
   });
 }
-
-export const SHIPPED_LOG_ALERTS = shippedLogAlerts();

@@ -1,10 +1,12 @@
-import { LOKI_EMBEDDED_CACHE_MB, type LogsMode, SIZES } from "../../sizes";
-import type { Duration } from "../../support/duration";
-import { parseQuantity } from "../../support/quantity";
-import { mergeValues, type Values } from "../../support/values";
-import type { Site } from "../site";
-import type { S3Store } from "../store";
+import { parseQuantity } from "../../../lib/quantity";
+import { mergeValues, type Values } from "../../../lib/values";
+import type { Site } from "../../contracts/site";
+import type { S3Store } from "../../contracts/store";
+import { LATEST_DELIVERY } from "../../contracts/time-limits";
 import { defaultLimits, tenantOverrides } from "./limits";
+import { logsMode, type LogsSite } from "./options";
+import { type LogsMode, LOKI_EMBEDDED_CACHE_MB, LOKI_SIZES } from "./sizes";
+import { RESULTS_VALIDITY } from "./topology";
 
 type Backend = "s3" | "filesystem";
 
@@ -27,7 +29,7 @@ function storage(store?: S3Store): Values {
 }
 
 function ingesterConfig({ size }: Site, mode: LogsMode): Values {
-  const { chunks, monolith, ingester } = SIZES[size].loki;
+  const { chunks, monolith, ingester } = LOKI_SIZES[size];
   const [, , memoryLimit] = mode === "monolithic" ? monolith : ingester;
   return {
     chunk_encoding: "snappy",
@@ -42,16 +44,17 @@ function ingesterConfig({ size }: Site, mode: LogsMode): Values {
 
 /** Where there is no memcached, each process caches in its own memory. */
 function embeddedCaches({ size }: Site): Values {
-  if (SIZES[size].loki.cacheMiB) return {};
+  if (LOKI_SIZES[size].cacheMiB) return {};
   const cache = (megabytes: number): Values => ({ embedded_cache: { enabled: true, max_size_mb: megabytes } });
+  const results = mergeValues(cache(LOKI_EMBEDDED_CACHE_MB.results), { embedded_cache: { ttl: RESULTS_VALIDITY } });
   return {
-    query_range: { cache_results: true, results_cache: { cache: cache(LOKI_EMBEDDED_CACHE_MB.results) } },
+    query_range: { cache_results: true, results_cache: { cache: results } },
     structuredConfig: { chunk_store_config: { chunk_cache_config: cache(LOKI_EMBEDDED_CACHE_MB.chunks) } },
   };
 }
 
 function compaction({ size }: Site, mode: LogsMode, backend: Backend): Values {
-  const { replicationFactor, replicas } = SIZES[size].loki;
+  const { replicationFactor, replicas } = LOKI_SIZES[size];
   const candidates = { monolithic: replicationFactor, "simple-scalable": replicas, distributed: 1 }[mode];
   // Without both of these a retention period deletes nothing.
   const compactor = { retention_enabled: true, delete_request_store: backend };
@@ -65,20 +68,27 @@ function compaction({ size }: Site, mode: LogsMode, backend: Backend): Values {
 }
 
 /** Loki's own configuration: the `loki` section of the chart's values. */
-export function lokiConfig(site: Site, store: S3Store | undefined, mode: LogsMode, retention: Duration): Values {
+export function lokiConfig(site: LogsSite): Values {
   const { size } = site;
+  const { store } = site.logs;
+  const mode = logsMode(site);
   const backend = store ? "s3" : "filesystem";
   return mergeValues(compaction(site, mode, backend), embeddedCaches(site), {
     auth_enabled: true,
     analytics: { reporting_enabled: false },
-    commonConfig: { replication_factor: SIZES[size].loki.replicationFactor },
+    commonConfig: { replication_factor: LOKI_SIZES[size].replicationFactor },
     schemaConfig: { configs: schema(backend) },
     storage: storage(store),
-    limits_config: defaultLimits(site, retention),
+    limits_config: defaultLimits(site),
     runtimeConfig: tenantOverrides(site),
     ingester: ingesterConfig(site, mode),
-    // Grafana looks for a trace's lines in all tenants at once.
-    querier: { max_concurrent: SIZES[size].loki.concurrentQueries, multi_tenant_queries_enabled: true },
+    querier: {
+      max_concurrent: LOKI_SIZES[size].concurrentQueries,
+      // Grafana looks for a trace's lines in all tenants at once.
+      multi_tenant_queries_enabled: true,
+      // A backlog is in the ingesters alone until they flush it.
+      query_ingesters_within: LATEST_DELIVERY,
+    },
     // Pod addresses are reused, so without a label Loki's ring can merge with another program's.
     extraMemberlistConfig: { cluster_label: "loki" },
     // Blooms are off, but the chart would still name their Services, which it does not render.

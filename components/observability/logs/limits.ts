@@ -1,13 +1,11 @@
-import { type LokiLimits, SIZES } from "../../sizes";
-import { type Duration, goDuration } from "../../support/duration";
-import { mergeValues, type Values } from "../../support/values";
-import type { Site } from "../site";
-import type { LogRetentionRule, LogTenant } from "./options";
-import { inertSelector } from "./selectors";
-
-/** The resource attributes that become index labels. Loki writes `service.name` as `service_name`. */
-export const INDEXED_ATTRIBUTES = ["namespace", "app", "container", "service.name", "env"];
-export const INDEX_LABELS = INDEXED_ATTRIBUTES.map((attribute) => attribute.replaceAll(".", "_"));
+import { type Duration, goDuration } from "../../../lib/duration";
+import { inertSelector } from "../../../lib/queries/selectors";
+import { mergeValues, type Values } from "../../../lib/values";
+import { INDEXED_ATTRIBUTES } from "../../contracts/log-labels";
+import type { LogRetentionRule, LogTenant, LokiLimits } from "../../contracts/tenants";
+import { longestQuery } from "../../contracts/time-limits";
+import type { LogsSite } from "./options";
+import { LOKI_SIZES } from "./sizes";
 
 /** A push larger than the burst is refused however often it is retried, so no rate lowers the burst below this. */
 export const LEAST_BURST_MIB = 16;
@@ -23,7 +21,7 @@ const FIELDS: Record<keyof LokiLimits, (value: number) => Values> = {
   queryParallelism: (count) => ({ tsdb_max_query_parallelism: count }),
 };
 
-function limitFields(limits: Partial<LokiLimits> = {}): Values {
+function limitFields(limits: LokiLimits = {}): Values {
   const stated = Object.entries(FIELDS).map(([key, fields]) => {
     const value = limits[key as keyof LokiLimits];
     return value === undefined ? undefined : fields(value);
@@ -32,7 +30,7 @@ function limitFields(limits: Partial<LokiLimits> = {}): Values {
 }
 
 /** Of the rules that match, Loki takes the one of highest priority: here, the first. */
-function streamRetention(rules: LogRetentionRule[] = []): Values | undefined {
+function streamRetention(rules: LogRetentionRule[]): Values | undefined {
   if (rules.length === 0) return undefined;
   return {
     retention_stream: rules.map(({ selector, period }, index) => ({
@@ -43,11 +41,21 @@ function streamRetention(rules: LogRetentionRule[] = []): Values | undefined {
   };
 }
 
+/** A query of several tenants gets the lowest of their limits, so one limit covers the longest period of any. */
+function longestLogQuery({ tenants = [], retentionRules }: LogsSite["logs"], retention: Duration): Duration {
+  const rules = [...retentionRules, ...tenants.flatMap((tenant) => tenant.retentionRules ?? [])];
+  const periods = [...rules.map(({ period }) => period), ...tenants.flatMap((tenant) => tenant.retention ?? [])];
+  return longestQuery("721h", [retention, ...periods]);
+}
+
 /** Loki's `limits_config`: what holds for each tenant that does not say otherwise. */
-export function defaultLimits({ size, logs }: Site, retention: Duration): Values {
+export function defaultLimits({ size, logs, retention }: LogsSite): Values {
   return mergeValues(
     {
-      retention_period: goDuration(retention),
+      retention_period: goDuration(retention.logs),
+      max_query_length: longestLogQuery(logs, retention.logs),
+      // A late line does not clear a cached answer, so the last hour is never cached.
+      max_cache_freshness_per_query: "1h",
       allow_structured_metadata: true,
       otlp_config: {
         resource_attributes: {
@@ -60,20 +68,20 @@ export function defaultLimits({ size, logs }: Site, retention: Duration): Values
       // An app's pods share a stream. Without this, Loki refuses the backlog of a node that is an hour behind the rest.
       shard_streams: { time_sharding_enabled: true },
     },
-    limitFields(SIZES[size].loki.limits),
+    limitFields(LOKI_SIZES[size].limits),
     limitFields(logs.limits),
     streamRetention(logs.retentionRules),
   );
 }
 
 /** Loki's runtime configuration. A tenant's entry is laid over `limits_config` field by field, so it holds only what differs. */
-export function tenantOverrides({ logs }: Site): Values {
+export function tenantOverrides({ logs }: LogsSite): Values {
   const own = ({ retention, retentionRules = [], limits }: LogTenant): Values =>
     mergeValues(
       { retention_period: retention && goDuration(retention) },
       limitFields(limits),
       // A list is replaced whole, so a tenant with rules of its own would lose the stack's.
-      retentionRules.length > 0 ? streamRetention([...retentionRules, ...(logs.retentionRules ?? [])]) : undefined,
+      retentionRules.length > 0 ? streamRetention([...retentionRules, ...logs.retentionRules]) : undefined,
     );
   const overrides = (logs.tenants ?? [])
     .map((tenant) => [tenant.name, own(tenant)] as const)

@@ -1,87 +1,93 @@
-import type { LogsMode, LokiLimits } from "../../sizes";
-import type { Duration } from "../../support/duration";
+import { z } from "zod";
+import { flag, text } from "../../../lib/options/fields";
+import type { Problem } from "../../../lib/options/problems";
+import { distinct, guardRail, rule, rules } from "../../../lib/options/rules";
+import { ALERT_FIELDS, ruleLabels, ruleName, ruleTemplate } from "../../contracts/alert-options";
+import { ruleQueryProblem } from "../../contracts/log-labels";
+import type { Site } from "../../contracts/site";
+import { diskOption, type Size } from "../../contracts/sizes";
+import type { S3Store } from "../../contracts/store";
+import { lokiLimits, retentionRules, TENANT_FIELDS, tenantNames, type WithTenants } from "../../contracts/tenants";
+import { LOGS_MODES, type LogsMode, LOKI_SIZES } from "./sizes";
 
-/** How long the streams that a selector matches are kept, in place of their tenant's period. */
-export interface LogRetentionRule {
-  /**
-   * A stream selector on index labels: `namespace`, `app`, `container`, `service_name` and `env`.
-   * @example '{namespace="audit"}'
-   */
-  selector: string;
-  /** At least `1d`. */
-  period: Duration;
-}
-
-/** Namespaces whose logs are stored, limited and queried apart from the rest. */
-export interface LogTenant {
-  /** Lower-case letters, digits and `-`. Stored logs stay under the name they were written with. */
-  name: string;
-  /**
-   * Names, in which `*` and `?` are wildcards.
-   * @example ["shop", "shop-*"]
-   */
-  namespaces: string[];
-  /** @default the stack's log retention */
-  retention?: Duration;
-  /** Tried before the stack's rules. */
-  retentionRules?: LogRetentionRule[];
-  /** @default the stack's limits */
-  limits?: Partial<LokiLimits>;
-}
-
-interface LogRule {
-  name: string;
+const logRule = z.strictObject({
+  /** The alert's name, or that of the recorded series. */
+  name: ruleName,
   /** A LogQL metric query. */
-  expr: string;
-  labels?: Record<string, string>;
-  /** @default the tenant of the `namespace="…"` in the query, or else every tenant, each on its own logs */
-  tenant?: string;
+  expr: z.string().superRefine(rule(ruleQueryProblem)),
+  /** Labels to add. Default: none. */
+  labels: ruleLabels
+    .refine((labels) => !("tenant" in labels), 'has "tenant", which every rule gets by itself. Remove it.')
+    .optional(),
+  /** Where it runs. Default: the tenant of the namespace="…" in the query, or else every tenant. */
+  tenant: text.optional(),
+});
+export type LogRecordingRule = z.input<typeof logRule>;
+
+const logAlert = logRule.extend({
+  ...ALERT_FIELDS,
+  /** The notification's text. Default: none. */
+  description: ruleTemplate.optional(),
+  /** A link to a runbook. Default: none. */
+  runbookUrl: ruleTemplate.optional(),
+});
+export type LogAlert = z.input<typeof logAlert>;
+
+const identity = ({ name, tenant, severity, labels }: LogAlert): string =>
+  JSON.stringify([name, tenant, severity, labels]);
+
+/** Loki would never be asked to load such a rule. */
+function* unknownTenants(
+  logs: WithTenants["logs"] & Record<"alerts" | "recordingRules", LogRecordingRule[]>,
+): Generator<Problem> {
+  const names = tenantNames({ logs });
+  const message = `is not a tenant. Write one of ${names.join(", ")}, or add it to logs.tenants.`;
+  for (const key of ["alerts", "recordingRules"] as const)
+    for (const [index, { tenant }] of logs[key].entries())
+      if (tenant !== undefined && !names.includes(tenant)) yield [[key, index, "tenant"], message];
 }
 
-export type LogRecordingRule = LogRule;
+export const lokiOptions = z
+  .strictObject({
+    /** Whether logs are collected and stored. Turning them off also removes whatever reads them. Default: true. */
+    enabled: flag.default(true),
+    /** The disk of each Loki pod that has one. It can grow, and never shrink. Default: 10, 20 or 30, by size. */
+    diskGiB: diskOption(1),
+    /** How Loki is deployed. Default: distributed for size large, else monolithic. */
+    mode: z.enum(LOGS_MODES).optional(),
+    /**
+     * What each tenant may send and ask. Default: those of the size.
+     * @example { ingestionRateMiB: 20 }
+     */
+    limits: lokiLimits.optional(),
+    ...TENANT_FIELDS,
+    /**
+     * Periods by stream selector, in every tenant. The first match wins. Default: none.
+     * @example [{ selector: '{namespace="kube-system"}', period: "7d" }]
+     */
+    retentionRules: retentionRules.default([]),
+    /**
+     * LogQL alerts. One with the name of a shipped alert replaces it. Default: none.
+     * @example [{ name: "PaymentsDeclined", expr: 'sum(rate({app="pay"} |= "declined" [5m])) > 1', for: "5m" }]
+     */
+    alerts: z
+      .array(logAlert)
+      .check(guardRail(distinct(identity, "name")))
+      .default([]),
+    /**
+     * LogQL queries whose series are written to every Prometheus replica. Default: none.
+     * @example [{ name: "app:log_lines:rate1m", expr: 'sum by (app) (rate({namespace="shop"}[1m]))' }]
+     */
+    recordingRules: z
+      .array(logRule)
+      .check(guardRail(distinct(identity, "name")))
+      .default([]),
+  })
+  .superRefine(rules(unknownTenants));
 
-export interface LogAlert extends LogRule {
-  /** @default it fires at once */
-  for?: Duration;
-  /** @default "warning" */
-  severity?: "critical" | "warning" | "info";
-  /**
-   * @default the alert's name
-   * @example "Payments fail in {{ $labels.namespace }}"
-   */
-  summary?: string;
-  description?: string;
-  runbookUrl?: string;
-}
+export type LogsSite = Site & { logs: z.output<typeof lokiOptions> & { store?: S3Store } };
 
-/** How logs are stored. */
-export interface LokiOptions {
-  /** @default "distributed" for size `large`, else "monolithic" */
-  mode?: LogsMode;
-  /**
-   * What each tenant may send and ask.
-   * @default those of the stack's size
-   * @example { ingestionRateMiB: 20 }
-   */
-  limits?: Partial<LokiLimits>;
-  /**
-   * A namespace goes to the first tenant that matches it, and to `default` if none does.
-   * @example [{ name: "shop", namespaces: ["shop-*"], retention: "14d" }]
-   */
-  tenants?: LogTenant[];
-  /**
-   * They hold in every tenant, and the first that matches a stream wins.
-   * @example [{ selector: '{namespace="kube-system"}', period: "7d" }]
-   */
-  retentionRules?: LogRetentionRule[];
-  /**
-   * One with the name of a shipped alert replaces it.
-   * @example [{ name: "PaymentsDeclined", expr: 'sum(rate({app="pay"} |= "declined" [5m])) > 1', for: "5m" }]
-   */
-  alerts?: LogAlert[];
-  /**
-   * Their series go to every Prometheus replica.
-   * @example [{ name: "app:log_lines:rate1m", expr: 'sum by (app) (rate({namespace="shop"}[1m]))' }]
-   */
-  recordingRules?: LogRecordingRule[];
+/** Only a monolith can run without a bucket. */
+export function logsMode({ size, logs }: { size: Size; logs: { mode?: LogsMode; store?: object } }): LogsMode {
+  return logs.mode ?? (logs.store ? LOKI_SIZES[size].mode : "monolithic");
 }

@@ -1,6 +1,6 @@
 import * as k8s from "@pulumi/kubernetes";
 import type * as pulumi from "@pulumi/pulumi";
-import { STORE_ACCOUNTS } from "../store";
+import { STORE_ACCOUNTS } from "../../contracts/store";
 
 /** The chart's own roles can read Secrets, and the only other that it binds is a ClusterRole. This one grants nothing. */
 export const EMPTY_CLUSTER_ROLE = "loki-no-access";

@@ -1,23 +1,20 @@
-import { FOOTPRINTS } from "../../sizes";
-import { httpUrl, resources } from "../../support/kubernetes";
-import type { Values } from "../../support/values";
-import { alertmanagerReplicas, prometheusReplicas } from "../metrics/addresses";
-import { isOn } from "../parts";
-import type { Site } from "../site";
+import type { Values } from "../../../lib/values";
+import { httpUrl, resources } from "../../contracts/kubernetes";
+import { RULE_LABEL, TENANT_ANNOTATION } from "../../contracts/log-rules";
+import { isOn } from "../../contracts/signals";
+import type { Site } from "../../contracts/site";
+import { CONFIG_SIDECAR } from "../../contracts/sizes";
 import { EMPTY_CLUSTER_ROLE } from "./rule-access";
-import { RULE_LABEL, TENANT_ANNOTATION } from "./rule-config-map";
 
 const RULES_FOLDER = "/rules";
 
-function destinations({ size }: Site): Values {
-  const writers = prometheusReplicas(size).map((replica, index) => [
+function destinations({ addresses }: Site): Values {
+  const writers = addresses.prometheusReplicas.map((replica, index) => [
     `prometheus-${index}`,
     { url: httpUrl(replica, "/api/v1/write") },
   ]);
   return {
-    alertmanager_url: alertmanagerReplicas(size)
-      .map((replica) => httpUrl(replica))
-      .join(","),
+    alertmanager_url: addresses.alertmanagerReplicas.map((replica) => httpUrl(replica)).join(","),
     remote_write: { enabled: true, clients: Object.fromEntries(writers) },
   };
 }
@@ -36,7 +33,7 @@ export function rulerValues(site: Site): Values {
     },
     rbac: { useExistingRole: EMPTY_CLUSTER_ROLE },
     sidecar: {
-      resources: resources(FOOTPRINTS.configSidecar),
+      resources: resources(CONFIG_SIDECAR),
       rules: {
         enabled: true,
         label: RULE_LABEL.name,

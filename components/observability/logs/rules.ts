@@ -1,10 +1,9 @@
-import { prometheusDuration } from "../../support/duration";
-import type { Site } from "../site";
+import { prometheusDuration } from "../../../lib/duration";
+import { matchersOf, selectorsIn } from "../../../lib/queries/selectors";
+import type { LokiRule, LokiRuleGroup } from "../../contracts/log-rules";
+import { tenantNames, tenantOfNamespace, type WithTenants } from "../../contracts/tenants";
 import { shippedLogAlerts } from "./alerts";
-import type { LogAlert, LogRecordingRule } from "./options";
-import type { LokiRule, LokiRuleGroup } from "./rule-config-map";
-import { matchersOf, selectorsIn } from "./selectors";
-import { tenantNames, tenantOfNamespace, type WithTenants } from "./tenants";
+import type { LogAlert, LogRecordingRule, LogsSite } from "./options";
 
 /** Where a rule runs. One that names its namespaces runs only in their tenants: elsewhere, `absent_over_time` would always fire. */
 function tenantsOfRule(site: WithTenants, { tenant, expr }: LogRecordingRule): string[] {
@@ -18,9 +17,11 @@ function tenantsOfRule(site: WithTenants, { tenant, expr }: LogRecordingRule): s
 }
 
 /** A tenant's rules. Each carries the tenant as a label, or two tenants would write over one series. */
-export function ruleGroups(site: Pick<Site, "logs"> & Partial<Pick<Site, "alerts">>, tenant: string): LokiRuleGroup[] {
+export function ruleGroups(site: LogsSite, tenant: string): LokiRuleGroup[] {
   const here = (rule: LogRecordingRule): boolean => tenantsOfRule(site, rule).includes(tenant);
-  const alerts = (site.logs.alerts ?? []).filter(here);
+  const alerts = site.logs.alerts
+    .filter(here)
+    .map((alert) => (alert.for === "0s" ? { ...alert, for: undefined } : alert));
   const shipped = shippedLogAlerts(site.alerts).filter(({ name }) => !alerts.some((own) => own.name === name));
   const alerting = (alert: LogAlert): LokiRule => ({
     alert: alert.name,
@@ -42,6 +43,9 @@ export function ruleGroups(site: Pick<Site, "logs"> & Partial<Pick<Site, "alerts
     // These read every line of the tenant, so they run half as often.
     { name: "log-health", interval: "2m", rules: shipped.map(alerting) },
     { name: "log-alerts", rules: alerts.map(alerting) },
-    { name: "log-metrics", rules: (site.logs.recordingRules ?? []).filter(here).map(recording) },
+    { name: "log-metrics", rules: site.logs.recordingRules.filter(here).map(recording) },
   ].filter(({ rules }) => rules.length > 0);
 }
+
+export const hasLogRules = (site: LogsSite): boolean =>
+  tenantNames(site).some((tenant) => ruleGroups(site, tenant).length > 0);

@@ -1,19 +1,22 @@
-import { FOOTPRINTS, type LogsMode, SIZES } from "../../sizes";
-import { type Footprint, resources } from "../../support/kubernetes";
-import type { Values } from "../../support/values";
-import { zoneSpread } from "../parts";
-import type { Site } from "../site";
+import type { Path, Values } from "../../../lib/values";
+import { type Footprint, onStorageNodes, resources, zoneSpread } from "../../contracts/kubernetes";
+import type { Site } from "../../contracts/site";
+import { HELPER } from "../../contracts/sizes";
+import type { Disk } from "../../helm/disks";
+import type { LogsSite } from "./options";
+import { type LogsMode, LOKI_SIZES } from "./sizes";
 
 /** Which of Loki's workloads run in a mode, how many of each, and on what disks. */
-export function topologyValues(site: Site, mode: LogsMode): Values {
+export function topologyValues(site: LogsSite, mode: LogsMode): Values {
   const { size, storageClass } = site;
-  const { replicationFactor, replicas, diskGiB, monolith, ingester, querier, light } = SIZES[size].loki;
-  const disk = { storageClass, size: `${diskGiB}Gi` };
+  const { replicationFactor, replicas, monolith, ingester, querier, light } = LOKI_SIZES[size];
+  const disk = { storageClass, size: `${site.logs.diskGiB ?? LOKI_SIZES[size].diskGiB}Gi` };
   const claims = { enabled: true, claims: [{ name: "data", accessModes: ["ReadWriteOnce"], ...disk }] };
   const part = (component: string, count: number, footprint: Footprint): Values => ({
     replicas: count,
     resources: resources(footprint),
     podDisruptionBudget: { enabled: true, maxUnavailable: 1 },
+    ...onStorageNodes(site),
     topologySpreadConstraints: zoneSpread(site, {
       "app.kubernetes.io/name": "loki",
       "app.kubernetes.io/component": component,
@@ -59,11 +62,37 @@ export function topologyValues(site: Site, mode: LogsMode): Values {
           service: { publishNotReadyAddresses: true },
         },
         indexGateway: part("index-gateway", replicas, light),
-        compactor: { replicas: 1, resources: resources(light), persistence: claims },
+        compactor: { replicas: 1, resources: resources(light), persistence: claims, ...onStorageNodes(site) },
         ruler: { ...part("ruler", replicas, light), sidecar: true },
       };
   }
 }
+
+function diskOf(section: string, claimPrefix: string, within: Path = []): Disk {
+  const keys = [
+    "persistence",
+    "enabled",
+    "kind",
+    "autoscaling",
+    "kedaAutoscaling",
+    "zoneAwareReplication",
+    "fullnameOverride",
+  ];
+  return {
+    option: "logs.diskGiB",
+    claim: (replica) => `${claimPrefix}-${replica}`,
+    size: [section, "persistence", ...within, "size"],
+    storageClass: [section, "persistence", ...within, "storageClass"],
+    replicas: [section, "replicas"],
+    decidedBy: [["deploymentMode"], ...keys.map((key) => [section, key])],
+  };
+}
+
+export const LOKI_DISKS: Record<LogsMode, Disk[]> = {
+  monolithic: [diskOf("singleBinary", "storage-loki")],
+  "simple-scalable": ["write", "backend"].map((section) => diskOf(section, `data-loki-${section}`)),
+  distributed: ["ingester", "compactor"].map((section) => diskOf(section, `data-loki-${section}`, ["claims", 0])),
+};
 
 /** The chart has both of these the other way round. */
 export const SERVICE_VALUES: Values = {
@@ -73,16 +102,19 @@ export const SERVICE_VALUES: Values = {
   memberlist: { service: { publishNotReadyAddresses: true } },
 };
 
+/** How long a cached answer can hide lines that arrived after it. The chart's default is 12 hours. */
+export const RESULTS_VALIDITY = "15m";
+
 /** The chart's default caches ask for 11 GiB, more than a small node has. */
 export function cacheValues({ size }: Site): Values {
-  const { cacheMiB } = SIZES[size].loki;
+  const { cacheMiB } = LOKI_SIZES[size];
   const cache = (allocatedMemory?: number): Values =>
     allocatedMemory === undefined
       ? { enabled: false }
       : { enabled: true, allocatedMemory, allocatedCPU: "100m", writebackSizeLimit: "100MB" };
   return {
     chunksCache: cache(cacheMiB?.chunks),
-    resultsCache: cache(cacheMiB?.results),
-    memcachedExporter: { resources: resources(FOOTPRINTS.helper) },
+    resultsCache: { ...cache(cacheMiB?.results), defaultValidity: RESULTS_VALIDITY },
+    memcachedExporter: { resources: resources(HELPER) },
   };
 }

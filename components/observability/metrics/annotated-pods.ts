@@ -1,6 +1,6 @@
-import type { ReleaseName } from "../../charts";
-import { MONITORING_NAMESPACE, SYSTEM_NAMESPACE } from "../../support/kubernetes";
-import type { Values } from "../../support/values";
+import type { Values } from "../../../lib/values";
+import { MONITORING_NAMESPACE, SYSTEM_NAMESPACE } from "../../contracts/kubernetes";
+import { RELEASE_NAMES, type ReleaseName } from "../../helm/charts";
 
 const pod = (field: string): string => `__meta_kubernetes_pod_${field}`;
 const annotation = (name: string): string => pod(`annotation_prometheus_io_${name}`);
@@ -16,15 +16,8 @@ function set(targetLabel: string, sourceLabels: string[], regex = "(.+)", replac
   return { action: "replace", sourceLabels, regex, targetLabel, replacement };
 }
 
-const MONITORED_RELEASES: ReleaseName[] = [
-  "kube-prometheus-stack",
-  "loki",
-  "tempo",
-  "otel-agent",
-  "otel-gateway",
-  "fargate-logs",
-  "pushgateway",
-];
+const OTHER_RELEASES: ReleaseName[] = ["prometheus-adapter", "metrics-server", "cluster-autoscaler"];
+const MONITORED_RELEASES = RELEASE_NAMES.filter((release) => !OTHER_RELEASES.includes(release));
 
 /** These have monitors, so an annotation from a chart, an EKS add-on or an override would double their series. */
 const NOT_MONITORED = [

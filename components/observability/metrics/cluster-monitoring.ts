@@ -1,12 +1,12 @@
-import { FOOTPRINTS, SIZES } from "../../sizes";
-import { COMPUTE_TYPE_LABEL, resources } from "../../support/kubernetes";
-import type { Values } from "../../support/values";
-import { onEks } from "../parts";
-import type { Site } from "../site";
+import type { Values } from "../../../lib/values";
+import { COMPUTE_TYPE_LABEL, resources } from "../../contracts/kubernetes";
+import { HELPER } from "../../contracts/sizes";
 import { clusterSampleLimit } from "./limits";
+import type { MetricsSite } from "./options";
+import { FOOTPRINTS, KUBE_STATE_METRICS_SIZES } from "./sizes";
 
 /** The parts of kube-prometheus-stack that watch the cluster itself: the operator, the exporters and their targets. */
-export function clusterMonitoringValues(site: Site): Values {
+export function clusterMonitoringValues(site: MetricsSite): Values {
   const { size } = site;
   const limit = { sampleLimit: clusterSampleLimit(site) };
   return {
@@ -17,16 +17,18 @@ export function clusterMonitoringValues(site: Site): Values {
     kubeScheduler: { enabled: false },
     kubeControllerManager: { enabled: false },
     // kubeadm, and so kind, binds those three and kube-proxy to localhost.
-    ...(!onEks(site) && { kubeProxy: { enabled: false } }),
+    ...(!site.eks && { kubeProxy: { enabled: false } }),
     nodeExporter: { operatingSystems: { aix: { enabled: false }, darwin: { enabled: false } } },
     prometheusOperator: {
       resources: resources(FOOTPRINTS.operator),
-      prometheusConfigReloader: { resources: resources(FOOTPRINTS.helper) },
-      admissionWebhooks: { patch: { resources: resources(FOOTPRINTS.helper) } },
+      prometheusConfigReloader: { resources: resources(HELPER) },
+      admissionWebhooks: { patch: { resources: resources(HELPER) } },
     },
     "kube-state-metrics": {
-      resources: resources(SIZES[size].kubeStateMetrics),
+      resources: resources(KUBE_STATE_METRICS_SIZES[size]),
       prometheus: { monitor: limit },
+      // To count Secrets, it would be allowed to read every one in the cluster.
+      collectorsExclude: ["secrets"],
       metricLabelsAllowlist: [`nodes=[${COMPUTE_TYPE_LABEL}]`],
       metricAnnotationsAllowList: ["pods=[CapacityProvisioned]"],
     },

@@ -1,18 +1,17 @@
 import * as k8s from "@pulumi/kubernetes";
 import type * as pulumi from "@pulumi/pulumi";
+import { MONITORING_NAMESPACE, SYSTEM_NAMESPACE } from "../../contracts/kubernetes";
 import { Component } from "../../support/component";
-import { MONITORING_NAMESPACE, SYSTEM_NAMESPACE } from "../../support/kubernetes";
-import { onEks } from "../parts";
-import type { Site } from "../site";
 import { ANNOTATED_PODS } from "./annotated-pods";
+import type { MetricsSite } from "./options";
 
 /** The scrapes that no chart brings. They need the operator's CRDs, so make this depend on kube-prometheus-stack. */
 export class Collection extends Component {
-  constructor(name: string, { site }: { site: Site }, opts?: pulumi.ComponentResourceOptions) {
+  constructor(name: string, { site }: { site: MetricsSite }, opts?: pulumi.ComponentResourceOptions) {
     super("observability:Collection", name, opts);
     const namespace = MONITORING_NAMESPACE;
     // Not `additionalScrapeConfigs`: a user's own list in helmValues would replace it.
-    if (site.metrics.annotatedPods ?? true)
+    if (site.metrics.annotatedPods)
       new k8s.apiextensions.CustomResource(
         `${name}-annotated-pods`,
         {
@@ -24,7 +23,7 @@ export class Collection extends Component {
         this.child(),
       );
     // The autoscaler is installed before the CRDs, so its chart cannot make this. The job is its Service's name.
-    if (onEks(site))
+    if (site.eks)
       new k8s.apiextensions.CustomResource(
         `${name}-cluster-autoscaler`,
         {

@@ -1,15 +1,21 @@
 import type * as k8s from "@pulumi/kubernetes";
 import type * as pulumi from "@pulumi/pulumi";
-import { CHARTS } from "../../charts";
-import { installRelease } from "../../release";
-import { FOOTPRINTS, SIZES } from "../../sizes";
+import type { Values } from "../../../lib/values";
+import {
+  MONITORING_NAMESPACE,
+  onStorageNodes,
+  resources,
+  SYSTEM_NAMESPACE,
+  zoneSpread,
+} from "../../contracts/kubernetes";
+import { installs } from "../../contracts/signals";
+import type { Site } from "../../contracts/site";
+import { CHARTS } from "../../helm/charts";
+import { installRelease } from "../../helm/release";
 import { Component } from "../../support/component";
-import { MONITORING_NAMESPACE, resources, SYSTEM_NAMESPACE } from "../../support/kubernetes";
-import type { Values } from "../../support/values";
 import { SERIES_PREFIX } from "../../workloads/autoscaler/names";
-import { installs, onEks, zoneSpread } from "../parts";
-import type { Site } from "../site";
-import { PROMETHEUS } from "./addresses";
+import { PROMETHEUS } from "../../contracts/addresses";
+import { API_REPLICAS, FOOTPRINTS } from "./sizes";
 
 export interface MetricsApisArgs {
   site: Site;
@@ -53,11 +59,12 @@ export class MetricsApis extends Component {
 
 /** The two charts spell these keys alike. */
 function apiServerValues(app: string, site: Site): Values {
-  const replicas = SIZES[site.size].apiReplicas;
+  const replicas = API_REPLICAS[site.size];
   return {
     replicas,
     resources: resources(FOOTPRINTS.metricsApi),
     podDisruptionBudget: { enabled: replicas > 1, maxUnavailable: 1 },
+    ...onStorageNodes(site),
     topologySpreadConstraints: zoneSpread(site, { "app.kubernetes.io/name": app }),
   };
 }
@@ -66,7 +73,7 @@ function metricsServerValues(site: Site): Values {
   return {
     ...apiServerValues("metrics-server", site),
     // kind's kubelets sign their own certificates.
-    ...(!onEks(site) && { args: ["--kubelet-insecure-tls"] }),
+    ...(!site.eks && { args: ["--kubelet-insecure-tls"] }),
   };
 }
 

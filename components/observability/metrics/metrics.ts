@@ -1,29 +1,30 @@
 import type * as k8s from "@pulumi/kubernetes";
 import type * as pulumi from "@pulumi/pulumi";
-import { CHARTS } from "../../charts";
-import { installRelease } from "../../release";
-import { DISKS, FOOTPRINTS } from "../../sizes";
+import { mergeValues, type Values } from "../../../lib/values";
+import { MONITORING_NAMESPACE, onStorageNodes, resources, RESTRICTED_CONTAINER } from "../../contracts/kubernetes";
+import { installs, isOn } from "../../contracts/signals";
+import type { Site } from "../../contracts/site";
+import { CHARTS } from "../../helm/charts";
+import type { Disk } from "../../helm/disks";
+import { installRelease } from "../../helm/release";
 import { Component } from "../../support/component";
-import type { Duration } from "../../support/duration";
-import { MONITORING_NAMESPACE, resources } from "../../support/kubernetes";
-import { mergeValues, type Values } from "../../support/values";
-import { upstreamAlertValues } from "../alerting/upstream";
-import type { Grafana } from "../grafana/grafana";
-import { installs, isOn } from "../parts";
-import type { Site } from "../site";
-import { alertmanagerValues } from "../notifications/alertmanager";
-import { clusterMonitoringValues } from "./cluster-monitoring";
-import { prometheusValues } from "./prometheus";
+import { awaitOperatedPods } from "./readiness";
+import { FOOTPRINTS } from "./sizes";
 
 export interface MetricsArgs {
   site: Site;
-  retention: Duration;
-  grafana: Grafana;
+  /** What the stack's parts set in kube-prometheus-stack. */
+  values: Values;
+  disks: Disk[];
+  /** What must exist before Grafana starts. */
+  grafana: pulumi.Resource;
 }
 
-/** The release stays, so that Grafana keeps its volume and its address when metrics are turned off or on. */
+/**
+ * The release stays, so that Grafana keeps its volume and its address when metrics are turned off or on. So do its
+ * CRDs: Helm installs them only with the release, and leaves alone those that a cluster has.
+ */
 const GRAFANA_ALONE: Values = {
-  crds: { enabled: false },
   defaultRules: { create: false },
   prometheusOperator: { enabled: false },
   prometheus: { enabled: false },
@@ -39,19 +40,21 @@ export class Metrics extends Component {
   readonly release: k8s.helm.v3.Release;
   readonly pushgateway?: k8s.helm.v3.Release;
 
-  constructor(name: string, { site, retention, grafana }: MetricsArgs, opts?: pulumi.ComponentResourceOptions) {
+  constructor(
+    name: string,
+    { site, values: ofParts, disks, grafana }: MetricsArgs,
+    opts?: pulumi.ComponentResourceOptions,
+  ) {
     super("observability:Metrics", name, opts);
     const namespace = MONITORING_NAMESPACE;
-    const values = {
-      ...(isOn(site, "metrics") ? monitoringValues(site, retention) : GRAFANA_ALONE),
-      grafana: grafana.values,
-    };
+    const values = isOn(site, "metrics") ? ofParts : mergeValues(ofParts, GRAFANA_ALONE);
     this.release = installRelease(
       name,
-      { release: "kube-prometheus-stack", chart: CHARTS.kubePrometheusStack, namespace, values },
+      { release: "kube-prometheus-stack", chart: CHARTS.kubePrometheusStack, namespace, values, disks },
       site,
       this.child({ dependsOn: [grafana] }),
     );
+    awaitOperatedPods(name, { site, release: this.release, values }, this.child());
     if (installs(site, "pushgateway"))
       this.pushgateway = installRelease(
         name,
@@ -63,20 +66,15 @@ export class Metrics extends Component {
   }
 }
 
-function monitoringValues(site: Site, retention: Duration): Values {
-  return {
-    ...mergeValues(clusterMonitoringValues(site), upstreamAlertValues(site)),
-    prometheus: prometheusValues(site, retention),
-    alertmanager: alertmanagerValues(site),
-  };
-}
-
-function pushgatewayValues({ storageClass }: Site): Values {
+function pushgatewayValues(site: Site): Values {
+  const { storageClass } = site;
   return {
     fullnameOverride: "pushgateway",
     resources: resources(FOOTPRINTS.pushgateway),
+    containerSecurityContext: RESTRICTED_CONTAINER,
+    ...onStorageNodes(site),
     serviceMonitor: { enabled: true, namespace: MONITORING_NAMESPACE, honorLabels: true },
-    persistentVolume: { enabled: true, storageClass, size: `${DISKS.pushgateway}Gi` },
+    persistentVolume: { enabled: true, storageClass, size: "1Gi" },
     // The chart mounts the volume but does not tell the Pushgateway to use it.
     extraArgs: ["--persistence.file=/data/metrics", "--persistence.interval=1m"],
   };

@@ -1,54 +1,116 @@
-import type * as pulumi from "@pulumi/pulumi";
+import { z } from "zod";
+import { count, flag, scalarText } from "../../../lib/options/fields";
+import { anyLabel, secretKey, secretName } from "../../../lib/options/names";
+import { guardRail, rule } from "../../../lib/options/rules";
+import type { Site } from "../../contracts/site";
+import { diskOption } from "../../contracts/sizes";
+import { input } from "../../support/args";
 
-export interface MetricsOptions {
+const plainName = scalarText(
+  z.string().check(guardRail(z.regex(/^[\w.-]{1,150}$/, "is not a plain name. Use letters, digits, -, _ and dots."))),
+);
+
+/** Labels that the stack's series already have, and that the replica's name would overwrite. */
+const TAKEN_LABELS = ["__name__", "cluster", "env", "job", "instance", "namespace", "pod", "container", "node"];
+
+export const DEFAULT_REPLICA_LABEL = "__replica__";
+
+const SECRET = {
+  /** A Secret of yours in the monitoring namespace. */
+  secretName,
+};
+
+/** All but the destination, which a stack file may give as a workspace. */
+export const REMOTE_WRITE_FIELDS = {
+  /** A user name and password, from a Secret. Default: none. */
+  basicAuth: z
+    .strictObject({
+      ...SECRET,
+      /** The Secret's key. Default: username. */
+      usernameKey: secretKey.default("username"),
+      /** The Secret's key. Default: password. */
+      passwordKey: secretKey.default("password"),
+    })
+    .optional(),
+  /** A token, from a Secret. Default: none. */
+  bearerToken: z
+    .strictObject({
+      ...SECRET,
+      /** The Secret's key. Default: token. */
+      key: secretKey.default("token"),
+    })
+    .optional(),
+  /** Sent as X-Scope-OrgID. Default: none. */
+  tenant: plainName.optional(),
   /**
-   * Whether to scrape pods that are annotated `prometheus.io/scrape: "true"`.
-   * @default true
+   * The cluster label, which no two clusters that write to one store may share. Default: the environment, or in a stack
+   * file for EKS the cluster's name.
    */
-  annotatedPods?: boolean;
+  cluster: input(plainName).optional(),
+  /** The label that names the replica. Default: __replica__. */
+  replicaLabel: anyLabel
+    .refine((name) => !TAKEN_LABELS.includes(name), "is a label that series already have. Choose another.")
+    .default(DEFAULT_REPLICA_LABEL),
+};
+
+interface Destination {
+  url?: unknown;
+  basicAuth?: object;
+  bearerToken?: object;
+  sigv4?: object;
+}
+
+const hasCredentials = ({ url }: Destination): boolean => typeof url === "string" && url.includes("@");
+
+function destinationProblem(destination: Destination): string | undefined {
+  const { url, sigv4 } = destination;
+  // A problem quotes the value at its path, so a password in the URL is reported alone, and at another key.
+  if (hasCredentials(destination)) return undefined;
+  if (typeof url === "string") {
+    if (!/^https?:\/\/[^\s{}]+$/.test(url) || !URL.canParse(url))
+      return "has a url that is not an HTTP address. Write one such as https://mimir.example.com/api/v1/push.";
+    if (!sigv4 && /^aps-workspaces(-fips)?\./.test(new URL(url).hostname))
+      return "has the url of Amazon Managed Prometheus, which needs signed requests. Set workspace in place of url, or in a program use ManagedPrometheusAccess.";
+  }
+  const kinds = (["basicAuth", "bearerToken", "sigv4"] as const).filter((kind) => destination[kind]);
+  return kinds.length > 1 ? `has both ${kinds.join(" and ")}. Keep one.` : undefined;
+}
+
+const MISPLACED = "is where credentials go. Take them out of url, put them in a Secret, and name it in secretName.";
+
+export const DESTINATION_CHECKS = [
+  guardRail(rule((destination: Destination) => (hasCredentials(destination) ? MISPLACED : undefined), "basicAuth")),
+  z.superRefine(rule(destinationProblem)),
+];
+
+const remoteWrite = z
+  .strictObject({
+    /** Any remote write endpoint. */
+    url: input(z.string()),
+    ...REMOTE_WRITE_FIELDS,
+    /** Signs as a role that trusts Prometheus's service account. `ManagedPrometheusAccess` makes one. Default: none. */
+    sigv4: z.strictObject({ region: input(z.string()), roleArn: input(z.string()) }).optional(),
+  })
+  .check(...DESTINATION_CHECKS);
+export type RemoteWriteOptions = z.output<typeof remoteWrite>;
+
+export const metricsOptions = z.strictObject({
+  /** Whether metrics are collected and stored. Turning them off also removes whatever reads them. Default: true. */
+  enabled: flag.default(true),
+  /** Each replica's disk, of which 80% holds metrics. It can grow, and never shrink. Default: 20, 50 or 150, by size. */
+  diskGiB: diskOption(5),
+  /** Whether to scrape pods annotated prometheus.io/scrape. Default: true. */
+  annotatedPods: flag.default(true),
   /**
-   * The most samples that one scrape may return, unless its monitor sets a limit of its own. A larger scrape fails whole.
-   * @default 50000
+   * The most samples in one scrape, unless its monitor has a limit of its own. A larger scrape fails whole, and the
+   * stack's own targets share the limit. Default: 50000.
    */
-  sampleLimit?: number;
+  sampleLimit: count(20_000, 100_000_000, 0).default(50_000),
   /**
-   * Also sends every sample to a long-term store.
+   * Also sends every sample to a long-term store. Default: none.
    * @example { url: "https://mimir.example.com/api/v1/push", bearerToken: { secretName: "mimir" } }
    */
-  remoteWrite?: RemoteWriteOptions;
-}
+  remoteWrite: remoteWrite.optional(),
+});
 
-export type RemoteWriteOptions = RemoteWriteLabels &
-  RemoteWriteCredentials & {
-    url: pulumi.Input<string>;
-    /** Sent as the `X-Scope-OrgID` header. */
-    tenant?: string;
-  };
-
-/** What a store goes by to keep one copy of a pair's samples. */
-export interface RemoteWriteLabels {
-  /**
-   * The value of the `cluster` label. No two clusters that write to one store may share it.
-   * @default the stack's environment
-   */
-  cluster?: pulumi.Input<string>;
-  /**
-   * The label that names the replica.
-   * @default "__replica__"
-   */
-  replicaLabel?: string;
-}
-
-interface Credentials {
-  /** A Secret in the stack's namespace. Its keys default to `username` and `password`. */
-  basicAuth: { secretName: string; usernameKey?: string; passwordKey?: string };
-  /** A Secret in the stack's namespace. Its key defaults to `token`. */
-  bearerToken: { secretName: string; key?: string };
-  /** Signs as a role that trusts Prometheus's service account. `ManagedPrometheusAccess` makes one. */
-  sigv4: { region: pulumi.Input<string>; roleArn: pulumi.Input<string> };
-}
-
-/** One kind, or none. */
-type RemoteWriteCredentials = {
-  [Kind in keyof Credentials]: Partial<Pick<Credentials, Kind> & Record<Exclude<keyof Credentials, Kind>, never>>;
-}[keyof Credentials];
+export type MetricsSite = Site & { metrics: z.output<typeof metricsOptions> };

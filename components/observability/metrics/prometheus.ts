@@ -1,27 +1,56 @@
-import { SIZES } from "../../sizes";
-import { type Duration, prometheusDuration } from "../../support/duration";
-import { claimSpec, resources } from "../../support/kubernetes";
-import { mergeValues, type Values } from "../../support/values";
-import { zoneSpread } from "../parts";
-import type { Site } from "../site";
+import { prometheusDuration } from "../../../lib/duration";
+import { parseQuantity } from "../../../lib/quantity";
+import { mergeValues, valueAt, type Values } from "../../../lib/values";
+import { claimSpec, onStorageNodes, resources, zoneSpread } from "../../contracts/kubernetes";
+import type { Site } from "../../contracts/site";
+import { LATEST_DELIVERY } from "../../contracts/time-limits";
+import type { Disk } from "../../helm/disks";
 import { sampleLimit } from "./limits";
+import type { MetricsSite } from "./options";
 import { remoteWriteValues } from "./remote-write";
+import { PROMETHEUS_SIZES } from "./sizes";
 
 /** The rest of the disk is for compaction, which writes a new block before it deletes the old ones. */
 const DISK_SHARE = 0.8;
 
+const SPEC = ["prometheus", "prometheusSpec"];
+const CLAIM = [...SPEC, "storageSpec", "volumeClaimTemplate", "spec"];
+const NAME = "prometheus-kube-prometheus-stack-prometheus";
+
+export const PROMETHEUS_DISK: Disk = {
+  option: "metrics.diskGiB",
+  claim: (replica) => `${NAME}-db-${NAME}-${replica}`,
+  size: [...CLAIM, "resources", "requests", "storage"],
+  storageClass: [...CLAIM, "storageClassName"],
+  replicas: [...SPEC, "replicas"],
+  decidedBy: [
+    [...SPEC, "storageSpec"],
+    [...SPEC, "shards"],
+    ["prometheus", "enabled"],
+    ["prometheus", "agentMode"],
+  ],
+};
+
+/** It also follows a disk that `helmValues` make larger. */
+function retentionSize({ helmValues }: Site, diskGiB: number): string {
+  const override = valueAt(helmValues, ["kube-prometheus-stack", ...PROMETHEUS_DISK.size]);
+  const overrideGiB = typeof override === "string" ? (parseQuantity(override) ?? 0) / 2 ** 30 : 0;
+  return `${Math.floor(Math.max(diskGiB, overrideGiB) * DISK_SHARE)}GiB`;
+}
+
 /** The `prometheus` section of kube-prometheus-stack. */
-export function prometheusValues(site: Site, retention: Duration): Values {
+export function prometheusValues(site: MetricsSite): Values {
   const { size, environment, storageClass } = site;
-  const { replicas, footprint, diskGiB } = SIZES[size].prometheus;
+  const { replicas, footprint } = PROMETHEUS_SIZES[size];
+  const diskGiB = site.metrics.diskGiB ?? PROMETHEUS_SIZES[size].diskGiB;
   const values = {
     service: { sessionAffinity: "ClientIP" },
     podDisruptionBudget: { enabled: replicas > 1 },
     prometheusSpec: {
       replicas,
       externalLabels: { env: environment },
-      retention: prometheusDuration(retention),
-      retentionSize: `${Math.floor(diskGiB * DISK_SHARE)}GiB`,
+      retention: prometheusDuration(site.retention.metrics),
+      retentionSize: retentionSize(site, diskGiB),
       // A default that a monitor can raise. `enforcedSampleLimit` would cap the API server and kube-state-metrics too.
       sampleLimit: sampleLimit(site),
       // By default only the monitors and rules that carry this release's label are picked up.
@@ -34,9 +63,10 @@ export function prometheusValues(site: Site, retention: Duration): Values {
       enableOTLPReceiver: true,
       enableFeatures: ["exemplar-storage"],
       // Writers replay their queues after an outage.
-      tsdb: { outOfOrderTimeWindow: "30m" },
+      tsdb: { outOfOrderTimeWindow: LATEST_DELIVERY },
       resources: resources(footprint),
       storageSpec: { volumeClaimTemplate: { spec: claimSpec(storageClass, diskGiB) } },
+      ...onStorageNodes(site),
       topologySpreadConstraints: zoneSpread(site, { "app.kubernetes.io/name": "prometheus" }),
     },
   };

@@ -1,7 +1,7 @@
-import { ROLE_ANNOTATION } from "../../support/kubernetes";
-import type { Values } from "../../support/values";
-import type { Site } from "../site";
-import type { RemoteWriteOptions } from "./options";
+import type { Values } from "../../../lib/values";
+import { ROLE_ANNOTATION } from "../../contracts/kubernetes";
+import { TENANT_HEADER } from "../../contracts/tenants";
+import type { MetricsSite, RemoteWriteOptions } from "./options";
 
 /** The operator adds this external label, and takes it off alerts so that a pair's alerts are equal. */
 const OPERATOR_REPLICA_LABEL = "prometheus_replica";
@@ -10,7 +10,7 @@ const OPERATOR_REPLICA_LABEL = "prometheus_replica";
  * These are set on the way out. As an external label, `cluster` would also change every alert's identity, and would
  * yield to a series' own `cluster` label, by which the store would then elect a replica.
  */
-function pairLabels({ cluster, replicaLabel = "__replica__" }: RemoteWriteOptions, environment: string): Values[] {
+function pairLabels({ cluster, replicaLabel }: RemoteWriteOptions, environment: string): Values[] {
   const replica = [
     { action: "replace", sourceLabels: [OPERATOR_REPLICA_LABEL], targetLabel: replicaLabel },
     { action: "labeldrop", regex: OPERATOR_REPLICA_LABEL },
@@ -24,11 +24,11 @@ function pairLabels({ cluster, replicaLabel = "__replica__" }: RemoteWriteOption
 
 function credentials({ basicAuth, bearerToken, sigv4 }: RemoteWriteOptions): Values {
   if (basicAuth) {
-    const { secretName: name, usernameKey = "username", passwordKey = "password" } = basicAuth;
+    const { secretName: name, usernameKey, passwordKey } = basicAuth;
     return { basicAuth: { username: { name, key: usernameKey }, password: { name, key: passwordKey } } };
   }
   if (bearerToken) {
-    const { secretName: name, key = "token" } = bearerToken;
+    const { secretName: name, key } = bearerToken;
     return { authorization: { type: "Bearer", credentials: { name, key } } };
   }
   // The role comes from the service account. Named here too, it would have to assume itself.
@@ -36,14 +36,14 @@ function credentials({ basicAuth, bearerToken, sigv4 }: RemoteWriteOptions): Val
 }
 
 /** What remote write adds to the `prometheus` section of kube-prometheus-stack. */
-export function remoteWriteValues({ metrics: { remoteWrite }, environment }: Site): Values {
+export function remoteWriteValues({ metrics: { remoteWrite }, environment }: MetricsSite): Values {
   if (!remoteWrite) return {};
   const { url, tenant, sigv4 } = remoteWrite;
   const endpoint = {
     name: "long-term",
     url,
     ...credentials(remoteWrite),
-    ...(tenant && { headers: { "X-Scope-OrgID": tenant } }),
+    ...(tenant && { headers: { [TENANT_HEADER]: tenant } }),
     // By default a throttled batch is thrown away.
     queueConfig: { retryOnRateLimit: true },
     writeRelabelConfigs: pairLabels(remoteWrite, environment),

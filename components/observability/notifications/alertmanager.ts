@@ -1,17 +1,17 @@
-import { SIZES } from "../../sizes";
-import { claimSpec, resources } from "../../support/kubernetes";
-import type { Values } from "../../support/values";
-import { zoneSpread } from "../parts";
-import type { Site } from "../site";
+import type { Values } from "../../../lib/values";
+import { claimSpec, onStorageNodes, resources, zoneSpread } from "../../contracts/kubernetes";
 import { INHIBIT_RULES } from "./inhibition";
-import { NOBODY, receiverConfig, webhookConfig } from "./receivers";
+import type { NotificationsSite } from "./options";
+import { DEAD_MANS_SWITCH, NOBODY } from "./receiver-options";
+import { receiverConfig, webhookConfig } from "./receivers";
 import { routeTree } from "./routes";
-import { DEAD_MANS_SWITCH, SECRET_NAME, secretData } from "./secrets";
+import { SECRET_NAME, secretData } from "./secrets";
+import { ALERTMANAGER_SIZES } from "./sizes";
 import { templateFile } from "./templates";
 import { timeInterval } from "./windows";
 
-function config({ notifications, environment }: Site): Values {
-  const { receivers = [], maintenance = [], deadMansSwitch } = notifications;
+function config({ notifications, environment }: NotificationsSite): Values {
+  const { receivers, maintenance, deadMansSwitch } = notifications;
   // A resolved Watchdog means that alerting has stopped, which must not count as a sign of life.
   const heartbeat = deadMansSwitch && { ...webhookConfig(DEAD_MANS_SWITCH, deadMansSwitch), send_resolved: false };
   return {
@@ -27,18 +27,19 @@ function config({ notifications, environment }: Site): Values {
 }
 
 /** The `alertmanager` section of kube-prometheus-stack. */
-export function alertmanagerValues(site: Site): Values {
+export function alertmanagerValues(site: NotificationsSite): Values {
   const { size, storageClass, environment, notifications } = site;
-  const { replicas, footprint, diskGiB } = SIZES[size].alertmanager;
+  const { replicas, footprint, diskGiB } = ALERTMANAGER_SIZES[size];
   return {
     podDisruptionBudget: { enabled: replicas > 1 },
     config: config(site),
-    ...(notifications.receivers?.length && { templateFiles: { "stack.tmpl": templateFile(environment) } }),
+    ...(notifications.receivers.length > 0 && { templateFiles: { "stack.tmpl": templateFile(environment) } }),
     alertmanagerSpec: {
       ...(Object.keys(secretData(notifications)).length > 0 && { secrets: [SECRET_NAME] }),
       replicas,
       resources: resources(footprint),
       storage: { volumeClaimTemplate: { spec: claimSpec(storageClass, diskGiB) } },
+      ...onStorageNodes(site),
       topologySpreadConstraints: zoneSpread(site, { "app.kubernetes.io/name": "alertmanager" }),
     },
   };

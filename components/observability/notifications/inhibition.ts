@@ -1,4 +1,4 @@
-import type { Values } from "../../support/values";
+import type { Values } from "../../../lib/values";
 
 /** What an alert is about, so that one full volume does not hide another that is filling. A label that both lack is equal. */
 const SUBJECT = [

@@ -1,85 +1,113 @@
-import type * as pulumi from "@pulumi/pulumi";
-import type { Duration } from "../../support/duration";
-import type { Severity } from "../alerting/rules";
+import { z } from "zod";
+import { DAY, type Duration, toSeconds } from "../../../lib/duration";
+import { suggest } from "../../../lib/nearest";
+import { duration, notZero, wait } from "../../../lib/options/fields";
+import { anyLabel, namespacePattern } from "../../../lib/options/names";
+import type { Problem } from "../../../lib/options/problems";
+import { distinct, guardRail, rule, rules } from "../../../lib/options/rules";
+import type { Path } from "../../../lib/values";
+import type { Site } from "../../contracts/site";
+import { plain, plainName, receiver, someOf, webhook } from "./receiver-options";
+import { maintenanceWindow } from "./window-options";
 
-/** It goes into a Kubernetes Secret, which Alertmanager reads as a file. */
-export type Secret = pulumi.Input<string>;
-
-export interface Destinations {
-  /** An incoming webhook. Only a legacy one can be pointed at another `channel`. */
-  slack: { webhookUrl: Secret; channel?: string };
-  /** An Events API v2 integration. `url` is for the EU service region. */
-  pagerduty: { routingKey: Secret; url?: string };
-  /** The address of a Workflows webhook. */
-  teams: { webhookUrl: Secret };
-  /** `smarthost` is host:port. `requireTls` is true by default. */
-  email: { to: string; from: string; smarthost: string; username?: string; password?: Secret; requireTls?: boolean };
-  /** Gets Alertmanager's JSON. */
-  webhook: { url: Secret; bearerToken?: Secret };
-}
-
-export type Kind = keyof Destinations;
-
-/** One destination, of exactly one kind. */
-export type Receiver = {
-  name: string;
-  /** @default ["critical"] for PagerDuty, and ["critical", "warning"] for the rest */
-  severities?: Severity[];
-} & { [K in Kind]: Pick<Destinations, K> & Partial<Record<Exclude<Kind, K>, undefined>> }[Kind];
-
+const route = z
+  .strictObject({
+    /** For maintenance windows to refer to. Default: none. */
+    name: plainName.optional(),
+    /** The alert's team label. Default: any. */
+    team: plain.optional(),
+    /** The alert's namespace; * and ? are wildcards. Default: any. */
+    namespaces: someOf(namespacePattern).optional(),
+    /** Other labels, by exact value. Default: any. */
+    labels: z.record(anyLabel, plain).optional(),
+    /** By name. The default receivers fill in for a missing pager or chat. */
+    receivers: someOf(plain).optional(),
+  })
+  .refine(
+    ({ team, namespaces = [], labels = {} }) =>
+      team !== undefined || namespaces.length + Object.keys(labels).length > 0,
+    "would take every alert. Give it team, namespaces or labels.",
+  );
 /** Alerts that meet every condition given. */
-export interface Route {
-  /** For maintenance windows to refer to. */
-  name?: string;
-  /** The alert's `team` label. */
-  team?: string;
-  /** Any of these. `*` stands for any text. */
-  namespaces?: string[];
-  /** Other labels, by exact value. */
-  labels?: Record<string, string>;
-  /** By name. Where they hold no pager, or nothing else, for a severity, the default receivers fill in. */
-  receivers?: string[];
-}
+export type Route = z.output<typeof route>;
 
-export const WEEKDAYS = ["sunday", "monday", "tuesday", "wednesday", "thursday", "friday", "saturday"] as const;
+const repeatProblem = (period: Duration): string | undefined =>
+  toSeconds(period) > 5 * DAY ? "is longer than Alertmanager remembers. Write 5d or less." : undefined;
 
-export interface MaintenanceWindow {
-  name: string;
-  /**
-   * The routes that it mutes, by name.
-   * @default every alert but the Watchdog
-   */
-  routes?: string[];
-  /** "22:00" for a recurring window, or "2027-03-06 22:00" for a single one. */
-  start: string;
-  /** In the form of `start`. A recurring window that ends before it starts runs past midnight. */
-  end: string;
-  /**
-   * The days on which a recurring window starts.
-   * @default every day
-   */
-  weekdays?: (typeof WEEKDAYS)[number][];
-  /** @default "UTC" */
-  timeZone?: string;
-}
+const grouping = z.strictObject({
+  /** The labels that the alerts of one message share. Default: alertname, namespace and slo. */
+  by: z.array(anyLabel).default(["alertname", "namespace", "slo"]),
+  /** Before a group's first message. Default: 30s. */
+  wait: wait.check(guardRail(notZero())).default("30s"),
+  /** Before a message about a change. Default: 5m. */
+  interval: duration.default("5m"),
+  /** Before a reminder. Default: 4h. */
+  repeat: duration.check(guardRail(rule(repeatProblem))).default("4h"),
+});
 
-export interface NotificationOptions {
-  /** @example [{ name: "on-call", pagerduty: { routingKey: config.requireSecret("key") } }] */
-  receivers?: Receiver[];
+/** Only a route may have no name. */
+const named = <T extends z.ZodType<{ name?: string }>>(item: T): z.ZodDefault<z.ZodArray<T>> =>
+  z
+    .array(item)
+    .superRefine(distinct((one) => one.name ?? one, "name"))
+    .default([]);
+
+const fields = z.strictObject({
   /**
-   * Who gets the alerts that no route takes.
-   * @default the receivers that no route names
+   * Each has one of slack, pagerduty, teams, email and webhook. Default: none.
+   * @example [{ name: "on-call", pagerduty: { routingKey: config.requireSecret("key") } }]
    */
-  defaultReceivers?: string[];
+  receivers: named(receiver),
+  /** Who gets the alerts that no route takes. Default: the receivers that no route names. */
+  defaultReceivers: someOf(plain).optional(),
   /**
-   * The first that matches takes the alert.
+   * The first that matches takes the alert. Default: none.
    * @example [{ team: "payments", receivers: ["payments-chat"] }]
    */
-  routes?: Route[];
-  /** @default { by: ["alertname", "namespace", "slo"], wait: "30s", interval: "5m", repeat: "4h" } */
-  grouping?: { by?: string[]; wait?: Duration; interval?: Duration; repeat?: Duration };
-  /** @example [{ name: "patching", weekdays: ["saturday"], start: "22:00", end: "02:00", timeZone: "Europe/Berlin" }] */
-  maintenance?: MaintenanceWindow[];
-  /** Called every `interval` (1m by default) for as long as alerting works. */
-  deadMansSwitch?: { url: Secret; bearerToken?: Secret; interval?: Duration };
+  routes: named(route),
+  /** How alerts are gathered into messages. Default: each key's own. */
+  grouping: grouping.prefault({}),
+  /**
+   * Times at which nobody is told. Default: none.
+   * @example [{ name: "patching", weekdays: ["saturday"], start: "22:00", end: "02:00", timeZone: "Europe/Berlin" }]
+   */
+  maintenance: named(maintenanceWindow),
+  /** Called for as long as alerting works. Default: none. */
+  deadMansSwitch: webhook
+    .extend({
+      /** How often. Default: 1m. */
+      interval: duration.default("1m"),
+    })
+    .optional(),
+});
+export type NotificationOptions = z.output<typeof fields>;
+
+function* undefinedNames(
+  used: string[] = [],
+  defined: { name?: string }[],
+  what: string,
+  path: Path,
+): Generator<Problem> {
+  const known = defined.flatMap(({ name }) => name ?? []);
+  const advice = (name: string): string => (known.length > 0 ? suggest(name, known) : "Define it first.");
+  for (const [index, name] of used.entries())
+    if (!known.includes(name)) yield [[...path, index], `is not the name of a ${what}. ${advice(name)}`];
 }
+
+/** The operator would refuse these long after `up` had succeeded. */
+function* referenceProblems({
+  receivers,
+  defaultReceivers,
+  routes,
+  maintenance,
+}: NotificationOptions): Generator<Problem> {
+  yield* undefinedNames(defaultReceivers, receivers, "receiver", ["defaultReceivers"]);
+  for (const [index, one] of routes.entries())
+    yield* undefinedNames(one.receivers, receivers, "receiver", ["routes", index, "receivers"]);
+  for (const [index, window] of maintenance.entries())
+    yield* undefinedNames(window.routes, routes, "route", ["maintenance", index, "routes"]);
+}
+
+export const notificationOptions = fields.superRefine(rules(referenceProblems));
+
+export type NotificationsSite = Site & { notifications: NotificationOptions };

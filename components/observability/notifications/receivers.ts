@@ -1,10 +1,7 @@
-import type { Values } from "../../support/values";
-import type { Destinations, Receiver } from "./options";
+import type { Values } from "../../../lib/values";
+import type { Receiver } from "./receiver-options";
 import { secretFile } from "./secrets";
 import { template } from "./templates";
-
-/** The chart's own name for the receiver that tells nobody. */
-export const NOBODY = "null";
 
 const SLACK_COLOR =
   '{{ if eq .Status "resolved" }}good{{ else if eq .CommonLabels.severity "warning" "info" }}warning{{ else }}danger{{ end }}';
@@ -13,7 +10,7 @@ const SLACK_COLOR =
 const PAGERDUTY_SEVERITY =
   '{{ if eq .CommonLabels.severity "warning" "info" }}{{ .CommonLabels.severity }}{{ else }}critical{{ end }}';
 
-export function webhookConfig(name: string, { bearerToken }: Destinations["webhook"]): Values {
+export function webhookConfig(name: string, { bearerToken }: NonNullable<Receiver["webhook"]>): Values {
   return {
     url_file: secretFile(name, "url"),
     ...(bearerToken && { http_config: { authorization: { credentials_file: secretFile(name, "bearerToken") } } }),
@@ -58,7 +55,7 @@ function integration({ name, slack, pagerduty, teams, email, webhook }: Receiver
         to: email.to,
         from: email.from,
         smarthost: email.smarthost,
-        require_tls: email.requireTls ?? true,
+        require_tls: email.requireTls,
         ...(email.username && { auth_username: email.username }),
         ...(email.password && { auth_password_file: secretFile(name, "password") }),
         headers: { Subject: title },

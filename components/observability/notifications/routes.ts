@@ -1,11 +1,10 @@
-import { formatDuration, prometheusDuration, toSeconds } from "../../support/duration";
-import { wildcardRegex } from "../../support/escape";
-import type { Values } from "../../support/values";
-import { type Severity, SEVERITIES } from "../alerting/rules";
+import { formatDuration, prometheusDuration, toSeconds } from "../../../lib/duration";
+import { wildcardRegex } from "../../../lib/escape";
+import type { Values } from "../../../lib/values";
+import { SEVERITIES, type Severity } from "../../contracts/alert-options";
 import { audience } from "./audience";
 import type { NotificationOptions, Route } from "./options";
-import { NOBODY } from "./receivers";
-import { DEAD_MANS_SWITCH } from "./secrets";
+import { DEAD_MANS_SWITCH, NOBODY } from "./receiver-options";
 
 const matcher = (label: string, operator: "=" | "=~" | "!~", value: string): string =>
   `${label}${operator}${JSON.stringify(value)}`;
@@ -18,10 +17,10 @@ function severityMatcher(severities: Severity[]): string {
 
 /** A route for each receiver. Windows go here, because a route does not inherit its parent's. */
 function deliveries(options: NotificationOptions, route?: Route): Values[] {
-  const windows = (options.maintenance ?? [])
+  const windows = options.maintenance
     .filter(({ routes }) => routes?.some((name) => name === route?.name) ?? true)
     .map(({ name }) => name);
-  return (options.receivers ?? []).flatMap((receiver) => {
+  return options.receivers.flatMap((receiver) => {
     const severities = SEVERITIES.filter((severity) => audience(options, severity, route).includes(receiver));
     if (severities.length === 0) return [];
     return {
@@ -43,7 +42,7 @@ function conditions({ team, namespaces, labels }: Route): string[] {
 function watchdog({ deadMansSwitch }: NotificationOptions): Values {
   const matchers = [matcher("alertname", "=", "Watchdog")];
   if (!deadMansSwitch) return { receiver: NOBODY, matchers };
-  const { interval = "1m" } = deadMansSwitch;
+  const { interval } = deadMansSwitch;
   return {
     receiver: DEAD_MANS_SWITCH,
     matchers,
@@ -56,12 +55,7 @@ function watchdog({ deadMansSwitch }: NotificationOptions): Values {
 
 /** Alertmanager's `route`. */
 export function routeTree(options: NotificationOptions): Values {
-  const {
-    by = ["alertname", "namespace", "slo"],
-    wait = "30s",
-    interval = "5m",
-    repeat = "4h",
-  } = options.grouping ?? {};
+  const { by, wait, interval, repeat } = options.grouping;
   return {
     receiver: NOBODY,
     // PagerDuty tells incidents apart by group, so without `env` one stack would resolve another's.
@@ -71,7 +65,7 @@ export function routeTree(options: NotificationOptions): Values {
     repeat_interval: prometheusDuration(repeat),
     routes: [
       watchdog(options),
-      ...(options.routes ?? []).map((route) => ({
+      ...options.routes.map((route) => ({
         receiver: NOBODY,
         matchers: conditions(route),
         routes: deliveries(options, route),

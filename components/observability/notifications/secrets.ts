@@ -1,12 +1,11 @@
-import type { Path } from "../../support/values";
-import type { NotificationOptions, Secret } from "./options";
+import type * as pulumi from "@pulumi/pulumi";
+import type { Path } from "../../../lib/values";
+import type { NotificationOptions } from "./options";
+import { DEAD_MANS_SWITCH } from "./receiver-options";
 
 export const SECRET_NAME = "alertmanager-receivers";
 
-/** The name of the Watchdog's receiver. */
-export const DEAD_MANS_SWITCH = "dead-mans-switch";
-
-export const SECRET_FIELDS = ["webhookUrl", "routingKey", "password", "url", "bearerToken"] as const;
+const SECRET_FIELDS = ["webhookUrl", "routingKey", "password", "url", "bearerToken"] as const;
 type SecretField = (typeof SECRET_FIELDS)[number];
 
 /** PagerDuty's `url` is a public address, unlike a webhook's. */
@@ -17,8 +16,10 @@ export const isSecretPath = (path: Path): boolean =>
 export const secretFile = (receiver: string, field: SecretField): string =>
   `/etc/alertmanager/secrets/${SECRET_NAME}/${receiver}.${field}`;
 
+type Secret = pulumi.Input<string>;
+
 /** The data of the Kubernetes Secret. */
-export function secretData({ receivers = [], deadMansSwitch }: NotificationOptions): Record<string, Secret> {
+export function secretData({ receivers, deadMansSwitch }: NotificationOptions): Record<string, Secret> {
   const data: Record<string, Secret> = {};
   for (const { name, ...kinds } of [...receivers, { name: DEAD_MANS_SWITCH, deadMansSwitch }]) {
     for (const [kind, destination] of Object.entries(kinds)) {

@@ -1,21 +1,21 @@
-import { SIZES } from "../../sizes";
-import type { Duration } from "../../support/duration";
-import { ROLE_ANNOTATION } from "../../support/kubernetes";
-import type { Values } from "../../support/values";
-import type { Site } from "../site";
-import { type S3Store, STORE_ACCOUNTS } from "../store";
-
-export interface TracesArgs {
-  site: Site;
-  /** @default the pod's own volume */
-  store?: S3Store;
-  retention: Duration;
-}
+import type { Duration } from "../../../lib/duration";
+import type { Values } from "../../../lib/values";
+import { ROLE_ANNOTATION } from "../../contracts/kubernetes";
+import type { Site } from "../../contracts/site";
+import { type S3Store, STORE_ACCOUNTS } from "../../contracts/store";
+import { LATEST_DELIVERY, longestQuery } from "../../contracts/time-limits";
+import { TEMPO_SIZES } from "./sizes";
 
 export const MEGABYTE = 1_000_000;
 
 /** The share of a container's memory limit at which Go starts to collect hard. */
 export const GO_MEMORY_SHARE = 0.85;
+
+/** A search picks blocks by their time range, in which a trace that comes later than this counts as starting now. */
+export const LATE_TRACES: Values = { wal: { ingestion_time_range_slack: LATEST_DELIVERY } };
+
+/** By default Tempo refuses a search of more than a week. */
+export const longestSearch = (retention: Duration): Duration => longestQuery("7d", [retention]);
 
 /** Both charts take these alike, so a change of mode keeps the bucket and the role. */
 export const storage = (store?: S3Store): Values => ({
@@ -31,7 +31,7 @@ export const serviceAccount = (store?: S3Store): Values => ({
 
 /** Tempo's `overrides`. The rate is that of each process that receives spans. */
 export function overrides(site: Site): Values {
-  const { megabytesPerSecond, liveTraces, traceMegabytes } = SIZES[site.size].tempo.limits;
+  const { megabytesPerSecond, liveTraces, traceMegabytes } = TEMPO_SIZES[site.size].limits;
   return {
     defaults: {
       ingestion: {
@@ -48,7 +48,7 @@ export function overrides(site: Site): Values {
 
 /** What bounds the memory of queries: the jobs that a querier runs at once, and those that one search queues. */
 export function queryLimits(site: Site): { querier: Values; frontend: Values } {
-  const { queryJobs, searchResults } = SIZES[site.size].tempo.limits;
+  const { queryJobs, searchResults } = TEMPO_SIZES[site.size].limits;
   return {
     querier: { max_concurrent_queries: queryJobs },
     frontend: { search: { concurrent_jobs: 50 * queryJobs, max_result_limit: searchResults } },

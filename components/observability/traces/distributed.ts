@@ -1,11 +1,14 @@
-import { SIZES } from "../../sizes";
-import { goDuration } from "../../support/duration";
-import { type Footprint, resources } from "../../support/kubernetes";
-import { parseQuantity } from "../../support/quantity";
-import { mergeValues, type Values } from "../../support/values";
-import { isOn } from "../parts";
-import { GO_MEMORY_SHARE, overrides, queryLimits, serviceAccount, storage, type TracesArgs } from "./common";
-import type { KafkaOptions } from "./options";
+import { goDuration } from "../../../lib/duration";
+import { parseQuantity } from "../../../lib/quantity";
+import { mergeValues, type Values } from "../../../lib/values";
+import { type Footprint, resources } from "../../contracts/kubernetes";
+import { isOn } from "../../contracts/signals";
+import { GO_MEMORY_SHARE, LATE_TRACES, longestSearch, overrides, queryLimits, serviceAccount, storage } from "./common";
+import type { KafkaOptions, TracesSite } from "./options";
+import { TEMPO_SIZES } from "./sizes";
+
+/** Tempo's own default. A trace is returned in one message, and the chart's 4 MiB is less than the largest trace. */
+const GRPC_MESSAGE_BYTES = 16 * 2 ** 20;
 
 const quarterOfLimit = ([, , limit]: Footprint): number => Math.floor(Number(parseQuantity(limit)) / 4);
 
@@ -16,7 +19,7 @@ const asText = (name: string): string =>
 /** Tempo puts the variables into its file as it starts, so the credentials are in no value and no ConfigMap. */
 function credentials({ sasl }: KafkaOptions): Values {
   if (!sasl) return {};
-  const { secret, usernameKey = "username", passwordKey = "password" } = sasl;
+  const { secret, usernameKey, passwordKey } = sasl;
   const variable = (name: string, key: string): Values => ({
     name,
     valueFrom: { secretKeyRef: { name: secret, key } },
@@ -38,10 +41,13 @@ function credentials({ sasl }: KafkaOptions): Values {
 }
 
 /** Values of the `tempo-distributed` chart. No pod has a volume: Kafka holds what is not in the bucket yet. */
-export function distributedValues({ site, store, retention }: TracesArgs, kafka: KafkaOptions): Values {
-  const { address, topic = "tempo-traces", partitions = 3 } = kafka;
-  const { replicas, consumer, worker, light, cache } = SIZES[site.size].tempo.distributed;
+export function distributedValues(site: TracesSite, kafka: KafkaOptions): Values {
+  const { store } = site.traces;
+  const retention = site.retention.traces;
+  const { address, topic, partitions } = kafka;
+  const { replicas, consumer, worker, light, cache } = TEMPO_SIZES[site.size].distributed;
   const { querier, frontend } = queryLimits(site);
+  const wholeRetention = { max_duration: longestSearch(retention) };
   const values = {
     fullnameOverride: "tempo",
     reportingEnabled: false,
@@ -49,6 +55,7 @@ export function distributedValues({ site, store, retention }: TracesArgs, kafka:
     serviceAccount: serviceAccount(store),
     storage: storage(store),
     overrides: overrides(site),
+    server: { grpc_server_max_recv_msg_size: GRPC_MESSAGE_BYTES, grpc_server_max_send_msg_size: GRPC_MESSAGE_BYTES },
     traces: { otlp: { grpc: { enabled: true }, http: { enabled: true } } },
     ingest: {
       kafka: {
@@ -60,10 +67,12 @@ export function distributedValues({ site, store, retention }: TracesArgs, kafka:
       },
     },
     tempo: {
-      // The defaults of these buffers, up to 5 GB, take no account of the pods' limits.
       structuredConfig: {
+        // The defaults of these two buffers, up to 5 GB, take no account of the pods' limits.
         ingest: { kafka: { producer_max_buffered_bytes: quarterOfLimit(light) } },
-        block_builder: { max_consuming_bytes: quarterOfLimit(consumer) },
+        block_builder: { max_consuming_bytes: quarterOfLimit(consumer), ...LATE_TRACES },
+        live_store: LATE_TRACES,
+        query_frontend: { search: wholeRetention },
       },
     },
     distributor: { replicas, resources: resources(light) },
@@ -71,7 +80,7 @@ export function distributedValues({ site, store, retention }: TracesArgs, kafka:
     blockBuilder: { replicas: partitions, resources: resources(consumer) },
     liveStore: { replicas: partitions, resources: resources(consumer) },
     querier: { replicas, resources: resources(worker), config: querier },
-    queryFrontend: { replicas, resources: resources(light), config: frontend },
+    queryFrontend: { replicas, resources: resources(light), config: { ...frontend, metrics: wholeRetention } },
     backendScheduler: {
       resources: resources(light),
       // The chart copies this to the workers, which are what deletes blocks.

@@ -1,15 +1,29 @@
-import { SIZES } from "../../sizes";
-import { goDuration } from "../../support/duration";
-import { resources } from "../../support/kubernetes";
-import { parseQuantity } from "../../support/quantity";
-import type { Values } from "../../support/values";
-import { isOn } from "../parts";
-import { GO_MEMORY_SHARE, overrides, queryLimits, serviceAccount, storage, type TracesArgs } from "./common";
+import { goDuration } from "../../../lib/duration";
+import { parseQuantity } from "../../../lib/quantity";
+import { mergeValues, type Values } from "../../../lib/values";
+import { onStorageNodes, resources, RESTRICTED_CONTAINER } from "../../contracts/kubernetes";
+import { isOn } from "../../contracts/signals";
+import type { Disk } from "../../helm/disks";
+import { GO_MEMORY_SHARE, LATE_TRACES, longestSearch, overrides, queryLimits, serviceAccount, storage } from "./common";
 import { TEMPO_CONFIG_TEMPLATE } from "./config-template";
+import type { TracesSite } from "./options";
+import { TEMPO_SIZES } from "./sizes";
+
+export const TEMPO_DISK: Disk = {
+  option: "traces.diskGiB",
+  claim: (replica) => `storage-tempo-${replica}`,
+  size: ["persistence", "size"],
+  storageClass: ["persistence", "storageClassName"],
+  replicas: ["replicas"],
+  decidedBy: [["persistence"]],
+};
 
 /** Values of the `tempo` chart: one process. The gateway's disk queue holds spans while it restarts. */
-export function monolithicValues({ site, store, retention }: TracesArgs): Values {
-  const { footprint, diskGiB, limits } = SIZES[site.size].tempo;
+export function monolithicValues(site: TracesSite): Values {
+  const { store } = site.traces;
+  const retention = site.retention.traces;
+  const { footprint, limits } = TEMPO_SIZES[site.size];
+  const diskGiB = site.traces.diskGiB ?? TEMPO_SIZES[site.size].diskGiB;
   const { querier, frontend } = queryLimits(site);
   const goMemoryMiB = Math.floor((GO_MEMORY_SHARE * Number(parseQuantity(footprint[2]))) / 2 ** 20);
   return {
@@ -22,15 +36,17 @@ export function monolithicValues({ site, store, retention }: TracesArgs): Values
       memBallastSizeMbs: 0,
       resources: resources(footprint),
       extraEnv: [{ name: "GOMEMLIMIT", value: `${goMemoryMiB}MiB` }],
-      storage: storage(store),
+      securityContext: RESTRICTED_CONTAINER,
+      storage: mergeValues(storage(store), { trace: LATE_TRACES }),
       overrides: overrides(site),
       ingester: { max_block_bytes: limits.blockMiB * 2 ** 20 },
       querier,
-      queryFrontend: frontend,
+      queryFrontend: mergeValues(frontend, { search: { max_duration: longestSearch(retention) } }),
       // Tempo is not ready until it has replayed its write-ahead log. The chart would kill it after a minute of that.
       livenessProbe: { failureThreshold: 30 },
     },
     persistence: { enabled: true, storageClassName: site.storageClass, size: `${diskGiB}Gi` },
+    ...onStorageNodes(site),
     serviceAccount: serviceAccount(store),
     serviceMonitor: { enabled: isOn(site, "metrics") },
   };

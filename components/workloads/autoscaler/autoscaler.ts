@@ -1,23 +1,15 @@
 import * as k8s from "@pulumi/kubernetes";
 import type * as pulumi from "@pulumi/pulumi";
-import { prometheusRule } from "../../observability/alerting/prometheus-rule";
-import { logRuleConfigMap } from "../../observability/logs/rule-config-map";
-import { tenantOfNamespace, type WithTenants } from "../../observability/logs/tenants";
+import { prometheusRule } from "../../support/prometheus-rule";
+import { logRuleConfigMap } from "../../contracts/log-rules";
+import { tenantOfNamespace } from "../../contracts/tenants";
+import { parseArgs } from "../../support/args";
 import { Component } from "../../support/component";
-import { MONITORING_NAMESPACE } from "../../support/kubernetes";
+import { MONITORING_NAMESPACE } from "../../contracts/kubernetes";
 import { hpaSpec } from "./hpa";
 import { rulesName } from "./names";
-import { autoscalerProblems } from "./problems";
+import { type AutoscalerArgs, autoscalerArgs, autoscalerConflicts } from "./options";
 import { logRules, metricRules, RULE_INTERVAL } from "./rules";
-import type { AutoscalerSpec } from "./spec";
-
-export interface AutoscalerArgs extends AutoscalerSpec {
-  /**
-   * The stack's `logs`, if it has tenants: a value from logs is read in the tenant that holds the namespace.
-   * @default no tenants
-   */
-  logs?: WithTenants["logs"];
-}
 
 /**
  * Scales a Deployment on CPU, memory, its own metrics, a PromQL query or a value in its logs.
@@ -33,9 +25,7 @@ export class Autoscaler extends Component {
 
   constructor(name: string, args: AutoscalerArgs, opts?: pulumi.ComponentResourceOptions) {
     super("workloads:Autoscaler", name, opts);
-    const { logs = {}, ...spec } = args;
-    const problems = [...autoscalerProblems(spec)].map(([path, message]) => `${name}: ${path.join(".")} ${message}`);
-    if (problems.length > 0) throw new Error(problems.join("\n"));
+    const { logs, ...spec } = parseArgs(name, autoscalerArgs, args, autoscalerConflicts);
 
     const group = { name: rulesName(spec), interval: RULE_INTERVAL };
     const tenant = tenantOfNamespace({ logs }, spec.namespace);

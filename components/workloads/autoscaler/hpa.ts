@@ -1,10 +1,11 @@
 import type * as k8s from "@pulumi/kubernetes";
-import { toSeconds } from "../../support/duration";
+import { type Duration, toSeconds } from "../../../lib/duration";
 import { servedName } from "./names";
-import type { AutoscalerSpec } from "./spec";
+import type { AutoscalerOptions } from "./options";
 
 type HpaSpec = k8s.types.input.autoscaling.v2.HorizontalPodAutoscalerSpec;
 type MetricSpec = k8s.types.input.autoscaling.v2.MetricSpec;
+type ScalingRules = k8s.types.input.autoscaling.v2.HPAScalingRules;
 
 /** As the API server spells it, so that a refresh shows no difference: 0.5 is `500m`, and 2000 is `2k`. */
 export function quantity(value: number): string {
@@ -14,14 +15,14 @@ export function quantity(value: number): string {
   return `${digits}${suffixes[index]}`;
 }
 
-function metricSpecs(spec: AutoscalerSpec): MetricSpec[] {
+function metricSpecs(spec: AutoscalerOptions): MetricSpec[] {
   const resources = (["cpu", "memory"] as const)
     .filter((name) => spec[name] !== undefined)
     .map((name) => ({
       type: "Resource",
       resource: { name, target: { type: "Utilization", averageUtilization: spec[name] } },
     }));
-  const recorded = (spec.metrics ?? []).map((metric) => {
+  const recorded = spec.metrics.map((metric) => {
     const source = {
       metric: { name: servedName(spec, metric) },
       target: { type: "AverageValue", averageValue: quantity(metric.target) },
@@ -31,31 +32,27 @@ function metricSpecs(spec: AutoscalerSpec): MetricSpec[] {
   return [...resources, ...recorded];
 }
 
-export function hpaSpec(spec: AutoscalerSpec): HpaSpec {
-  const { up = "1m", down = "5m" } = spec.stabilization ?? {};
+/** A step a minute, since a rate or a quantile takes that long to show the last step's effect. */
+function scaling(stabilization: Duration, step: { percent: number; pods: number }): ScalingRules {
+  return {
+    stabilizationWindowSeconds: Math.ceil(toSeconds(stabilization)),
+    selectPolicy: "Max",
+    policies: [
+      { type: "Percent", value: step.percent, periodSeconds: 60 },
+      { type: "Pods", value: step.pods, periodSeconds: 60 },
+    ],
+  };
+}
+
+export function hpaSpec(spec: AutoscalerOptions): HpaSpec {
   return {
     scaleTargetRef: { apiVersion: "apps/v1", kind: "Deployment", name: spec.deployment },
-    minReplicas: spec.minReplicas ?? 1,
+    minReplicas: spec.minReplicas,
     maxReplicas: spec.maxReplicas,
     metrics: metricSpecs(spec),
-    // A step a minute, since a rate or a quantile takes that long to show the last step's effect.
     behavior: {
-      scaleUp: {
-        stabilizationWindowSeconds: Math.ceil(toSeconds(up)),
-        selectPolicy: "Max",
-        policies: [
-          { type: "Percent", value: 100, periodSeconds: 60 },
-          { type: "Pods", value: 4, periodSeconds: 60 },
-        ],
-      },
-      scaleDown: {
-        stabilizationWindowSeconds: Math.ceil(toSeconds(down)),
-        selectPolicy: "Max",
-        policies: [
-          { type: "Percent", value: 25, periodSeconds: 60 },
-          { type: "Pods", value: 1, periodSeconds: 60 },
-        ],
-      },
+      scaleUp: scaling(spec.stabilization.up, { percent: 100, pods: 4 }),
+      scaleDown: scaling(spec.stabilization.down, { percent: 25, pods: 1 }),
     },
   };
 }

@@ -1,2 +1,3 @@
-export { Autoscaler, type AutoscalerArgs } from "./autoscaler";
-export type { AutoscalerMetric, AutoscalerSpec, GaugeMetric, LogMetric, QueryMetric, RateMetric } from "./spec";
+export { Autoscaler } from "./autoscaler";
+export type { AutoscalerMetric, GaugeMetric, LogMetric, QueryMetric, RateMetric } from "./metric-options";
+export type { AutoscalerArgs, AutoscalerSpec } from "./options";

@@ -1,9 +1,4 @@
-import {
-  COLLECTOR_METRICS,
-  IN_STACK,
-  LOKI_METRICS,
-  STACK_TARGETS,
-} from "../../observability/alerting/stack-health/metrics";
+import { COLLECTOR_METRICS, IN_STACK, LOKI_METRICS, STACK_TARGETS } from "../../contracts/stack-metrics";
 
 const { agent, gateway, fargateLogs, collectors, loki } = STACK_TARGETS;
 const { sent, refused, sendFailed, enqueueFailed, queueSize, queueCapacity } = COLLECTOR_METRICS;

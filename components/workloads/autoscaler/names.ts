@@ -1,5 +1,6 @@
-import { escapeRegex } from "../../support/escape";
-import type { AutoscalerMetric, AutoscalerSpec } from "./spec";
+import { escapeRegex } from "../../../lib/escape";
+import type { Metric } from "./metric-options";
+import type { AutoscalerOptions } from "./options";
 
 /** How the names of recorded series start. The metrics APIs serve the first two under the same names. */
 export const SERIES_PREFIX = {
@@ -14,11 +15,12 @@ export function seriesName(kind: keyof typeof SERIES_PREFIX, deployment: string,
 }
 
 /** The series that the HorizontalPodAutoscaler reads. */
-export const servedName = ({ deployment }: AutoscalerSpec, metric: AutoscalerMetric): string =>
+export const servedName = ({ deployment }: AutoscalerOptions, metric: Metric): string =>
   seriesName("query" in metric ? "external" : "pods", deployment, metric.name);
 
 /** Of the rule objects, which share one namespace. A namespace's name has no dot, so these are distinct too. */
-export const rulesName = ({ namespace, deployment }: AutoscalerSpec): string => `autoscaler.${namespace}.${deployment}`;
+export const rulesName = ({ namespace, deployment }: AutoscalerOptions): string =>
+  `autoscaler.${namespace}.${deployment}`;
 
 /** Kubernetes writes a template's hash and a pod's suffix in these characters. */
 const GENERATED = "bcdfghjklmnpqrstvwxz2456789";

@@ -1,23 +1,18 @@
-import { type Duration, prometheusDuration } from "../../support/duration";
-import { selector } from "../slo/selectors";
-import type { LabelMatchers } from "../slo/spec";
+import { prometheusDuration } from "../../../lib/duration";
+import type { Recording } from "../../contracts/alerts";
+import type { LabelMatchers } from "../shared/matchers";
+import { selector } from "../shared/selectors";
 import { podsWithDelivery } from "./log-delivery";
+import type { Metric } from "./metric-options";
 import { podPattern, seriesName, servedName } from "./names";
-import type { AutoscalerMetric, AutoscalerSpec, GaugeMetric, LogMetric, RateMetric } from "./spec";
+import type { AutoscalerOptions } from "./options";
 
 export const RULE_INTERVAL = "30s";
 /** Three evaluations. A ruler that dies marks nothing as stale, and its last value must not stand for five minutes. */
 const FRESH = "90s";
 
-export interface RecordingRule {
-  record: string;
-  expr: string;
-  labels: Record<string, string>;
-}
-
 const quote = (text: string): string => JSON.stringify(text);
-const windowOf = ({ window = "2m" }: { window?: Duration }): Duration => prometheusDuration(window);
-const podMatchers = ({ namespace, deployment }: AutoscalerSpec): string =>
+const podMatchers = ({ namespace, deployment }: AutoscalerOptions): string =>
   `namespace=${quote(namespace)}, pod=~${quote(podPattern(deployment))}`;
 
 /** Drops NaN, which would be served as zero, and infinity. */
@@ -27,23 +22,20 @@ const finite = (expression: string): string => `clamp_min(${expression} < +Inf >
 const perPod = (expression: string): string =>
   finite(`max by (namespace, pod) (sum by (namespace, pod, job) (${expression}))`);
 
-function seriesOf({ namespace, deployment }: AutoscalerSpec, name: string, matchers: LabelMatchers = {}): string {
+function seriesOf({ namespace, deployment }: AutoscalerOptions, name: string, matchers: LabelMatchers = {}): string {
   return selector(name, { namespace, pod: { regex: podPattern(deployment) } }, matchers);
 }
 
 /** Many clients make a counter at its first request, so a scraped pod that lacks what its fellows have is idle. */
-function rateExpression(spec: AutoscalerSpec, metric: RateMetric): string {
+function rateExpression(spec: AutoscalerOptions, metric: Metric<"rate">): string {
   const series = seriesOf(spec, metric.rate, metric.matchers);
   const scraped = `min by (namespace, pod) (up{${podMatchers(spec)}}) == 1`;
   const idle = `0 * (${scraped}) unless on (pod) ${series} and on () last_over_time(${series}[1h])`;
-  return `${perPod(`rate(${series}[${windowOf(metric)}])`)}\nor (${idle})`;
+  return `${perPod(`rate(${series}[${prometheusDuration(metric.window)}])`)}\nor (${idle})`;
 }
 
-const gaugeExpression = (spec: AutoscalerSpec, { gauge, matchers }: GaugeMetric): string =>
-  perPod(seriesOf(spec, gauge, matchers));
-
 /** Loki's value for each pod. Silence counts as zero only where everything says that a line would have been seen. */
-function logExpression(spec: AutoscalerSpec, metric: LogMetric, tenant: string): string {
+function logExpression(spec: AutoscalerOptions, metric: Metric<"logField">, tenant: string): string {
   const recorded = (pod: string, range: string): string =>
     `last_over_time(${seriesName("logs", spec.deployment, metric.name)}{namespace=${quote(spec.namespace)}, ${pod}}[${range}])`;
   const values = recorded('pod!=""', FRESH);
@@ -58,32 +50,28 @@ function logExpression(spec: AutoscalerSpec, metric: LogMetric, tenant: string):
   return `${finite(`max by (namespace, pod) (${values})`)}\nor (\n${idle.join("\n")}\n)`;
 }
 
-function expressionOf(spec: AutoscalerSpec, metric: AutoscalerMetric, tenant: string): string {
+function expressionOf(spec: AutoscalerOptions, metric: Metric, tenant: string): string {
   if ("rate" in metric) return rateExpression(spec, metric);
-  if ("gauge" in metric) return gaugeExpression(spec, metric);
+  if ("gauge" in metric) return perPod(seriesOf(spec, metric.gauge, metric.matchers));
   if ("logField" in metric) return logExpression(spec, metric, tenant);
   // On lines of its own, since it may end in a comment.
   return finite(`sum(\n${metric.query.trim()}\n)`);
 }
 
 /** Prometheus's rules: for each metric, the series that the HorizontalPodAutoscaler reads. */
-export function metricRules(spec: AutoscalerSpec, tenant: string): RecordingRule[] {
-  return (spec.metrics ?? []).map((metric) => ({
+export function metricRules(spec: AutoscalerOptions, tenant: string): Recording[] {
+  return spec.metrics.map((metric) => ({
     record: servedName(spec, metric),
     expr: expressionOf(spec, metric, tenant),
     labels: { namespace: spec.namespace },
   }));
 }
 
-export const keysOf = ({ logField }: LogMetric): string[] =>
-  typeof logField === "string" ? logField.split(".") : logField;
-
-function quantileQuery({ namespace, deployment }: AutoscalerSpec, metric: LogMetric): string {
-  const { app, container, quantile = 0.95 } = metric;
+function quantileQuery({ namespace, deployment }: AutoscalerOptions, metric: Metric<"logField">): string {
+  const { app, container, quantile, logField: keys } = metric;
   const stream = Object.entries({ namespace, app, container }).flatMap(([label, value]) =>
     value === undefined ? [] : `${label}=${quote(value)}`,
   );
-  const keys = keysOf(metric);
   const plain = keys.every((key) => /^[A-Za-z_]\w*$/.test(key));
   const path = plain ? keys.join(".") : keys.map((key) => `["${key}"]`).join("");
   const samples = [
@@ -95,12 +83,12 @@ function quantileQuery({ namespace, deployment }: AutoscalerSpec, metric: LogMet
     '__error__=""',
   ].join(" | ");
   // The series with no pod shows that this very query ran and that its result arrived.
-  return `quantile_over_time(${quantile}, ${samples} [${windowOf(metric)}]) by (namespace, pod) or vector(0)`;
+  return `quantile_over_time(${quantile}, ${samples} [${prometheusDuration(metric.window)}]) by (namespace, pod) or vector(0)`;
 }
 
 /** Loki's rules. Its ruler writes their results to every Prometheus replica. */
-export function logRules(spec: AutoscalerSpec): RecordingRule[] {
-  return (spec.metrics ?? [])
+export function logRules(spec: AutoscalerOptions): Recording[] {
+  return spec.metrics
     .filter((metric) => "logField" in metric)
     .map((metric) => ({
       record: seriesName("logs", spec.deployment, metric.name),

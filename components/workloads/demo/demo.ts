@@ -1,13 +1,15 @@
 import * as k8s from "@pulumi/kubernetes";
 import type * as pulumi from "@pulumi/pulumi";
-import { mirroredImage, type Mirrors } from "../../mirrors";
-import { installs, isOn, type Parts, type Switch } from "../../observability/parts";
+import { installs, isOn, type Parts } from "../../contracts/signals";
+import { mirroredImage } from "../../helm/mirrors";
+import { parseArgs } from "../../support/args";
 import { Component } from "../../support/component";
-import { Autoscaler, type AutoscalerArgs, type AutoscalerSpec } from "../autoscaler";
+import { Autoscaler, type AutoscalerMetric, type AutoscalerSpec } from "../autoscaler";
 import { CronJob, type CronJobArgs } from "../jobs";
 import { retentionProblem } from "../slo/problems";
-import { Slo, type SloArgs } from "../slo/slo";
+import { Slo } from "../slo/slo";
 import { CODE_CONFIG_MAP, CODE_PATH, commandOf, NODE_IMAGE, NODE_USER, readCode } from "./code";
+import { type DemoArgs, demoArgs } from "./options";
 import { DEMO_APPS, DEMO_NAMESPACE } from "./placement";
 import { type DemoService, deploymentOf, serviceOf, urlOf } from "./service";
 
@@ -42,35 +44,21 @@ const TRAFFIC: CronJobArgs = {
   ttlAfterFinished: "2m",
 };
 
-/** The backend is the one that scales, because more pods on Fargate would cost more. */
-const SCALING: AutoscalerSpec = {
-  deployment: DEMO_APPS.backend,
-  namespace: DEMO_NAMESPACE,
-  maxReplicas: 4,
-  metrics: [
-    { name: "requests_per_second", rate: "http_requests_total", target: 5 },
-    { name: "response_time_p95_ms", logField: "response_time_ms", quantile: 0.95, app: DEMO_APPS.backend, target: 500 },
-  ],
+const REQUESTS: AutoscalerMetric = { name: "requests_per_second", rate: "http_requests_total", target: 5 };
+const P95: AutoscalerMetric = {
+  name: "response_time_p95_ms",
+  logField: "response_time_ms",
+  quantile: 0.95,
+  app: DEMO_APPS.backend,
+  target: 500,
 };
 
-/** Scales on what the stack can serve. Starting Node takes several times the small request, hence the high CPU target. */
+/** Scales the backend, because more pods on Fargate would cost more, and on what the stack can serve. */
 function scalingFor(parts: Parts): AutoscalerSpec {
-  const { metrics = [], ...target } = SCALING;
-  if (!installs(parts, "metricsAdapter")) return { ...target, cpu: 400 };
-  return { ...target, metrics: metrics.filter((metric) => isOn(parts, "logs") || !("logField" in metric)) };
-}
-
-/** Give it the stack's `metrics`, `logs`, `traces` and `install`, and it uses only the parts that are there. */
-export interface DemoArgs extends Pick<SloArgs, "retention" | "alerts">, Parts {
-  logs?: AutoscalerArgs["logs"] & Switch;
-  /** Where the Node.js image comes from. */
-  mirrors?: Mirrors;
-  /**
-   * What holds `DEMO_FARGATE_PROFILE`. The frontend waits for it, since a pod made before its profile stays on EC2.
-   * @default everything runs on EC2
-   * @example new Fargate("fargate", { cluster, subnets, profiles: [DEMO_FARGATE_PROFILE] })
-   */
-  fargate?: pulumi.Resource;
+  const backend = { deployment: DEMO_APPS.backend, namespace: DEMO_NAMESPACE, maxReplicas: 4 };
+  // Starting Node takes several times the small request, hence the high CPU target.
+  if (!installs(parts, "metricsAdapter")) return { ...backend, cpu: 400 };
+  return { ...backend, metrics: isOn(parts, "logs") ? [REQUESTS, P95] : [REQUESTS] };
 }
 
 /**
@@ -87,11 +75,13 @@ export class Demo extends Component {
 
   constructor(name: string, args: DemoArgs = {}, opts?: pulumi.ComponentResourceOptions) {
     super("workloads:Demo", name, opts);
-    const { fargate, retention, alerts, logs } = args;
-    const { files, checksum } = readCode(isOn(args, "traces"));
-    const image = mirroredImage(NODE_IMAGE, args.mirrors);
+    const { fargate, retention, alerts, mirrors, ...parts } = parseArgs(name, demoArgs, args);
+    const { files, checksum } = readCode(isOn(parts, "traces"));
+    const image = mirroredImage(NODE_IMAGE, mirrors);
 
-    this.namespace = new k8s.core.v1.Namespace(name, { metadata: { name: DEMO_NAMESPACE } }, this.child());
+    // Kubernetes cannot finish deleting a namespace while a metrics API is down, and those are removed after this.
+    const metadata = { name: DEMO_NAMESPACE, annotations: { "pulumi.com/skipAwait": "true" } };
+    this.namespace = new k8s.core.v1.Namespace(name, { metadata }, this.child());
     const code = new k8s.core.v1.ConfigMap(
       `${name}-code`,
       { metadata: { name: CODE_CONFIG_MAP, namespace: DEMO_NAMESPACE }, data: files },
@@ -102,15 +92,16 @@ export class Demo extends Component {
 
     this.traffic = new CronJob(
       `${name}-traffic`,
-      { ...TRAFFIC, image, pushgateway: installs(args, "pushgateway") },
+      { ...TRAFFIC, image, pushgateway: installs(parts, "pushgateway") },
       this.child({ dependsOn: [code, frontend] }),
     );
     this.autoscaler = new Autoscaler(
       `${name}-backend`,
-      { ...scalingFor(args), logs },
+      { ...scalingFor(parts), logs: parts.logs },
       this.child({ dependsOn: [backend] }),
     );
-    if (isOn(args, "metrics") && isOn(args, "traces") && (!retention || !retentionProblem(retention))) {
+    const keepsEnough = retention === undefined || retentionProblem(retention) === undefined;
+    if (isOn(parts, "metrics") && isOn(parts, "traces") && keepsEnough) {
       const objective = { name: "demo-availability", service: DEMO_APPS.frontend, objective: 99 };
       this.slo = new Slo(
         `${name}-availability`,

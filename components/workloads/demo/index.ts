@@ -1,2 +1,3 @@
-export { Demo, type DemoArgs } from "./demo";
+export { Demo } from "./demo";
+export type { DemoArgs } from "./options";
 export { DEMO_FARGATE_PROFILE } from "./placement";

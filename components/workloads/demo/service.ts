@@ -1,6 +1,6 @@
 import type * as k8s from "@pulumi/kubernetes";
-import { GATEWAY } from "../../observability/collectors/addresses";
-import { httpUrl, RESTRICTED_CONTAINER } from "../../support/kubernetes";
+import { GATEWAY } from "../../contracts/addresses";
+import { httpUrl, RESTRICTED_CONTAINER } from "../../contracts/kubernetes";
 import { CODE_CONFIG_MAP, CODE_PATH, commandOf, NODE_IMAGE, NODE_USER } from "./code";
 import { DEMO_APPS, DEMO_NAMESPACE, demoLabels } from "./placement";
 

@@ -1,8 +1,9 @@
 import * as k8s from "@pulumi/kubernetes";
 import type * as pulumi from "@pulumi/pulumi";
+import { parseArgs } from "../../support/args";
 import { Component } from "../../support/component";
-import type { CronJobArgs } from "./args";
-import { cronJobProblems, refuse } from "./problems";
+import { runConflicts } from "./conflicts";
+import { type CronJobArgs, cronJobArgs } from "./options";
 import { jobSpec, metadataOf, wholeSeconds } from "./spec";
 
 /**
@@ -14,19 +15,18 @@ export class CronJob extends Component {
 
   constructor(name: string, args: CronJobArgs, opts?: pulumi.ComponentResourceOptions) {
     super("workloads:CronJob", name, opts);
-    const { name: jobName = name, timeZone = "Etc/UTC", concurrencyPolicy = "Forbid", history } = args;
-    refuse(name, cronJobProblems(jobName, args));
+    const options = parseArgs(name, cronJobArgs, { ...args, name: args.name ?? name }, runConflicts);
 
-    const metadata = metadataOf(jobName, args);
+    const metadata = metadataOf(options);
     const spec = {
-      schedule: args.schedule.trim(),
-      timeZone,
-      concurrencyPolicy,
-      suspend: args.suspend ?? false,
-      startingDeadlineSeconds: wholeSeconds(args.startingDeadline ?? "10m"),
-      successfulJobsHistoryLimit: history?.successful ?? 1,
-      failedJobsHistoryLimit: history?.failed ?? 3,
-      jobTemplate: { metadata: { labels: metadata.labels }, spec: jobSpec(jobName, args) },
+      schedule: options.schedule,
+      timeZone: options.timeZone,
+      concurrencyPolicy: options.concurrencyPolicy,
+      suspend: options.suspend,
+      startingDeadlineSeconds: wholeSeconds(options.startingDeadline),
+      successfulJobsHistoryLimit: options.history.successful,
+      failedJobsHistoryLimit: options.history.failed,
+      jobTemplate: { metadata: { labels: metadata.labels }, spec: jobSpec(options) },
     };
     this.cronJob = new k8s.batch.v1.CronJob(name, { metadata, spec }, this.child());
     this.registerOutputs();

@@ -1,3 +1,3 @@
-export type { CronJobArgs, JobArgs, JobResources, JobVolume, RunArgs, SecretKey } from "./args";
+export type { CronJobArgs, JobArgs, JobResources, JobVolume, RunArgs, SecretKey } from "./options";
 export { CronJob } from "./cron-job";
 export { Job } from "./job";

@@ -1,9 +1,10 @@
 import * as k8s from "@pulumi/kubernetes";
 import type * as pulumi from "@pulumi/pulumi";
+import { parseArgs } from "../../support/args";
 import { Component } from "../../support/component";
-import type { JobArgs } from "./args";
-import { refuse, runProblems } from "./problems";
-import { deadlineSeconds, jobSpec, metadataOf } from "./spec";
+import { runConflicts } from "./conflicts";
+import { type JobArgs, jobArgs } from "./options";
+import { jobSpec, metadataOf, wholeSeconds } from "./spec";
 
 /** Time for pods to stop after the deadline, so that Pulumi reports the Job's own failure and not a timeout. */
 const GRACE_SECONDS = 300;
@@ -18,14 +19,13 @@ export class Job extends Component {
 
   constructor(name: string, args: JobArgs, opts?: pulumi.ComponentResourceOptions) {
     super("workloads:Job", name, opts);
-    const { name: jobName = name, wait = true } = args;
-    refuse(name, runProblems(jobName, args));
+    const options = parseArgs(name, jobArgs, { ...args, name: args.name ?? name }, runConflicts);
 
-    const annotations = { [wait ? "pulumi.com/replaceUnready" : "pulumi.com/skipAwait"]: "true" };
-    const timeout = `${deadlineSeconds(args) + GRACE_SECONDS}s`;
+    const annotations = { [options.wait ? "pulumi.com/replaceUnready" : "pulumi.com/skipAwait"]: "true" };
+    const timeout = `${wholeSeconds(options.deadline) + GRACE_SECONDS}s`;
     this.job = new k8s.batch.v1.Job(
       name,
-      { metadata: { ...metadataOf(jobName, args), annotations }, spec: jobSpec(jobName, args) },
+      { metadata: { ...metadataOf(options), annotations }, spec: jobSpec(options) },
       // The template is immutable, and the object to patch is usually gone. Deleting first keeps two runs apart.
       this.child({
         replaceOnChanges: ["*"],

@@ -1,10 +1,9 @@
-import { FIELDS, isUnrestricted, MACROS, selected } from "../../support/cron";
+import { FIELDS, isUnrestricted, MACROS, selected } from "../../../lib/cron";
 
 const LONGEST_MONTHS = [31, 29, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31];
 
 /** Why a CronJob cannot have this schedule, as the rest of a sentence. */
-export function scheduleProblem(schedule: string): string | undefined {
-  const text = schedule.trim();
+export function scheduleProblem(text: string): string | undefined {
   if (/TZ=/i.test(text)) return "names a time zone. Move that to timeZone.";
   if (text.startsWith("@"))
     return MACROS.has(text) ? undefined : `is not one of ${[...MACROS.keys()].join(", ")}. Use one, or five fields.`;

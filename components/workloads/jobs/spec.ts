@@ -1,35 +1,17 @@
 import type * as k8s from "@pulumi/kubernetes";
-import type * as pulumi from "@pulumi/pulumi";
-import { GATEWAY } from "../../observability/collectors/addresses";
-import { PUSHGATEWAY } from "../../observability/metrics/addresses";
-import { type Duration, toSeconds } from "../../support/duration";
-import { httpUrl, RESTRICTED_CONTAINER } from "../../support/kubernetes";
-import type { JobResources, JobVolume, RunArgs } from "./args";
-
-const NOBODY = 65534;
+import { type Duration, toSeconds } from "../../../lib/duration";
+import { GATEWAY, PUSHGATEWAY } from "../../contracts/addresses";
+import { httpUrl, RESTRICTED_CONTAINER } from "../../contracts/kubernetes";
+import type { JobVolume, RunOptions } from "./options";
 
 export const wholeSeconds = (duration: Duration): number => Math.ceil(toSeconds(duration));
 
-export const deadlineSeconds = ({ deadline = "30m" }: RunArgs): number => wholeSeconds(deadline);
-
-export function requestsOf({ resources }: RunArgs): Required<JobResources> {
-  return { cpu: resources?.cpu ?? "250m", memory: resources?.memory ?? "256Mi" };
-}
-
-const labelsOf = (name: string, { labels }: RunArgs): Record<string, pulumi.Input<string>> => ({
-  "app.kubernetes.io/name": name,
-  ...labels,
-});
-
-export function metadataOf(name: string, args: RunArgs): k8s.types.input.meta.v1.ObjectMeta {
-  return { name, namespace: args.namespace ?? "default", labels: labelsOf(name, args) };
+export function metadataOf({ name, namespace, labels }: RunOptions): k8s.types.input.meta.v1.ObjectMeta {
+  return { name, namespace, labels: { "app.kubernetes.io/name": name, ...labels } };
 }
 
 /** `$(NAME)` sees only earlier variables, so the user's plain values come last. */
-function variables(
-  name: string,
-  { env = {}, secretEnv = {}, pushgateway = true }: RunArgs,
-): k8s.types.input.core.v1.EnvVar[] {
+function variables({ name, env, secretEnv, pushgateway }: RunOptions): k8s.types.input.core.v1.EnvVar[] {
   const defaults = {
     OTEL_EXPORTER_OTLP_ENDPOINT: httpUrl(GATEWAY.otlpHttp),
     OTEL_EXPORTER_OTLP_PROTOCOL: "http/protobuf",
@@ -53,7 +35,7 @@ function variables(
 export const mountPath = (path: string): string => path.replace(/(?<=.)\/+$/, "");
 
 /** Sorted, so that reordering the arguments does not run a Job again. */
-function mounts({ volumes = {}, secretFiles = {} }: RunArgs): [string, JobVolume][] {
+function mounts({ volumes, secretFiles }: RunOptions): [string, JobVolume][] {
   const byPath = new Map<string, JobVolume>([["/tmp", { emptyDir: {} }]]);
   for (const [path, volume] of Object.entries(volumes)) byPath.set(mountPath(path), volume);
   for (const [path, secretName] of Object.entries(secretFiles))
@@ -61,15 +43,14 @@ function mounts({ volumes = {}, secretFiles = {} }: RunArgs): [string, JobVolume
   return [...byPath].sort(([a], [b]) => (a < b ? -1 : 1));
 }
 
-function podSpec(name: string, args: RunArgs): k8s.types.input.core.v1.PodSpec {
-  const { user = NOBODY, readOnlyRootFilesystem = true, serviceAccount, limits } = args;
-  const requests = requestsOf(args);
-  const volumes = mounts(args).map(([path, { readOnly, subPath, ...source }], index) => ({
+function podSpec(options: RunOptions): k8s.types.input.core.v1.PodSpec {
+  const { user, readOnlyRootFilesystem, serviceAccount, resources: requests, limits } = options;
+  const volumes = mounts(options).map(([path, { readOnly, subPath, ...source }], index) => ({
     volume: { ...source, name: `volume-${index}` },
     mount: { name: `volume-${index}`, mountPath: path, readOnly, subPath },
   }));
   return {
-    restartPolicy: "Never",
+    restartPolicy: options.restartPolicy,
     serviceAccountName: serviceAccount,
     automountServiceAccountToken: serviceAccount !== undefined,
     // A numeric user lets an image that names none, or names one in words, pass runAsNonRoot.
@@ -83,14 +64,11 @@ function podSpec(name: string, args: RunArgs): k8s.types.input.core.v1.PodSpec {
     containers: [
       {
         name: "main",
-        image: args.image,
-        command: args.command,
-        env: variables(name, args),
-        envFrom: args.envFromSecrets?.map((secret) => ({ secretRef: { name: secret } })),
-        resources: {
-          requests,
-          limits: { cpu: limits?.cpu ?? requests.cpu, memory: limits?.memory ?? requests.memory },
-        },
+        image: options.image,
+        command: options.command,
+        env: variables(options),
+        envFrom: options.envFromSecrets?.map((secret) => ({ secretRef: { name: secret } })),
+        resources: { requests, limits: { cpu: limits.cpu ?? requests.cpu, memory: limits.memory ?? requests.memory } },
         securityContext: { ...RESTRICTED_CONTAINER, readOnlyRootFilesystem },
         terminationMessagePolicy: "FallbackToLogsOnError",
         volumeMounts: volumes.map(({ mount }) => mount),
@@ -100,14 +78,13 @@ function podSpec(name: string, args: RunArgs): k8s.types.input.core.v1.PodSpec {
   };
 }
 
-export function jobSpec(name: string, args: RunArgs): k8s.types.input.batch.v1.JobSpec {
-  const { backoffLimit = 2, ttlAfterFinished = "5m", completions = 1, parallelism = 1 } = args;
+export function jobSpec(options: RunOptions): k8s.types.input.batch.v1.JobSpec {
   return {
-    backoffLimit,
-    activeDeadlineSeconds: deadlineSeconds(args),
-    ttlSecondsAfterFinished: wholeSeconds(ttlAfterFinished),
-    completions,
-    parallelism,
-    template: { metadata: { labels: labelsOf(name, args) }, spec: podSpec(name, args) },
+    backoffLimit: options.backoffLimit,
+    activeDeadlineSeconds: wholeSeconds(options.deadline),
+    ttlSecondsAfterFinished: wholeSeconds(options.ttlAfterFinished),
+    completions: options.completions,
+    parallelism: options.parallelism,
+    template: { metadata: { labels: metadataOf(options).labels }, spec: podSpec(options) },
   };
 }

@@ -1,6 +1,6 @@
-import { DAY, type Duration, toSeconds } from "../../support/duration";
-import { tidy } from "./indicator";
+import { DAY, type Duration, toSeconds } from "../../../lib/duration";
 import type { SloWindow } from "./metrics";
+import { tidy } from "./numbers";
 
 /** A share of a 30-day budget, spent within `long`. `short` shows that it is still being spent. */
 export interface Burn {

@@ -1,7 +1,9 @@
-import { SPAN_METRICS } from "../../observability/collectors/traces/span-metrics";
-import { escapeRegex } from "../../support/escape";
-import { selector } from "./selectors";
-import type { LabelMatchers, SloSpec } from "./spec";
+import { escapeRegex } from "../../../lib/escape";
+import { SPAN_METRICS } from "../../contracts/span-metrics";
+import type { LabelMatchers } from "../shared/matchers";
+import { selector } from "../shared/selectors";
+import { milliseconds, tidy } from "./numbers";
+import type { SloOptions } from "./options";
 
 /** How an SLO is measured, in PromQL. Each rate is one series with no labels, or none. */
 export interface Indicator {
@@ -11,43 +13,32 @@ export interface Indicator {
   unjudged?: string;
 }
 
-/** Drops the noise of binary fractions: 100 - 99.9 is 0.1. */
-export const tidy = (value: number): number => Number(value.toPrecision(10));
-
-const MILLISECONDS: Record<string, number> = { ms: 1, s: 1000, m: 60_000 };
-
-/** Unlike `parseDuration` it keeps fractions of a millisecond, which buckets have. NaN if the text is no latency. */
-export function milliseconds(latency: string): number {
-  const [, amount, unit = ""] = /^(\d*\.?\d+) ?(ms|s|m)$/.exec(latency) ?? [];
-  return tidy(Number(amount) * (MILLISECONDS[unit] ?? NaN));
-}
-
 const rate = (series: string): string => `rate(${series}[5m])`;
 
-function scopeOf({ service, namespace, counter, histogram, matchers = {} }: SloSpec): LabelMatchers[] {
-  if (counter ?? histogram) return [{ namespace, ...matchers }];
+function scopeOf({ service, namespace, counter, histogram, matchers = {} }: SloOptions): LabelMatchers {
+  if (counter ?? histogram) return { namespace, ...matchers };
   const { labels, serverKind } = SPAN_METRICS;
   const served = { [labels.kind]: { regex: `${serverKind}|SPAN_KIND_CONSUMER` } };
-  return [{ [labels.service]: service, [labels.namespace]: namespace, ...served, ...matchers }];
+  return { [labels.service]: service, [labels.namespace]: namespace, ...served, ...matchers };
 }
 
-function availability(spec: SloSpec): Indicator {
+function availability(spec: SloOptions): Indicator {
   const { calls, labels, errorStatus } = SPAN_METRICS;
   const counter = spec.counter ?? { name: calls, errors: { [labels.status]: errorStatus } };
   const scope = scopeOf(spec);
   return {
-    requests: `sum(${rate(selector(counter.name, ...scope))})`,
-    errors: `sum(${rate(selector(counter.errorCounter ?? counter.name, ...scope, counter.errors ?? {}))})`,
+    requests: `sum(${rate(selector(counter.name, scope))})`,
+    errors: `sum(${rate(selector(counter.errorCounter ?? counter.name, scope, counter.errors))})`,
   };
 }
 
-function latency(spec: SloSpec, threshold: string): Indicator {
+function latency(spec: SloOptions, threshold: string): Indicator {
   const { name, unit } = spec.histogram ?? { name: SPAN_METRICS.duration };
   const bound = tidy(milliseconds(threshold) / (unit === "milliseconds" ? 1 : 1000));
   // Prometheus 3 stores a scraped bound of 1 as "1.0", and a pushed one as it was sent.
   const le = { regex: Number.isInteger(bound) ? `${bound}(\\.0)?` : escapeRegex(String(bound)) };
-  const all = selector(`${name}_count`, ...scopeOf(spec));
-  const fast = selector(`${name}_bucket`, ...scopeOf(spec), { le });
+  const all = selector(`${name}_count`, scopeOf(spec));
+  const fast = selector(`${name}_bucket`, scopeOf(spec), { le });
   return {
     requests: `sum(${rate(all)})`,
     // Series by series, so that a pod without the bucket does not have all its requests called slow.
@@ -56,5 +47,5 @@ function latency(spec: SloSpec, threshold: string): Indicator {
   };
 }
 
-export const indicatorOf = (spec: SloSpec): Indicator =>
+export const indicatorOf = (spec: SloOptions): Indicator =>
   spec.latency === undefined ? availability(spec) : latency(spec, spec.latency);

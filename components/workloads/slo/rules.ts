@@ -1,35 +1,38 @@
-import type { Alert, Recording, RuleGroup } from "../../observability/alerting/rules";
-import { type Duration, prometheusDuration, toSeconds } from "../../support/duration";
+import type { Alert, Recording, RuleGroup } from "../../contracts/alerts";
+import { type Duration, prometheusDuration, toSeconds } from "../../../lib/duration";
+import { selector } from "../shared/selectors";
 import { budgetOf, type Burn, FAST_BURNS, fits, SLOW_BURNS, thresholdOf } from "./burn-rates";
-import { indicatorOf, tidy } from "./indicator";
+import { indicatorOf } from "./indicator";
 import { SLO_METRICS } from "./metrics";
-import { selector } from "./selectors";
-import { DEFAULT_WINDOW, type SloSpec } from "./spec";
+import { tidy } from "./numbers";
+import type { SloOptions } from "./options";
 
 export const SLO_ALERTS = { fast: "SloFastBurn", slow: "SloSlowBurn", bucket: "SloLatencyBucketMissing" } as const;
 
-const labelsOf = ({ name, namespace, team }: SloSpec): Record<string, string> => ({
+const labelsOf = ({ name, namespace, team }: SloOptions): Record<string, string> => ({
   slo: name,
   namespace,
   ...(team && { team }),
 });
 
 /** It leaves out `team`, so that an SLO keeps its history when it changes hands. */
-const recorded = (metric: string, { name, namespace }: SloSpec): string => selector(metric, { slo: name, namespace });
+const recorded = (metric: string, { name, namespace }: SloOptions): string =>
+  selector(metric, { slo: name, namespace });
 
 /** Bad requests over all requests, so a quiet hour weighs less than a busy one. With no requests it is 0. */
-function errorRatio(spec: SloSpec, window: Duration): string {
+function errorRatio(spec: SloOptions, window: Duration): string {
   const total = (metric: string): string =>
     window === "5m" ? `sum(${recorded(metric, spec)})` : `sum(sum_over_time(${recorded(metric, spec)}[${window}]))`;
   return `${total(SLO_METRICS.errors)} / (${total(SLO_METRICS.requests)} > 0) or vector(0)`;
 }
 
-function recordings(spec: SloSpec, retention: Duration): Recording[] {
+function recordings(spec: SloOptions, retention: Duration): Recording[] {
   const { requests, errors } = indicatorOf(spec);
   const labels = labelsOf(spec);
-  const window = prometheusDuration(spec.window ?? DEFAULT_WINDOW);
+  const window = prometheusDuration(spec.window);
   const kept = toSeconds(retention) < toSeconds(window) ? prometheusDuration(retention) : window;
   const burns = [...FAST_BURNS, ...SLOW_BURNS].filter((burn) => fits(burn, retention));
+  const spans = new Set(burns.flatMap(({ short, long }) => [short, long]));
   const spent = errorRatio(spec, kept);
   return [
     {
@@ -40,11 +43,7 @@ function recordings(spec: SloSpec, retention: Duration): Recording[] {
     { record: SLO_METRICS.requests, expr: requests, labels },
     // A series of errors often does not exist until the first one.
     { record: SLO_METRICS.errors, expr: `${errors} or 0 * sum(${recorded(SLO_METRICS.requests, spec)})`, labels },
-    ...[...new Set(burns.flatMap(({ short, long }) => [short, long]))].map((span) => ({
-      record: SLO_METRICS.errorRatio(span),
-      expr: errorRatio(spec, span),
-      labels,
-    })),
+    ...[...spans].map((span) => ({ record: SLO_METRICS.errorRatio(span), expr: errorRatio(spec, span), labels })),
     { record: SLO_METRICS.attained, expr: `1 - (${spent})`, labels: { ...labels, window: kept } },
     {
       record: SLO_METRICS.budgetRemaining,
@@ -54,25 +53,25 @@ function recordings(spec: SloSpec, retention: Duration): Recording[] {
   ];
 }
 
-function burning(spec: SloSpec, burn: Burn, weight = ""): string {
+function burning(spec: SloOptions, burn: Burn, weight = ""): string {
   const threshold = thresholdOf(burn, spec.objective);
   const [short, long] = [burn.short, burn.long].map((window) => recorded(SLO_METRICS.errorRatio(window), spec));
   return `(${short} > ${threshold} and ${long}${weight} > ${threshold})`;
 }
 
 /** Multiplies by the share of the window for which the SLO has existed. Else a new one's first hour would pass for days. */
-function byAge(spec: SloSpec, { long }: Burn): string {
+function byAge(spec: SloOptions, { long }: Burn): string {
   const steps = `count_over_time(group(${recorded(SLO_METRICS.objective, spec)})[${long}:5m])`;
   return ` * scalar(${steps}) / ${toSeconds(long) / toSeconds("5m")}`;
 }
 
-function alerts(spec: SloSpec, retention: Duration): Alert[] {
+function alerts(spec: SloOptions, retention: Duration): Alert[] {
   const labels = labelsOf(spec);
   const slo = `${spec.namespace}/${spec.name}`;
   const bad = spec.latency === undefined ? "fail" : `take longer than ${spec.latency}`;
   const state = `{{ $value | humanizePercentage }} of the requests of ${slo} ${bad}, against an objective of ${spec.objective}% good.`;
   const { unjudged } = indicatorOf(spec);
-  const burns: Alert[] = [
+  const all: Alert[] = [
     {
       alert: SLO_ALERTS.fast,
       expr: FAST_BURNS.map((burn) => burning(spec, burn)).join("\nor\n"),
@@ -94,10 +93,8 @@ function alerts(spec: SloSpec, retention: Duration): Alert[] {
       description: `${state} A tenth of a 30-day budget has gone within three days.`,
     },
   ];
-  if (unjudged === undefined) return burns;
-  return [
-    ...burns,
-    {
+  if (unjudged !== undefined)
+    all.push({
       alert: SLO_ALERTS.bucket,
       expr: unjudged,
       for: "15m",
@@ -105,15 +102,23 @@ function alerts(spec: SloSpec, retention: Duration): Alert[] {
       labels,
       summary: "A latency SLO cannot see slow requests.",
       description: `{{ $value }} series of the histogram of ${slo} have no bucket at ${spec.latency}, so their requests all count as good.`,
-    },
-  ];
+    });
+  return all;
 }
 
 /** The rules of a valid SLO. They are one group, because each reads those before it. */
-export function sloRules(spec: SloSpec, retention: Duration): RuleGroup {
+export function sloRules(spec: SloOptions, retention: Duration): RuleGroup {
   return {
     name: `slo.${spec.namespace}.${spec.name}`,
     interval: "1m",
     rules: [...recordings(spec, retention), ...alerts(spec, retention)],
   };
+}
+
+/** What the alerts of a valid SLO will not be able to tell. */
+export function* sloWarnings({ name, objective }: SloOptions, retention: Duration): Generator<string> {
+  for (const { long } of SLOW_BURNS.filter((burn) => !fits(burn, retention)))
+    yield `SLO ${name}: metrics are kept for ${retention}, so ${SLO_ALERTS.slow} goes without its ${long} window. Keep them for ${long} or more.`;
+  if (FAST_BURNS.every((burn) => thresholdOf(burn, objective) >= 1))
+    yield `SLO ${name}: at ${objective}% even a full outage spends the budget too slowly for ${SLO_ALERTS.fast}. Raise the objective to be paged.`;
 }

@@ -1,7 +1,8 @@
-import type { Rule } from "../../types";
+import type { Rule } from "../../model/types";
 import { bucketLifecycle } from "./lifecycle";
 import { logGroupRetention } from "./log-groups";
 import { logsRetention, metricsRetention, tracesRetention } from "./periods";
+import { snapshotRetention } from "./snapshots";
 
 export const RETENTION_RULES: Rule[] = [
   metricsRetention,
@@ -9,4 +10,5 @@ export const RETENTION_RULES: Rule[] = [
   tracesRetention,
   logGroupRetention,
   bucketLifecycle,
+  snapshotRetention,
 ];

@@ -1,8 +1,9 @@
-import { DAY, formatDuration } from "../../../components/support/duration";
-import type { Path } from "../../../components/support/values";
-import { isOpaque, read } from "../../data";
-import { asList, asMap, fault, undetermined } from "../../effective/config";
-import type { Breach, Rule } from "../../types";
+import { DAY, formatDuration } from "../../../lib/duration";
+import { isOpaque, read } from "../../../lib/tree";
+import type { Path } from "../../../lib/values";
+import { fault, undetermined } from "../../effective/config";
+import { asList, asMap } from "../../effective/layers";
+import type { Breach, Rule } from "../../model/types";
 import { mayHold, type Store, storesOf } from "./stores";
 
 const RULES_AT = new Map<string, Path>([

@@ -1,6 +1,6 @@
-import { isOpaque } from "../../data";
+import { isOpaque } from "../../../lib/tree";
 import { fault, undetermined } from "../../effective/config";
-import type { Breach, Rule } from "../../types";
+import type { Breach, Rule } from "../../model/types";
 
 const LOG_GROUPS = ["aws:cloudwatch/logGroup:LogGroup", "aws-native:logs:LogGroup"];
 

@@ -1,9 +1,10 @@
-import { DAY, formatDuration, toSeconds } from "../../../components/support/duration";
-import { read } from "../../data";
+import { layer } from "../../effective/layers";
+import { DAY, formatDuration, toSeconds } from "../../../lib/duration";
+import { read } from "../../../lib/tree";
 import { type Period, prometheusRetention, releaseRetention, type Retention } from "../../effective";
-import { fault, layer } from "../../effective/config";
+import { fault } from "../../effective/config";
 import type { PrometheusRetention } from "../../effective/prometheus";
-import type { Breach, Context, Rule, Signal } from "../../types";
+import type { Breach, Context, Rule, Signal } from "../../model/types";
 
 /** A deliberately low estimate: 1,000 samples a second, at one byte each. */
 const LEAST_BYTES_A_SECOND = 1000;

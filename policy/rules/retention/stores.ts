@@ -1,8 +1,9 @@
-import { leaves, type Values } from "../../../components/support/values";
-import { read } from "../../data";
+import { read } from "../../../lib/tree";
+import { leaves, type Values } from "../../../lib/values";
 import { chartOf, effectiveLokiConfig, effectiveTempoConfig, releaseRetention } from "../../effective";
-import { asList, asMap, isDeferred } from "../../effective/config";
-import type { Resource } from "../../types";
+import { isDeferred } from "../../effective/config";
+import { asList, asMap } from "../../effective/layers";
+import type { Resource } from "../../model/types";
 
 export const BUCKET_TYPES = ["aws:s3/bucket:Bucket", "aws:s3/bucketV2:BucketV2", "aws-native:s3:Bucket"];
 

@@ -1,16 +1,18 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { beforeAll, expect, test } from "vitest";
-import { alertsIn, subjectsOf } from "../../../components/observability/alerting/catalog";
+import { runbookUrl } from "../../../components/contracts/alerts";
+import { alertsIn } from "../../../components/observability/alerting/catalog";
 import { EQUIVALENTS } from "../../../components/observability/alerting/equivalents";
-import { runbookUrl } from "../../../components/observability/alerting/runbooks";
+import { shippedRules } from "../../../components/observability/gather";
 import { LOG_ALERTS } from "../../../components/observability/logs/alerts";
+import { PARTS } from "../../../components/observability/parts";
 import { SLO_ALERTS } from "../../../components/workloads/slo/rules";
 import type { AlertCase } from "../../support/alert-cases";
 import { ROOT } from "../../support/files";
 
 const FOLDER = join(ROOT, "test/integration/alerts");
-const shipped = [...alertsIn(subjectsOf({}, true)), ...EQUIVALENTS].map(({ alert }) => alert);
+const shipped = [...alertsIn(shippedRules(PARTS)), ...EQUIVALENTS].map(({ alert }) => alert);
 const PROMQL = [...new Set([...shipped, ...Object.values(SLO_ALERTS)])];
 
 const cases: AlertCase[] = [];

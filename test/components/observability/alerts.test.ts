@@ -1,20 +1,20 @@
 import { describe, expect, test } from "vitest";
-import { ruleGroupSpecs } from "../../../components/observability/alerting/rules";
-import { resolveAlerts, upstreamAlertValues } from "../../../components/observability/alerting/upstream";
+import { ruleGroupSpecs } from "../../../components/contracts/alerts";
 import { ruleGroups } from "../../../components/observability/logs/rules";
-import { alerts } from "../../../infra/settings/alerts";
-import { parseKey } from "../../../infra/settings/problems";
+import { STACK_FIELDS } from "../../../components/observability/options";
+import { parse } from "../../../lib/options/parse";
+import { gathered, site } from "../../support/site";
 
 function stack(settings: object, helm = {}) {
-  const site = { alerts: alerts.parse(settings), fargate: true, helmValues: { "kube-prometheus-stack": helm } };
-  const { subjects, tuning } = resolveAlerts(site);
+  const args = { alerts: settings, helmValues: { "kube-prometheus-stack": helm } };
+  const { alerts, chartValues } = gathered(args);
   const groups: any[] = [
-    ...ruleGroupSpecs(Object.values(subjects).flat(), tuning),
-    ...ruleGroups({ ...site, logs: {} }, "default"),
+    ...ruleGroupSpecs(Object.values(alerts.subjects).flat(), alerts.tuning),
+    ...ruleGroups(site(args), "default"),
   ];
   const named = (name: string) =>
     groups.flatMap(({ rules }) => rules).filter((rule) => (rule.alert ?? rule.record) === name);
-  return { named, values: upstreamAlertValues(site) as any };
+  return { named, values: chartValues as any };
 }
 
 describe("overrides", () => {
@@ -87,7 +87,14 @@ test.each([
   [{ rules: [null] }, "must be a map"],
   [{ runbookBaseUrl: "wiki" }, "folder's URL"],
 ])("%j is refused", (settings, message) => {
-  const problems: any[] = [];
-  parseKey("alerts", alerts, settings, problems);
-  expect(problems).toMatchObject([{ message: expect.stringContaining(message) }]);
+  expect(parse(STACK_FIELDS.alerts, settings).problems).toMatchObject([
+    [expect.anything(), expect.stringContaining(message)],
+  ]);
+});
+
+test("the alert on a ruler with no rules is there only where the stack has some", () => {
+  const has = (settings: object) => JSON.stringify(gathered(settings).alerts.subjects).includes("LokiRulesNotLoaded");
+  const alerts = { overrides: { HighLogErrorRate: { enabled: false }, CriticalLogLines: { enabled: false } } };
+  const recordingRules = [{ name: "app:lines:rate1m", expr: 'sum by (app) (rate({app=~".+"} [1m]))' }];
+  expect([has({}), has({ alerts }), has({ alerts, logs: { recordingRules } })]).toEqual([true, false, true]);
 });

@@ -1,8 +1,8 @@
 import { beforeAll, describe, expect, test } from "vitest";
-import { serviceDashboard } from "../../../components/observability/dashboards/service";
-import { shippedDashboards } from "../../../components/observability/dashboards/shipped";
+import { serviceDashboard } from "../../../components/observability/traces/dashboard";
 import { tempFile } from "../../support/files";
 import { all, plan } from "../../support/plans";
+import { gathered } from "../../support/site";
 
 const NAMES = ["fargate", "service", "slos", "logs", "jobs", "stack-health"];
 
@@ -63,8 +63,9 @@ describe.each(NAMES)("the %s dashboard", (name) => {
 });
 
 test("a stack without Fargate has no dashboard for it", () => {
-  const site: any = { size: "small", fargate: false, logs: {}, traces: {}, metrics: {}, retention: {}, grafana: {} };
-  expect(shippedDashboards(site).map(({ name }) => name)).toEqual(NAMES.filter((name) => name !== "fargate"));
+  expect(Object.keys(gathered({ fargate: false }).dashboards).sort()).toEqual(
+    NAMES.filter((name) => name !== "fargate").sort(),
+  );
 });
 
 test("a service's logs are read from every tenant, where there are several", () => {

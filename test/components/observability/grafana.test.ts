@@ -1,9 +1,8 @@
 import { expect, test } from "vitest";
-import { dataSources } from "../../../components/observability/grafana/data-sources";
-import { tenantUid } from "../../../components/observability/grafana/uids";
-import { monitoringAddress } from "../../../components/support/kubernetes";
-
-const stores = { loki: monitoringAddress("loki", 3100), tempo: monitoringAddress("tempo", 3200) };
+import { tenantUid } from "../../../components/contracts/data-sources";
+import { gather } from "../../../components/observability/gather";
+import { PARTS } from "../../../components/observability/parts";
+import { site } from "../../support/site";
 
 test("a tenant's uid is its name for as long as that fits", () => {
   expect(tenantUid("payments")).toBe("loki-payments");
@@ -12,7 +11,9 @@ test("a tenant's uid is its name for as long as that fits", () => {
 
 test("any tenants get distinct names, and distinct uids that Grafana accepts", () => {
   const names = ["all", "all-tenants", "a.b", "a_b", "a!b", "a".repeat(36), "a".repeat(150), `${"a".repeat(149)}b`];
-  const sources = dataSources({ logs: { tenants: names.map((name) => ({ name, namespaces: ["x"] })) } }, stores);
+  const base = site();
+  const tenants = names.map((name) => ({ name, namespaces: ["x"] }));
+  const sources = gather(PARTS, { ...base, logs: { ...base.logs, tenants } }).dataSources;
   for (const { uid } of sources) expect(uid).toMatch(/^[\w-]{1,40}$/);
   for (const key of ["uid", "name"]) expect(new Set(sources.map((source) => source[key])).size).toBe(names.length + 3);
 });

@@ -1,16 +1,18 @@
 import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
-import { MAX_REQUEST_BYTES } from "../../../components/observability/collectors/common";
-import { SHIPPED_LOG_ALERTS } from "../../../components/observability/logs/alerts";
+import { ruleQueryProblem } from "../../../components/contracts/log-labels";
+import { tenantOfNamespace } from "../../../components/contracts/tenants";
+import { MAX_REQUEST_BYTES } from "../../../components/observability/collectors/shared/common";
+import { shippedLogAlerts } from "../../../components/observability/logs/alerts";
 import { LEAST_BURST_MIB, tenantOverrides } from "../../../components/observability/logs/limits";
-import { ruleQueryProblem, templateProblem } from "../../../components/observability/logs/problems";
 import { ruleGroups } from "../../../components/observability/logs/rules";
-import { inertSelector, matchersOf } from "../../../components/observability/logs/selectors";
-import { tenantOfNamespace } from "../../../components/observability/logs/tenants";
 import { SETTINGS } from "../../../infra/settings/schema";
+import { inertSelector, matchersOf } from "../../../lib/queries/selectors";
+import { templateProblem } from "../../../lib/queries/templates";
 import { ROOT } from "../../support/files";
 import { plan } from "../../support/plans";
+import { site } from "../../support/site";
 
 const shop = { name: "shop", namespaces: ["shop", "shop-*"] };
 const expr = 'sum(rate({app="api"} [5m]))';
@@ -65,7 +67,7 @@ test("a namespace goes to the first tenant that matches the whole of it", () => 
 
 test("a tenant's own retention rules come first and keep the stack's", () => {
   const logs = { ...keep('{app="a"}'), tenants: [{ ...shop, ...keep('{app="b"}', "2d") }] };
-  expect((tenantOverrides({ logs } as any) as any).overrides.shop).toEqual({
+  expect((tenantOverrides(site({ logs })) as any).overrides.shop).toEqual({
     retention_stream: [
       { selector: '{app="b"}', priority: 2, period: "48h" },
       { selector: '{app="a"}', priority: 1, period: "168h" },
@@ -95,7 +97,7 @@ test("the retention policy judges tenants and streams", async () => {
 
 describe("rules", () => {
   const rulesOf = (logs: object, tenant: string): any[] =>
-    ruleGroups({ logs: { tenants: [shop], ...logs } }, tenant).flatMap(({ rules }) => rules);
+    ruleGroups(site({ logs: { tenants: [shop], ...logs } }), tenant).flatMap(({ rules }) => rules);
 
   test.each([
     [{}, ["default", "shop"]],
@@ -113,7 +115,7 @@ describe("rules", () => {
     expect(rules.filter((rule) => rule.alert === "CriticalLogLines")).toMatchObject([{ expr }]);
   });
 
-  test.each(SHIPPED_LOG_ALERTS)("$name is valid and has a runbook", (shipped) => {
+  test.each(shippedLogAlerts())("$name is valid and has a runbook", (shipped) => {
     expect(ruleQueryProblem(shipped.expr)).toBeUndefined();
     expect(templateProblem(shipped.description!)).toBeUndefined();
     expect(existsSync(join(ROOT, shipped.runbookUrl!))).toBe(true);

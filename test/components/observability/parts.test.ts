@@ -1,12 +1,16 @@
 import { expect, test } from "vitest";
-import { absentPartProblems, placementProblems } from "../../../components/observability/part-problems";
+import { partConflicts, placementConflicts } from "../../../components/observability/conflicts";
 import { readCode } from "../../../components/workloads/demo/code";
+import { mergeValues } from "../../../lib/values";
+import { site } from "../../support/site";
 
 const off = { enabled: false };
 const slo = { name: "a", service: "a", namespace: "a", objective: 99 };
 const scaler = (metric: object) => ({ autoscalers: [{ deployment: "a", namespace: "a", metrics: [metric] }] });
-const problems = (choices: any) =>
-  [...absentPartProblems(choices), ...placementProblems(choices)].map(([path]) => path.join("."));
+function problems(stated: any) {
+  const choices: any = mergeValues(site(), stated);
+  return [...partConflicts(choices), ...placementConflicts(choices)].map(([path]) => path.join("."));
+}
 
 test.each([
   [{ metrics: off, logs: off, traces: off }, "metrics.enabled"],

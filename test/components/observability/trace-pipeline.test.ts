@@ -1,13 +1,10 @@
 import { describe, expect, test } from "vitest";
 import { gatewayValues } from "../../../components/observability/collectors/gateway";
 import { plan } from "../../support/plans";
+import { site } from "../../support/site";
 
-const store = { host: "store.monitoring.svc", port: 1 };
 const values = (size: any, traces: any = {}, override?: any): any =>
-  gatewayValues(
-    { size, environment: "test", storageClass: "gp3", logs: {}, traces, helmValues: { "otel-gateway": override } },
-    { loki: store, tempo: store },
-  );
+  gatewayValues(site({ size, traces, helmValues: { "otel-gateway": override } }));
 
 describe("the hop between replicas", () => {
   test("one replica has none", () => {
@@ -59,4 +56,11 @@ test.each([
   const error = String(await plan("dev", { traces }).catch((thrown) => thrown));
   expect(error).toMatch(message);
   expect(error).not.toContain("hunter2");
+});
+
+test("the service graph knows a database by either generation of its attributes", () => {
+  const { database_name_attributes, virtual_node_peer_attributes } =
+    values("small").alternateConfig.connectors.service_graph;
+  expect(database_name_attributes).toEqual(["db.namespace", "db.name"]);
+  expect(virtual_node_peer_attributes).toEqual(expect.arrayContaining(["peer.service", "db.system.name", "db.system"]));
 });

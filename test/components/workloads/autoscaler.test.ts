@@ -1,10 +1,10 @@
 import { describe, expect, test } from "vitest";
-import { mayYield } from "../../../cli/check/rules/autoscaling-names";
-import { logqlProblem } from "../../../components/support/queries/logql";
 import { quantity } from "../../../components/workloads/autoscaler/hpa";
 import { podPattern, seriesName } from "../../../components/workloads/autoscaler/names";
+import { autoscalerList } from "../../../components/workloads/autoscaler/options";
 import { logRules } from "../../../components/workloads/autoscaler/rules";
-import { autoscalers } from "../../../infra/settings/autoscalers";
+import { logqlProblem } from "../../../lib/queries/logql";
+import { mayYield } from "../../../proof/check/rules/autoscaling-names";
 import { one, plan, release, waitsFor } from "../../support/plans";
 
 const api = { deployment: "api", namespace: "shop", maxReplicas: 5 };
@@ -29,7 +29,8 @@ describe("Autoscaler", () => {
   });
 
   test.each([["a.b"], [["http.ms"]], ["by"], ["took ms"]])("the field %j gives valid LogQL", (logField) => {
-    const [{ expr }] = logRules({ ...api, metrics: [{ ...p95, logField, app: 'a"} or {' }] });
+    const [options] = autoscalerList.parse([{ ...api, metrics: [{ ...p95, logField, app: 'a"} or {' }] }]);
+    const [{ expr }] = logRules(options);
     expect(logqlProblem(expr, "metric")).toBeUndefined();
   });
 
@@ -70,8 +71,10 @@ describe("Autoscaler", () => {
     [{ metrics: [{ ...p95, logField: 'a"b' }] }, "metrics.0.logField"],
     [{ metrics: [{ name: "r", target: 1, rate: "rate(x[1m])" }] }, "metrics.0.rate"],
     [{ metrics: [{ name: "r", target: 1, gauge: "x", window: "2m" }] }, "metrics.0.window"],
+    [{ metrics: [{ name: "r", target: 1, gauge: "x", matchers: { pod: "a" } }] }, "metrics.0.matchers.pod"],
+    [{ metrics: [{ ...p95, quantil: 0.5 }] }, "metrics.0"],
   ])("%j is refused at %s", (stated, path) => {
-    const { error } = autoscalers.safeParse([{ ...api, ...stated }]);
+    const { error } = autoscalerList.safeParse([{ ...api, ...stated }]);
     expect(error?.issues.map((issue) => issue.path.join("."))).toEqual([`0.${path}`]);
   });
 

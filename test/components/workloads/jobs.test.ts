@@ -1,14 +1,16 @@
 import type * as pulumi from "@pulumi/pulumi";
 import { describe, expect, test } from "vitest";
-import { RenderedStack } from "../../../cli/check/model/stack";
-import { schemas } from "../../../cli/check/rules/schemas";
-import { record } from "../../../cli/plan/record";
-import { upstreamAlertValues } from "../../../components/observability/alerting/upstream";
+import { parseArgs } from "../../../components/support/args";
 import { CronJob, type CronJobArgs, Job, type JobArgs } from "../../../components/workloads/jobs";
-import { cronJobProblems, runProblems } from "../../../components/workloads/jobs/problems";
+import { runConflicts } from "../../../components/workloads/jobs/conflicts";
+import { cronJobArgs, jobArgs } from "../../../components/workloads/jobs/options";
 import { policyConfig } from "../../../policy/config";
 import { evaluateObject } from "../../../policy/evaluate";
+import { RenderedStack } from "../../../proof/kit/rendered/stack";
+import { schemas } from "../../../proof/check/rules/schemas";
+import { record } from "../../../proof/plan/record";
 import { one } from "../../support/plans";
+import { gathered } from "../../support/site";
 
 const base = { image: "busybox:1.37", command: ["sh", "-c", "echo $(date) $$ $(MODE)"] };
 const full = {
@@ -112,12 +114,20 @@ test("restartPolicy is Never, in the type and at run time", async () => {
 });
 
 test("one rule alerts on a failure, so upstream's is off", () => {
-  const values = upstreamAlertValues({ alerts: {}, fargate: false });
+  const values = gathered({ fargate: false }).chartValues;
   expect(values).toMatchObject({ defaultRules: { disabled: { KubeJobFailed: true } } });
 });
 
 describe("validation", () => {
-  const problems = (more: object, name = "a") => [...cronJobProblems(name, { ...base, schedule: "@daily", ...more })];
+  function mistakes(schema: typeof jobArgs | typeof cronJobArgs, args: object): string[] {
+    try {
+      parseArgs("it", schema, args, runConflicts);
+      return [];
+    } catch (error) {
+      return (error as Error).message.split("\n");
+    }
+  }
+  const problems = (more: object, name = "a") => mistakes(cronJobArgs, { ...base, name, schedule: "@daily", ...more });
 
   test.each(["*/5 * * * *", "0 9-17/2 ? JAN,jul Mon-Fri", "0 0 29 2 *", "0 0 31 2 mon", "0 0 31 2,3 *", " @hourly "])(
     "takes the schedule %s",
@@ -156,14 +166,14 @@ describe("validation", () => {
     [{ resources: { memory: "512m" } }, "512Mi"],
     [{ limits: { cpu: "100m" } }, "at least the request"],
     [{ env: { "A=B": "" } }, "cannot name"],
-    [{ env: { A: "" }, secretEnv: { A: {} } }, "both"],
+    [{ env: { A: "" }, secretEnv: { A: { secret: "a", key: "a" } } }, "both"],
     [{ secretFiles: { tls: "a" } }, "absolute"],
     [{ secretFiles: { "/a": "a" }, volumes: { "/a/": {} } }, "twice"],
   ])("refuses %j", (more, message) => expect(problems(more)).toEqual([expect.stringContaining(message)]));
 
   test("names fit the labels that Kubernetes makes of them", () => {
     expect([52, 53].map((length) => problems({}, "a".repeat(length)).length)).toEqual([0, 1]);
-    expect([63, 64].map((length) => [...runProblems("a".repeat(length), base)].length)).toEqual([0, 1]);
+    expect([63, 64].map((length) => mistakes(jobArgs, { ...base, name: "a".repeat(length) }).length)).toEqual([0, 1]);
     expect(problems({}, "My_Job")).toHaveLength(1);
   });
 });

@@ -1,18 +1,20 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { readStackFile } from "../../../cli/files/stack-file";
-import { record } from "../../../cli/plan/record";
 import { Slo } from "../../../components";
-import { matchersOf } from "../../../components/observability/logs/selectors";
-import { DEFAULT_RETENTION } from "../../../components/observability/stack";
-import { promqlProblem } from "../../../components/support/queries/promql";
 import { indicatorOf } from "../../../components/workloads/slo/indicator";
-import { sloProblems, sloWarnings } from "../../../components/workloads/slo/problems";
-import { sloRules } from "../../../components/workloads/slo/rules";
+import { sloList } from "../../../components/workloads/slo/options";
+import { sloRules, sloWarnings } from "../../../components/workloads/slo/rules";
 import { loadSettings } from "../../../infra/settings/load";
+import { parse } from "../../../lib/options/parse";
+import { promqlProblem } from "../../../lib/queries/promql";
+import { matchersOf } from "../../../lib/queries/selectors";
+import { readStackFile } from "../../../proof/stacks/stack-file";
+import { record } from "../../../proof/plan/record";
 import { one, plan, release, stackFile, waitsFor } from "../../support/plans";
+import { site } from "../../support/site";
 
 const slo = { name: "up", service: "checkout", namespace: "shop", objective: 99.9 };
+const [parsed] = sloList.parse([slo]);
 const load = (settings) => loadSettings(readStackFile(stackFile(settings)), "dev", "FILE");
 const named = (rules, name) => rules.find((rule) => (rule.record ?? rule.alert) === name);
 const counter = { name: "requests_total", errors: { code: 500 } };
@@ -46,7 +48,7 @@ test.each([
 test("a repeated name, and a retention that no slow alert fits, are refused", () => {
   expect(() => load({ slos: [slo, slo] })).toThrow(/slos\[1\]\.name "up" is already in the list/);
   expect(() => load({ slos: [slo], retention: { metrics: "12h" } })).toThrow(/retention\.metrics "12h" is too short/);
-  expect(load({ retention: { metrics: "12h" } }).slos).toBeUndefined();
+  expect(load({ retention: { metrics: "12h" } }).slos).toEqual([]);
 });
 
 test("an objective may have a percent sign, and a bucket any spelling", () => {
@@ -54,7 +56,7 @@ test("an objective may have a percent sign, and a bucket any spelling", () => {
 });
 
 test("the thresholds are 14.4, 6, 3 and 1 times the budget", () => {
-  const { rules } = sloRules(slo, "30d");
+  const { rules } = sloRules(parsed, "30d");
   const limits = (alert) =>
     [...named(rules, alert).expr.matchAll(/rate(\w+)\{.*? > ([\d.]+)/g)].map(
       ([, window, limit]) => `${window} ${limit}`,
@@ -68,15 +70,15 @@ test.each([
   ["1w", "7d"],
   ["2d", "2d"],
 ] as const)("with %s kept, the budget is over %s and says so", (retention, window) => {
-  const budget = named(sloRules(slo, retention).rules, "slo:budget_remaining:ratio");
+  const budget = named(sloRules(parsed, retention).rules, "slo:budget_remaining:ratio");
   expect(budget).toMatchObject({ labels: { window }, expr: expect.stringContaining(`[${window}]`) });
 });
 
 test("what cannot work is dropped with a warning", () => {
-  expect(JSON.stringify(sloRules(slo, "2d"))).not.toContain("3d");
-  expect([...sloWarnings(slo, "2d")]).toEqual([expect.stringContaining("without its 3d window")]);
-  expect([...sloWarnings({ ...slo, objective: 80 }, "3d")]).toEqual([expect.stringContaining("even a full outage")]);
-  expect([...sloWarnings(slo, "3d")]).toEqual([]);
+  expect(JSON.stringify(sloRules(parsed, "2d"))).not.toContain("3d");
+  expect([...sloWarnings(parsed, "2d")]).toEqual([expect.stringContaining("without its 3d window")]);
+  expect([...sloWarnings({ ...parsed, objective: 80 }, "3d")]).toEqual([expect.stringContaining("even a full outage")]);
+  expect([...sloWarnings(parsed, "3d")]).toEqual([]);
 });
 
 test("any text stays text in PromQL", () => {
@@ -92,12 +94,13 @@ test("any text stays text in PromQL", () => {
         { counter: { name, errors: { on: value } } },
         { latency: "2.5ms", histogram: { name } },
       ][kind];
-      const spec: any = { ...slo, service: `s${service}`, matchers: { by: { not: value } }, ...source };
-      expect([...sloProblems(spec)]).toEqual([]);
+      const stated = { ...slo, service: `s${service}`, matchers: { by: { not: value } }, ...source };
+      const { data: [spec] = [], problems } = parse(sloList, [stated]);
+      expect(problems).toEqual([]);
       for (const { expr } of sloRules(spec, "7d").rules) expect(promqlProblem(expr as string)).toBeUndefined();
       const read = matchersOf(indicatorOf(spec).requests);
       expect(read).toContainEqual({ label: "by", operator: "!=", value });
-      if (kind < 2) expect(read).toContainEqual({ label: "service_name", operator: "=", value: spec.service });
+      if (kind < 2) expect(read).toContainEqual({ label: "service_name", operator: "=", value: stated.service });
     }),
     { seed: 6, numRuns: 100 },
   );
@@ -124,6 +127,6 @@ test("the component stands alone, assumes the stack's default retention, and che
     );
   const { metadata, spec } = one(await make(99), "PrometheusRule").inputs;
   expect(metadata).toEqual({ name: "slo.b.mine", namespace: "monitoring" });
-  expect(named(spec.groups[0].rules, "slo:attained:ratio").labels.window).toBe(DEFAULT_RETENTION.metrics);
+  expect(named(spec.groups[0].rules, "slo:attained:ratio").labels.window).toBe(site().retention.metrics);
   await expect(make(100)).rejects.toThrow("mine: objective leaves no error budget");
 });

@@ -1,7 +1,7 @@
 import { describe, test } from "vitest";
-import { CRON_JOB_RULES } from "../../../components/observability/alerting/cron-jobs";
+import { CRON_JOB_RULES } from "../../../components/observability/jobs/alerts";
 import { EQUIVALENTS } from "../../../components/observability/alerting/equivalents";
-import { ruleGroupSpecs } from "../../../components/observability/alerting/rules";
+import { ruleGroupSpecs } from "../../../components/contracts/alerts";
 import { promtoolTest } from "../support/promtool";
 import { cases } from "./cluster.cases";
 

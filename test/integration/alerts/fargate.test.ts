@@ -2,9 +2,9 @@ import fc from "fast-check";
 import { describe, it } from "vitest";
 import { FARGATE_OVERHEAD_BYTES, FARGATE_SIZES, fargateSize } from "../../../components/aws/fargate-sizes";
 import { fargateHourlyUsd } from "../../../components/aws/prices";
-import { FARGATE_RULES } from "../../../components/observability/alerting/fargate";
-import { FARGATE_METRICS as M } from "../../../components/observability/alerting/fargate/metrics";
-import { ruleGroupSpecs } from "../../../components/observability/alerting/rules";
+import { FARGATE_RULES } from "../../../components/observability/fargate/part";
+import { FARGATE_METRICS as M } from "../../../components/observability/fargate/metrics";
+import { ruleGroupSpecs } from "../../../components/contracts/alerts";
 import { promtoolTest } from "../support/promtool";
 import { cases } from "./fargate.cases";
 

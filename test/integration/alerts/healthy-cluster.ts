@@ -1,4 +1,4 @@
-import { podRequests } from "../../../components/support/quantity";
+import { podRequests } from "../../../lib/quantity";
 import type { Series } from "../../support/alert-cases";
 
 export const MINUTES = 150;
@@ -146,6 +146,7 @@ export function healthyCluster(objects: any[]): Series {
   // Retention first runs a while after Loki starts.
   target("monitoring/loki", "loki", {
     loki_compactor_apply_retention_last_successful_run_timestamp_seconds: "0x19 1200+60x130",
+    loki_ruler_managers_total: "0x2 1x147",
   });
   target("tempo", "tempo");
   target("monitoring/otel-gateway-agent", "gateway");

@@ -1,6 +1,6 @@
 import { test } from "vitest";
-import { CRON_JOB_RULES } from "../../../components/observability/alerting/cron-jobs";
-import { ruleGroupSpecs } from "../../../components/observability/alerting/rules";
+import { CRON_JOB_RULES } from "../../../components/observability/jobs/alerts";
+import { ruleGroupSpecs } from "../../../components/contracts/alerts";
 import { promtoolTest } from "../support/promtool";
 import { cases } from "./jobs.cases";
 

@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
-import { ruleGroupSpecs } from "../../../components/observability/alerting/rules";
+import { ruleGroupSpecs } from "../../../components/contracts/alerts";
+import { sloList, type SloSpec } from "../../../components/workloads/slo/options";
 import { sloRules } from "../../../components/workloads/slo/rules";
-import type { SloSpec } from "../../../components/workloads/slo/spec";
 import { promtoolTest } from "../support/promtool";
 import { budgets, cases } from "./slo.cases";
 
@@ -24,7 +24,7 @@ const SLOS: SloSpec[] = [
     histogram: { name: "rpc_duration", unit: "milliseconds" },
   },
 ];
-const groups = (slos: SloSpec[]) => ruleGroupSpecs(slos.map((slo) => sloRules(slo, "7d")));
+const groups = (slos: SloSpec[]) => ruleGroupSpecs(sloList.parse(slos).map((slo) => sloRules(slo, "7d")));
 
 test.each(cases)("$alert: $when", async (testCase) => {
   const hasLatency = Object.keys(testCase.series).some((series) => series.includes("latency"));

@@ -1,7 +1,7 @@
 import { describe, expect, test } from "vitest";
-import { ruleGroupSpecs } from "../../../components/observability/alerting/rules";
-import { STACK_HEALTH_RULES } from "../../../components/observability/alerting/stack-health";
-import { STACK_TARGETS } from "../../../components/observability/alerting/stack-health/metrics";
+import { ruleGroupSpecs } from "../../../components/contracts/alerts";
+import { STACK_TARGETS } from "../../../components/contracts/stack-metrics";
+import { STACK_HEALTH_RULES } from "../../support/site";
 import { chartsMissing, render } from "../support/charts";
 
 const whole = (pattern: string) => new RegExp(`^(?:${pattern})$`);

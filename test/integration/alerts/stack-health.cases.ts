@@ -66,11 +66,19 @@ function sustainedCases(alert: string, series: string, labels = {}) {
 }
 
 const replica = about("PrometheusReplicaDown");
+const cutShort = about("PrometheusRetentionCutShort");
+const deletions = (reason: string) =>
+  of(
+    `prometheus_tsdb_${reason}_retentions_total`,
+    target("kube-prometheus-stack-prometheus", "a", 'container="prometheus"'),
+  );
 const missing = about("AlertmanagerReplicaMissing");
 const loki = about("LokiDown");
 const tempo = about("TempoDown");
 const agent = about("OtelAgentDown");
 const retention = about("LokiRetentionNotRunning", "5h");
+const unloaded = about("LokiRulesNotLoaded");
+const ruleTenants = (pod: string) => of("loki_ruler_managers_total", target("monitoring/loki-ruler", pod));
 const dropping = about("CollectorDroppingData");
 const filling = about("CollectorQueueFilling");
 const tempoFlushes = about("TempoFlushesFailing");
@@ -78,6 +86,8 @@ const tempoFlushes = about("TempoFlushesFailing");
 export const cases: AlertCase[] = [
   ...downCases("PrometheusReplicaDown", prometheus("b"), { ...PAIR, [prometheus("a")]: "1x60" }),
   replica.quiet("only a reloader fails", { [prometheus("a")]: "1x30", [prometheus("a", "config-reloader")]: "0x30" }),
+  cutShort.fires("a block was deleted for its size", { [deletions("size")]: "0x10 1x20" }, { pod: "a" }),
+  cutShort.quiet("blocks are deleted for their age", { [deletions("size")]: "0x30", [deletions("time")]: "0+1x30" }),
   missing.fires("one of two has no pod", { ...TWO, [alertmanager("a")]: "1x30" }),
   missing.fires("none is found", {}),
   missing.quiet("upstream's alert sees it", { ...TWO, [alertmanager("a")]: "1x30", [alertmanager("b")]: "0x30" }),
@@ -103,6 +113,9 @@ export const cases: AlertCase[] = [
     "loki_prometheus_notifications_dropped_total",
     "loki_ruler_wal_prometheus_remote_storage_samples_failed_total",
   ].flatMap((metric) => sustainedCases("LokiRulerFailing", of(metric, target("monitoring/loki-ruler")))),
+  unloaded.fires("a restarted ruler loads nothing", { [ruleTenants("a")]: "1x5 0x30" }),
+  unloaded.quiet("the other ruler has every group", { [ruleTenants("a")]: "0x30", [ruleTenants("b")]: "1x30" }),
+  unloaded.quiet("a new ruler waits for its first poll", { [ruleTenants("a")]: "1x25 0x5" }),
   retention.fires("the last pass is old", { ...lokiUp, [lastPass("a")]: "0x10 600x300" }),
   retention.fires("no pass ever finishes", { ...lokiUp, [lastPass("a")]: "0x300" }),
   retention.fires("there is no compactor", lokiUp),

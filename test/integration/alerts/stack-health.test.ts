@@ -1,7 +1,7 @@
 import { afterAll, describe, expect, test } from "vitest";
-import { ruleGroupSpecs } from "../../../components/observability/alerting/rules";
-import { STACK_HEALTH_RULES } from "../../../components/observability/alerting/stack-health";
-import { COLLECTOR_METRICS } from "../../../components/observability/alerting/stack-health/metrics";
+import { ruleGroupSpecs } from "../../../components/contracts/alerts";
+import { COLLECTOR_METRICS } from "../../../components/contracts/stack-metrics";
+import { STACK_HEALTH_RULES } from "../../support/site";
 import { postLines, postSpans, queuesOf, rig } from "../pipeline/delivery-rig";
 import { chartsMissing } from "../support/charts";
 import { stopAll, until } from "../support/processes";

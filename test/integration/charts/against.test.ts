@@ -1,7 +1,11 @@
+import { claimOf } from "../../../proof/kit/changes/claims";
 import { describe, expect, test } from "vitest";
-import { holdersOf } from "../../../cli/against/disks/charts";
-import { claimOf } from "../../../cli/against/disks/holder";
-import { releasesOf } from "../../../cli/helm/releases";
+import { holdersOf } from "../../../proof/parts";
+import { releasesOf } from "../../../proof/helm/releases";
+import { against } from "../../../proof";
+import { comparePlans } from "../../../proof/against/compare";
+import { restartsIn } from "../../support/fixes";
+import { plan } from "../../support/plans";
 import { chartsMissing, render } from "../support/charts";
 
 /** The part of a rendered object that the table predicts. */
@@ -111,5 +115,28 @@ describe.skipIf(chartsMissing)("the disks that plan --against predicts are those
       .map(({ kind, name, namespace, claims, fixed }) => ({ kind, name, namespace, claims, fixed }));
     expect(predicted.length).toBeGreaterThan(0);
     expect(sorted(predicted)).toEqual(sorted(objects.flatMap(observed)));
+  });
+});
+
+describe.skipIf(chartsMissing)("plan --against, with Helm", () => {
+  const renamed = (name: string) => ({ [name]: { nameOverride: "other", fullnameOverride: name } });
+
+  test("refuses what it refuses without, and also what only a render shows", async () => {
+    const helmValues = {
+      ...renamed("metrics-server"),
+      ...renamed("prometheus-adapter"),
+      pushgateway: { nameOverride: "other", service: { clusterIP: "None" } },
+      tempo: { podAnnotations: { a: "b" } },
+    };
+    const [before, after] = [await plan("local"), await plan("local", { helmValues })];
+    const [rendered, sketched] = [await against(before, after), comparePlans(before, after)];
+    const adapter = { kind: "immutable", message: expect.stringContaining("Deployment monitoring/prometheus-adapter") };
+    expect(rendered.destructive.filter(({ urn }) => urn.endsWith("adapter"))).toMatchObject([adapter]);
+    const others = rendered.destructive.filter(({ urn }) => !urn.endsWith("adapter"));
+    expect(others).toHaveLength(3);
+    expect(sketched.destructive).toEqual(expect.arrayContaining(others));
+    expect(sketched.destructive).toHaveLength(3);
+    expect(restartsIn(rendered.warnings)).toContain("tempo");
+    expect([rendered.notCompared.length, sketched.notCompared.length]).toEqual([0, 4]);
   });
 });

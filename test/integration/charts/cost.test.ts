@@ -1,5 +1,5 @@
 import { describe, expect, test } from "vitest";
-import { parseQuantity } from "../../../components/support/quantity";
+import { parseQuantity } from "../../../lib/quantity";
 import { chartsMissing, render } from "../support/charts";
 
 const gib = (claim: any) => Math.ceil(parseQuantity(claim.spec.resources.requests.storage)! / 2 ** 30);

@@ -3,7 +3,7 @@ import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { parse } from "yaml";
-import { CHECKS } from "../../../cli/check/rules";
+import { CHECKS } from "../../../proof/check/rules";
 import { tempFile, tempFolder } from "../../support/files";
 import { chartsMissing, render } from "../support/charts";
 import { findingsOf } from "../support/check";
@@ -49,5 +49,28 @@ describe.skipIf(chartsMissing)("Grafana with a load balancer and dashboards of o
 
   test("starts even if a download fails", async () => {
     expect(await download("return 22")).toBe("");
+  });
+});
+
+describe.skipIf(chartsMissing)("Grafana", () => {
+  async function fileOf(name: string, stack: string, settings = {}): Promise<string> {
+    const { ofKind } = await render(stack, settings, ["kube-prometheus-stack"]);
+    return ofKind("ConfigMap").find(({ data }) => data?.[name]).data[name];
+  }
+
+  test("keeps the image's plugins, fetches none past a mirror, and does not compress", async () => {
+    const ini = await fileOf("grafana.ini", "dev", { grafana });
+    expect(ini).toMatch(/\[plugins\]\npreinstall_auto_update = false\n\[/);
+    expect(ini).toMatch(/\[server\]\ndomain = grafana.example.com\nenable_gzip = false\n/);
+    const mirrored = await fileOf("grafana.ini", "dev", { mirrors: { images: "registry.example.com" } });
+    expect(mirrored).toContain("preinstall_disabled = true");
+  });
+
+  test.each([
+    ["dev", undefined],
+    ["prod", false],
+  ])("in %s lists Loki's rules only where it talks to the ruler", async (stack, manageAlerts) => {
+    const { datasources } = parse(await fileOf("datasource.yaml", stack));
+    expect(datasources.find(({ type }) => type === "loki").jsonData.manageAlerts).toBe(manageAlerts);
   });
 });

@@ -1,19 +1,21 @@
 import { execFileSync } from "node:child_process";
 import { beforeAll, describe, expect, test } from "vitest";
 import { parse } from "yaml";
-import { CHECKS } from "../../../cli/check/rules";
 import { lokiAddresses } from "../../../components/observability/logs/addresses";
-import { SHIPPED_LOG_ALERTS } from "../../../components/observability/logs/alerts";
-import { matchersOf } from "../../../components/observability/logs/selectors";
-import { LOGS_MODES, SIZES } from "../../../components/sizes";
-import { parseQuantity } from "../../../components/support/quantity";
+import { shippedLogAlerts } from "../../../components/observability/logs/alerts";
+import { LOGS_MODES, LOKI_SIZES } from "../../../components/observability/logs/sizes";
+import { PROMETHEUS_SIZES } from "../../../components/observability/metrics/sizes";
+import { ALERTMANAGER_SIZES } from "../../../components/observability/notifications/sizes";
+import { parseQuantity } from "../../../lib/quantity";
+import { matchersOf } from "../../../lib/queries/selectors";
+import { CHECKS } from "../../../proof/check/rules";
 import { tempFile } from "../../support/files";
 import { all } from "../../support/plans";
 import { chartsMissing, render } from "../support/charts";
 import { findingsOf } from "../support/check";
 import { program } from "../support/programs";
 
-const STACKS = { dev: SIZES.small, staging: SIZES.medium, prod: SIZES.large };
+const STACKS = { dev: "small", staging: "medium", prod: "large" } as const;
 const SELECTOR = '{app=~"a\\\\.b{{2}}$"}';
 const LOGS = {
   tenants: [{ name: "shop", namespaces: ["shop-*"], retention: "45d", limits: { ingestionRateMiB: 30 } }],
@@ -30,9 +32,9 @@ const targetOf = (workload: any) =>
 const selects = (labels: object, workload: any) =>
   Object.entries(labels).every(([key, value]) => podOf(workload).metadata.labels[key] === value);
 
-const cases = Object.entries(STACKS).flatMap(([stack, sizing]) => LOGS_MODES.map((mode) => ({ stack, sizing, mode })));
+const cases = Object.entries(STACKS).flatMap(([stack, size]) => LOGS_MODES.map((mode) => ({ stack, size, mode })));
 
-describe.skipIf(chartsMissing).each(cases)("$stack, $mode", ({ stack, sizing, mode }) => {
+describe.skipIf(chartsMissing).each(cases)("$stack, $mode", ({ stack, size, mode }) => {
   const settings = { logs: { ...LOGS, mode }, demo: { enabled: false } };
   let loki: Awaited<ReturnType<typeof render>>;
   let config: any;
@@ -51,7 +53,7 @@ describe.skipIf(chartsMissing).each(cases)("$stack, $mode", ({ stack, sizing, mo
     const { limits } = podOf(running("all", "write", "ingester")[0]).spec.containers[0].resources;
     const ceiling = parseQuantity(config.ingester.wal.replay_memory_ceiling.replace("MB", "Mi"))!;
     expect(ceiling / parseQuantity(limits.memory)!).toBe(0.5);
-    expect(config.ingester.chunk_target_size).toBe(sizing.loki.chunks.targetKiB * 1024);
+    expect(config.ingester.chunk_target_size).toBe(LOKI_SIZES[size].chunks.targetKiB * 1024);
     for (const cache of [config.chunk_store_config.chunk_cache_config, config.query_range.results_cache.cache])
       expect(["embedded_cache", "memcached_client"].filter((kind) => kind in cache)).toEqual([
         stack === "dev" ? "embedded_cache" : "memcached_client",
@@ -59,7 +61,7 @@ describe.skipIf(chartsMissing).each(cases)("$stack, $mode", ({ stack, sizing, mo
   });
 
   test("limits and retention reach Loki", () => {
-    expect(config.limits_config.ingestion_rate_mb).toBe(sizing.loki.limits.ingestionRateMiB);
+    expect(config.limits_config.ingestion_rate_mb).toBe(LOKI_SIZES[size].limits.ingestionRateMiB);
     expect(matchersOf(config.limits_config.retention_stream[0].selector)).toEqual(matchersOf(SELECTOR));
     expect(parse(loki.get("ConfigMap", "loki-runtime").data["runtime-config.yaml"])).toEqual({
       overrides: { shop: { retention_period: "1080h", ingestion_rate_mb: 30, ingestion_burst_size_mb: 60 } },
@@ -96,8 +98,8 @@ describe.skipIf(chartsMissing).each(cases)("$stack, $mode", ({ stack, sizing, mo
       default: ["HighLogErrorRate", "CriticalLogLines", "app:log_lines:rate1m"],
       shop: ["HighLogErrorRate", "CriticalLogLines", "Declined", "app:log_lines:rate1m"],
     });
-    expect(Object.keys(config.ruler.remote_write.clients)).toHaveLength(sizing.prometheus.replicas);
-    expect(config.ruler.alertmanager_url.split(",")).toHaveLength(sizing.alertmanager.replicas);
+    expect(Object.keys(config.ruler.remote_write.clients)).toHaveLength(PROMETHEUS_SIZES[size].replicas);
+    expect(config.ruler.alertmanager_url.split(",")).toHaveLength(ALERTMANAGER_SIZES[size].replicas);
   });
 
   test("Loki's account reads only its namespace's ConfigMaps", () => {
@@ -141,7 +143,7 @@ describe.skipIf(chartsMissing).each(cases)("$stack, $mode", ({ stack, sizing, mo
 });
 
 test("the shipped alerts' templates parse in Prometheus's engine, which Loki's ruler uses", () => {
-  const rules = SHIPPED_LOG_ALERTS.map(({ name, summary, description }) => ({
+  const rules = shippedLogAlerts().map(({ name, summary, description }) => ({
     alert: name,
     expr: "vector(1)",
     annotations: { summary, description },

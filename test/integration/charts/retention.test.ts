@@ -1,10 +1,11 @@
+import { layer } from "../../../policy/effective/layers";
 import { describe, expect, it } from "vitest";
 import { parse, parseAllDocuments } from "yaml";
-import { cacheFolder } from "../../../cli/cache";
-import { findChart, releasesOf } from "../../../cli/helm/releases";
-import { helmTemplate } from "../../../cli/helm/template";
-import { CHARTS } from "../../../components/charts";
-import { mergeValues } from "../../../components/support/values";
+import { cacheFolder } from "../../../proof/helm/cache";
+import { findChart, releasesOf } from "../../../proof/helm/releases";
+import { helmTemplate } from "../../../proof/helm/template";
+import { CHARTS } from "../../../components/helm/charts";
+import { mergeValues } from "../../../lib/values";
 import {
   effectiveLokiConfig,
   effectiveRetention,
@@ -12,7 +13,6 @@ import {
   prometheusRetention,
   tempoRetention,
 } from "../../../policy/effective";
-import { layer } from "../../../policy/effective/config";
 import { flagLayers, parseFlags } from "../../../policy/effective/flags";
 import { LOKI_FLAGS } from "../../../policy/effective/loki-chart";
 import { TEMPO_FLAGS } from "../../../policy/effective/tempo-chart";

@@ -1,7 +1,7 @@
 import { beforeAll, describe, expect, test } from "vitest";
 import { parse } from "yaml";
 import { selectorProblem } from "../../../components/aws/fargate-selectors";
-import { leaves } from "../../../components/support/values";
+import { leaves } from "../../../lib/values";
 import { all, one } from "../../support/plans";
 import { chartsMissing, render } from "../support/charts";
 
@@ -82,7 +82,7 @@ describe.skipIf(chartsMissing).each([
         ({ spec }) =>
           spec.selector?.["operator.prometheus.io/name"] ||
           spec.selector?.alertmanager ||
-          workloads().some((pods) => matches(spec.selector, pods.spec.template.metadata.labels)),
+          workloads().some((pods) => matches(spec.selector, pods.spec.template.metadata?.labels ?? {})),
       )
       .flatMap(({ metadata, spec }) => spec.ports.map(({ port }) => `${metadata.name}:${port}`));
     const text = [...leaves([r.objects, r.plan.outputs])].map(([, value]) => value).join("\n");
@@ -168,7 +168,7 @@ describe.skipIf(chartsMissing).each([
   });
 
   test("a Fargate selector on any label of the stack's pods is refused", () => {
-    const labels = workloads().flatMap(({ spec }) => Object.entries(spec.template.metadata.labels));
+    const labels = workloads().flatMap(({ spec }) => Object.entries(spec.template.metadata?.labels ?? {}));
     expect(
       labels.filter(([key, value]) => !selectorProblem({ namespace: "*", labels: { [key]: String(value) } })),
     ).toEqual([]);
@@ -209,13 +209,10 @@ describe.skipIf(chartsMissing).each([
     });
   });
 
-  test("only the operator and kube-state-metrics may read Secrets across the cluster", () => {
+  test("only the operator may read Secrets across the cluster", () => {
     const readers = r
       .ofKind("ClusterRole")
       .filter(({ rules }) => rules?.some(({ resources }) => resources?.includes("secrets")));
-    expect(readers.map(({ metadata }) => metadata.name).sort()).toEqual([
-      "kube-prometheus-stack-kube-state-metrics",
-      "kube-prometheus-stack-operator",
-    ]);
+    expect(readers.map(({ metadata }) => metadata.name).sort()).toEqual(["kube-prometheus-stack-operator"]);
   });
 });

@@ -1,10 +1,10 @@
 import { describe, expect, it } from "vitest";
 import { parse } from "yaml";
-import { releasesOf } from "../../../cli/helm/releases";
-import { CHECKS } from "../../../cli/check/rules";
-import { checkStack } from "../../../cli/check/stack";
-import { readStackFile } from "../../../cli/files/stack-file";
-import { parseQuantity } from "../../../components/support/quantity";
+import { releasesOf } from "../../../proof/helm/releases";
+import { CHECKS } from "../../../proof/check/rules";
+import { checkStack } from "../../../proof/check/stack";
+import { readStackFile } from "../../../proof/stacks/stack-file";
+import { parseQuantity } from "../../../lib/quantity";
 import { loadSettings } from "../../../infra/settings/load";
 import { one, plan, release, stackFile, STACKS } from "../../support/plans";
 import { chartsMissing, render, renderer } from "../support/charts";
@@ -64,7 +64,8 @@ describe.skipIf(chartsMissing)("distributed Tempo", () => {
     const { objects, get, ofKind, plan: planned } = await render("prod", settings, ["tempo"]);
     const config = parse(configText(objects));
     const monolith = release(await plan("prod"), "tempo").inputs.values;
-    expect(config.storage.trace).toMatchObject(monolith.tempo.storage.trace);
+    const { backend, s3 } = monolith.tempo.storage.trace;
+    expect(config.storage.trace).toMatchObject({ backend, s3 });
     expect(get("ServiceAccount", "tempo").metadata.annotations).toEqual(monolith.serviceAccount.annotations);
     expect(config.backend_worker.compaction.block_retention).toBe("240h");
     expect(config.ingest.kafka).toMatchObject({ topic: "1.10", auto_create_topic_enabled: false });

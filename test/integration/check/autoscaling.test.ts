@@ -1,7 +1,7 @@
 import { describe, expect, test } from "vitest";
-import { autoscaling } from "../../../cli/check/rules/autoscaling";
-import { queries } from "../../../cli/check/rules/queries";
-import { schemas } from "../../../cli/check/rules/schemas";
+import { autoscaling } from "../../../proof/check/rules/autoscaling";
+import { queries } from "../../../proof/check/rules/queries";
+import { schemas } from "../../../proof/check/rules/schemas";
 import { chartsMissing } from "../support/charts";
 import { findingsOf } from "../support/check";
 

@@ -1,9 +1,9 @@
 import { describe, expect, test } from "vitest";
-import { imagesOf } from "../../../cli/check/images";
-import { CHECKS } from "../../../cli/check/rules";
-import { mirrors as check } from "../../../cli/check/rules/mirrors";
-import { checkStack } from "../../../cli/check/stack";
-import { mirroredImage } from "../../../components/mirrors";
+import { imagesOf } from "../../../proof/kit/rendered/images";
+import { CHECKS } from "../../../proof/check/rules";
+import { mirrors as check } from "../../../proof/check/rules/mirrors";
+import { checkStack } from "../../../proof/check/stack";
+import { mirroredImage } from "../../../components/helm/mirrors";
 import { plan } from "../../support/plans";
 import { chartsMissing, renderer } from "../support/charts";
 import { findingsOf } from "../support/check";

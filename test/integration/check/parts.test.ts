@@ -26,7 +26,7 @@ const TRACES_OF = {
   logs: /loki[\w-]*\.monitoring\.svc|"?(type|uid)"?: "?loki|LokiDown|OtelAgentDown|FargateLogsDown|loki_rule/,
   traces: /tempo[\w-]*\.monitoring\.svc|"?(type|uid|datasourceUid)"?: "?tempo|TempoDown|span_metrics/,
   metrics:
-    /apiVersion: monitoring\.coreos\.com|-operated|-prometheus\.monitoring|"?(type|uid|datasourceUid)"?: "?prometheus/,
+    /apiVersion: monitoring\.coreos\.com|-operated\.monitoring|-prometheus\.monitoring|"?(type|uid|datasourceUid)"?: "?prometheus/,
 };
 const RELEASES_OF = {
   logs: ["loki", "otel-agent", "fargate-logs"],

@@ -1,7 +1,7 @@
 import { spawnSync } from "node:child_process";
 import { describe, expect, test } from "vitest";
-import { queries } from "../../../cli/check/rules/queries";
-import { promqlProblem } from "../../../components/support/queries/promql";
+import { queries } from "../../../proof/check/rules/queries";
+import { promqlProblem } from "../../../lib/queries/promql";
 import { chartsMissing } from "../support/charts";
 import { findingsOf } from "../support/check";
 import { program } from "../support/programs";

@@ -1,6 +1,6 @@
 import { describe, expect, it } from "vitest";
-import { daemonSets, disruption, memory, scheduling } from "../../../cli/check/rules/scheduling";
-import { LOGS_MODES } from "../../../components/sizes";
+import { LOGS_MODES } from "../../../components/observability/logs/sizes";
+import { daemonSets, disruption, memory, scheduling } from "../../../proof/check/rules/scheduling";
 import { chartsMissing } from "../support/charts";
 import { findingsOf } from "../support/check";
 

@@ -1,5 +1,5 @@
 import { describe, expect, it } from "vitest";
-import { schemas } from "../../../cli/check/rules/schemas";
+import { schemas } from "../../../proof/check/rules/schemas";
 import { chartsMissing } from "../support/charts";
 import { findingsOf } from "../support/check";
 

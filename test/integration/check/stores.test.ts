@@ -1,9 +1,10 @@
 import { describe, expect, it } from "vitest";
 import { Scalar } from "yaml";
-import { configs } from "../../../cli/check/rules/configs";
-import { fieldsOf } from "../../../cli/check/rules/configs/fields";
-import { stores } from "../../../cli/check/rules/stores";
-import type { Check } from "../../../cli/check/rule";
+import { configs } from "../../../proof/check/rules/configs";
+import { stores } from "../../../proof/check/rules/stores";
+import { fieldsOf } from "../../../proof/kit/checks/fields";
+import type { Check } from "../../../proof/kit/checks/rule";
+import { ROOT } from "../../support/files";
 import { chartsMissing } from "../support/charts";
 import { findingsOf } from "../support/check";
 
@@ -28,7 +29,9 @@ describe.skipIf(chartsMissing)("stores and their configuration", { timeout: 120_
       name: "pins",
       run({ stack }) {
         for (const program of ["loki", "tempo"] as const)
-          expect(stack.processes(program)[0]?.container.image).toContain(`:${fieldsOf(program).version}`);
+          expect(stack.processes(program)[0]?.container.image).toContain(
+            `:${fieldsOf(`${ROOT}/proof/parts/${program}`).version}`,
+          );
         return [];
       },
     };
@@ -62,7 +65,7 @@ describe.skipIf(chartsMissing)("stores and their configuration", { timeout: 120_
       tempo: {
         tempo: {
           metricsGenerator: { enabled: true },
-          per_tenant_overrides: { a: { ingestion: { burst_size_bytes: 20000000 } } },
+          per_tenant_overrides: { a: { ingestion: { rate_limit_bytes: 15000000, burst_size_bytes: 20000000 } } },
         },
       },
       "otel-gateway": { presets: { kubernetesAttributes: { enabled: true } } },
@@ -97,7 +100,7 @@ describe.skipIf(chartsMissing)("stores and their configuration", { timeout: 120_
       "disks",
       {
         loki: { loki: { compactor: { working_directory: "/loki/compactor" } } },
-        tempo: { persistence: { enabled: false } },
+        tempo: { persistence: { enabled: false }, tempo: { securityContext: { readOnlyRootFilesystem: false } } },
         pushgateway: { extraArgs: ["--log.level=warn"] },
         "kube-prometheus-stack": {
           prometheus: { prometheusSpec: { storageSpec: { emptyDir: { medium: "Memory" } } } },

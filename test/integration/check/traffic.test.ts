@@ -1,5 +1,5 @@
 import { describe, expect, it } from "vitest";
-import { addresses, networkPolicies, receivers } from "../../../cli/check/rules/traffic";
+import { addresses, networkPolicies, receivers } from "../../../proof/check/rules/traffic";
 import { chartsMissing } from "../support/charts";
 import { findingsOf } from "../support/check";
 

@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
-import { FARGATE_RULES } from "../../../components/observability/alerting/fargate";
-import { ruleGroupSpecs } from "../../../components/observability/alerting/rules";
-import { fargateDashboard } from "../../../components/observability/dashboards/fargate";
+import { FARGATE_RULES } from "../../../components/observability/fargate/part";
+import { ruleGroupSpecs } from "../../../components/contracts/alerts";
+import { fargateDashboard } from "../../../components/observability/fargate/dashboard";
 import { series } from "./fargate.series";
 import { by, testDashboard, values } from "./harness";
 

@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { jobsDashboard } from "../../../components/observability/dashboards/jobs";
+import { jobsDashboard } from "../../../components/observability/jobs/dashboard";
 import { by, testDashboard, values } from "./harness";
 import { series } from "./jobs.series";
 

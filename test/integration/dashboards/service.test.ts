@@ -1,5 +1,5 @@
 import { describe, expect, test } from "vitest";
-import { serviceDashboard } from "../../../components/observability/dashboards/service";
+import { serviceDashboard } from "../../../components/observability/traces/dashboard";
 import { chartsMissing, render } from "../support/charts";
 import { by, testDashboard, values } from "./harness";
 import { exemplars, series } from "./service.series";

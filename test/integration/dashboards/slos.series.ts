@@ -1,4 +1,4 @@
-import type { SloSpec } from "../../../components/workloads/slo/spec";
+import type { SloSpec } from "../../../components/workloads/slo/options";
 
 export { SPAN_SERIES as series } from "./service.series";
 

@@ -1,11 +1,13 @@
 import { expect, test } from "vitest";
-import { ruleGroupSpecs } from "../../../components/observability/alerting/rules";
-import { slosDashboard } from "../../../components/observability/dashboards/slos";
+import { ruleGroupSpecs } from "../../../components/contracts/alerts";
+import { slosDashboard } from "../../../components/observability/slos/dashboard";
+import { sloList } from "../../../components/workloads/slo/options";
 import { sloRules } from "../../../components/workloads/slo/rules";
 import { by, testDashboard, values } from "./harness";
 import { series, slos } from "./slos.series";
 
-const open = testDashboard(slosDashboard(), { series, rules: ruleGroupSpecs(slos.map((slo) => sloRules(slo, "15d"))) });
+const groups = sloList.parse(slos).map((slo) => sloRules(slo, "15d"));
+const open = testDashboard(slosDashboard(), { series, rules: ruleGroupSpecs(groups) });
 
 test.each([
   ["Objectives", 3],

@@ -1,10 +1,11 @@
 import { expect, test } from "vitest";
-import { stackHealthDashboard } from "../../../components/observability/dashboards/stack-health";
+import { stackHealthDashboard } from "../../../components/observability/health-dashboard";
+import { PARTS } from "../../../components/observability/parts";
+import { site } from "../../support/site";
 import { testDashboard, values } from "./harness";
 import { series } from "./stack-health.series";
 
-const site = { fargate: true, retention: { metrics: "15d", logs: "30d", traces: "7d" } } as const;
-const open = testDashboard(stackHealthDashboard(site), { series });
+const open = testDashboard(stackHealthDashboard(PARTS, site()), { series });
 
 test("a part with no pod shows zero, and one that is partly down its share", async () => {
   expect(values(await open().panel("Targets that answer"))).toEqual([1, 1, 0, 1, 1, 0.5, 1, 1]);

@@ -1,7 +1,10 @@
-import { describe, expect, it } from "vitest";
-import { useProject, WITH_PACK } from "./harness/project";
+import { afterAll, describe, expect, it } from "vitest";
+import { planStack } from "../../../proof/stacks/plan";
+import { tempFile } from "../../support/files";
+import { stopAll } from "../support/processes";
+import { newStack, WITH_PACK } from "./harness/project";
 
-const newStack = useProject();
+afterAll(stopAll);
 
 const mandatory = (violations: any[]) => violations.filter(({ enforcementLevel }) => enforcementLevel === "mandatory");
 
@@ -41,5 +44,48 @@ describe("the pack, in a first preview and with no configuration flag", () => {
     const { status, output, violations } = await stack.preview(...WITH_PACK);
     expect(status, output).toBe(0);
     expect(violations).toEqual([]);
+  });
+});
+
+describe("the pack and plan, on prod-eu with tier prod", () => {
+  const settings = { tier: "prod", retention: { metrics: "14d", logs: "29d", traces: "6d" } };
+
+  it("refuse the same, and relent alike under one --policy-pack-config", async () => {
+    const stack = await newStack("prod-eu", { like: "staging", settings });
+    const planned = async (policyPackConfig?: string) =>
+      (await planStack({ stack: stack.name, config: stack.file, policyPackConfig })).violations;
+    // The engine puts the policy's description in front.
+    const verdicts = (violations: any[]) =>
+      violations
+        .map(({ policyName, resourceUrn, enforcementLevel, message }) =>
+          [policyName, resourceUrn, enforcementLevel, /\n(.*\.)/.exec(message)?.[1]].join(" "),
+        )
+        .sort();
+
+    const refused = await planned();
+    expect(refused.map(({ message }) => /floor of \w+ in prod/.test(message))).toEqual([true, true, true]);
+    const first = await stack.run("up", "--yes", ...WITH_PACK);
+    expect(first.status).not.toBe(0);
+    expect(first.operations).toEqual([]);
+    expect(verdicts(first.violations), first.output).toEqual(
+      refused.map(({ policy, urn, level, message }) => [policy, urn, level, message].join(" ")).sort(),
+    );
+
+    const traces = refused.find(({ policy }) => policy === "retention-traces")!;
+    const policies = {
+      all: "advisory",
+      configuration: { retention: { logs: { floor: "7d" } } },
+      "retention-traces": { enforcementLevel: "remediate" },
+      "retention-log-groups": "disabled",
+    };
+    const exceptions = {
+      "EXC-1": { reason: "A trial.", match: [{ policies: [traces.policy], targets: [traces.urn] }] },
+    };
+    const file = tempFile("policies.json", JSON.stringify({ version: 2, policies, exceptions }));
+    const second = await stack.preview(...WITH_PACK, "--policy-pack-config", file);
+    expect(second.status, second.output).toBe(0);
+    const reported = ["retention-metrics", "retention-traces"];
+    expect(second.violations.map(({ policyName }) => policyName).sort()).toEqual(reported);
+    expect(await planned(file)).toMatchObject(reported.map((policy) => ({ policy, level: "advisory" })));
   });
 });

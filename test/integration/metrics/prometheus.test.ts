@@ -1,6 +1,6 @@
 import { afterAll, describe, expect, it } from "vitest";
-import { CHECKS } from "../../../cli/check/rules";
-import { parseQuantity } from "../../../components/support/quantity";
+import { CHECKS } from "../../../proof/check/rules";
+import { parseQuantity } from "../../../lib/quantity";
 import { one, STACKS } from "../../support/plans";
 import { chartsMissing, render } from "../support/charts";
 import { findingsOf } from "../support/check";

@@ -1,8 +1,9 @@
 import { readFileSync } from "node:fs";
 import { setTimeout as sleep } from "node:timers/promises";
 import { afterEach, describe, expect, test } from "vitest";
-import { SIZES } from "../../../components/sizes";
-import { parseQuantity } from "../../../components/support/quantity";
+import { PLATFORM_SIZES } from "../../../components/aws/sizes";
+import { GATEWAY_SIZES } from "../../../components/observability/collectors/shared/sizes";
+import { parseQuantity } from "../../../lib/quantity";
 import { chartsMissing } from "../support/charts";
 import { stopAll } from "../support/processes";
 import { acknowledged, container, Numbers, postLines, postSpans, rendered, rig, type Role } from "./delivery-rig";
@@ -84,8 +85,8 @@ describe.skipIf(chartsMissing).each([
   ["prod", "large", { logs: { tenants } }],
 ] as const)("%s", (stack, size, settings) => {
   test.each([
-    ["agent", SIZES[size].nodes.diskGiB * 0.05],
-    ["gateway", SIZES[size].gateway.diskGiB * 0.5],
+    ["agent", PLATFORM_SIZES[size].nodes.diskGiB * 0.05],
+    ["gateway", GATEWAY_SIZES[size].diskGiB * 0.5],
   ] as const)("the %s queues logs and traces on disk, within %d GiB", async (role, roomGiB) => {
     const { config } = await rendered(role, settings, stack);
     const exporters = Object.entries<any>(config.exporters).filter(([id]) => /loki|tempo/.test(id));

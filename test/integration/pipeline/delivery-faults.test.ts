@@ -2,7 +2,7 @@ import { readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { afterAll, describe, expect, test } from "vitest";
-import { STORAGE_FOLDER } from "../../../components/observability/collectors/common";
+import { STORAGE_FOLDER } from "../../../components/observability/collectors/shared/common";
 import { chartsMissing } from "../support/charts";
 import { stopAll, until } from "../support/processes";
 import { acknowledged, container, Numbers, postLines, postSpans, queuesOf, rig } from "./delivery-rig";

@@ -2,7 +2,7 @@
 // that k8s_attributes would look up.
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
 import { parse } from "yaml";
-import { SPAN_METRICS } from "../../../components/observability/collectors/traces/span-metrics";
+import { SPAN_METRICS } from "../../../components/contracts/span-metrics";
 import { chartsMissing, render } from "../support/charts";
 import { renderedCollector, startCollector } from "../support/collector";
 import { interpolate, lokiLabels, provisioned, queryLogs, spanQuery } from "../support/grafana";

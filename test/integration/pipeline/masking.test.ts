@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
-import { escapeRegex } from "../../../components/support/escape";
+import { escapeRegex } from "../../../lib/escape";
 import { chartsMissing, render } from "../support/charts";
 import { renderedCollector, startCollector } from "../support/collector";
 import { podLog } from "../support/pod-logs";

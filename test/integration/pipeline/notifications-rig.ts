@@ -3,8 +3,9 @@ import { createServer } from "node:http";
 import { text } from "node:stream/consumers";
 import { SMTPServer } from "smtp-server";
 import { parse } from "yaml";
+import { KEYS_ANNOTATION } from "../../../components/contracts/secret-keys";
+import { notificationOptions } from "../../../components/observability/notifications/options";
 import { secretData } from "../../../components/observability/notifications/secrets";
-import { KEYS_ANNOTATION } from "../../../components/support/secret-keys";
 import { tempFile, tempFolder } from "../../support/files";
 import { one } from "../../support/plans";
 import { render } from "../support/charts";
@@ -60,7 +61,7 @@ export async function mountRendered(settings: (secret: (value: string) => any) =
   const files = Object.entries<string>(get("Secret", `alertmanager-${alertmanager.metadata.name}`).data);
   const { metadata } = one(plan, "Secret", "notifications").inputs;
   if (!alertmanager.spec.secrets.includes(metadata.name)) throw new Error(`${metadata.name} is not mounted`);
-  const secrets = secretData(settings((value) => value));
+  const secrets = secretData(notificationOptions.parse(settings((value) => value)));
   for (const key of metadata.annotations[KEYS_ANNOTATION].split(",")) tempFile(key, secrets[key] as string, folder);
 
   const decoded = Object.fromEntries(

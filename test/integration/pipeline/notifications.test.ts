@@ -1,7 +1,7 @@
 import { execFileSync } from "node:child_process";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
 import { stringify } from "yaml";
-import { ruleGroupSpecs } from "../../../components/observability/alerting/rules";
+import { ruleGroupSpecs } from "../../../components/contracts/alerts";
 import { tempFile } from "../../support/files";
 import { startAlertmanager } from "../support/alertmanager";
 import { chartsMissing } from "../support/charts";

@@ -26,7 +26,7 @@ describe.skipIf(chartsMissing).each(STACKS)("%s", (stack) => {
       expect(renderedCollector(rendered, release).container.image.split(":")[1]).toBe(built);
   });
 
-  test("a log line, a span and a metric reach their stores", async () => {
+  test("a log line, a span, a metric and a late metric reach their stores", async () => {
     const rendered = await render(stack);
     const [loki, tempo, prometheus] = [
       await startLogSink(),
@@ -51,8 +51,14 @@ describe.skipIf(chartsMissing).each(STACKS)("%s", (stack) => {
       endTimeUnixNano: now,
     };
     await post(gateway.ports[4318], "traces", { resourceSpans: [{ scopeSpans: [{ spans: [span] }] }] });
-    const metric = { name: "queue_depth", gauge: { dataPoints: [{ asDouble: 7, timeUnixNano: now }] } };
-    await post(gateway.ports[4318], "metrics", { resourceMetrics: [{ scopeMetrics: [{ metrics: [metric] }] }] });
+    const gauge = (name: string, timeUnixNano: string) => {
+      const metric = { name, gauge: { dataPoints: [{ asDouble: 7, timeUnixNano }] } };
+      return post(gateway.ports[4318], "metrics", { resourceMetrics: [{ scopeMetrics: [{ metrics: [metric] }] }] });
+    };
+    await gauge("queue_depth", now);
+    // As if it had waited in a queue while Prometheus took newer samples.
+    const then = Math.floor(Date.now() / 1000) - 23 * 3600;
+    await gauge("backlog", `${then}000000000`);
 
     expect(await until("the line", () => loki.records[0])).toMatchObject({
       tenant: "default",
@@ -61,6 +67,9 @@ describe.skipIf(chartsMissing).each(STACKS)("%s", (stack) => {
     });
     expect(await until("the span", () => tempo.spans[0])).toMatchObject({ traceId: span.traceId });
     expect(await until("the metric", async () => (await prometheus.query("queue_depth"))[0])).toMatchObject({
+      value: 7,
+    });
+    expect(await until("the late metric", async () => (await prometheus.query("backlog", then))[0])).toMatchObject({
       value: 7,
     });
   });

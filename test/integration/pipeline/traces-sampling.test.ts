@@ -1,5 +1,5 @@
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
-import { SPAN_METRICS } from "../../../components/observability/collectors/traces/span-metrics";
+import { SPAN_METRICS } from "../../../components/contracts/span-metrics";
 import { chartsMissing } from "../support/charts";
 import { stopAll, until } from "../support/processes";
 import { startPrometheus } from "../support/prometheus";

@@ -14,7 +14,7 @@ import { OTLPTraceExporter as ProtoExporter } from "@opentelemetry/exporter-trac
 import { ZipkinExporter } from "@opentelemetry/exporter-zipkin";
 import { AggregationTemporality, MeterProvider, PeriodicExportingMetricReader } from "@opentelemetry/sdk-metrics";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
-import { SPAN_METRICS } from "../../../components/observability/collectors/traces/span-metrics";
+import { SPAN_METRICS } from "../../../components/contracts/span-metrics";
 import { tempFolder } from "../../support/files";
 import { chartsMissing } from "../support/charts";
 import { freePort, stopAll, stopLater, until } from "../support/processes";

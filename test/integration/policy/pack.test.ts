@@ -3,7 +3,7 @@ import { createRequire } from "node:module";
 import { join } from "node:path";
 import { credentials } from "@grpc/grpc-js";
 import { afterAll, beforeAll, expect, test } from "vitest";
-import { UNKNOWN } from "../../../policy/types";
+import { UNKNOWN } from "../../../lib/tree";
 import { ROOT } from "../../support/files";
 import { plan } from "../../support/plans";
 
@@ -38,7 +38,8 @@ const call = (method: string, request: unknown) =>
     pack.client[method](request, (error: unknown, reply: unknown) => (error ? reject(error) : resolve(reply))),
   );
 
-async function analyze(resources: any[]) {
+/** The engine gives each resource's inputs to `analyze`, and then all their outputs to `analyzeStack`. */
+async function analyze(resources: any[], outputsOf = ({ inputs }: any) => inputs) {
   const fill = (message: any, { urn, type, name, inputs }: any) =>
     message
       .setUrn(urn)
@@ -48,7 +49,9 @@ async function analyze(resources: any[]) {
       .setOptions(new messages.AnalyzerResourceOptions());
   const replies = [];
   for (const resource of resources) replies.push(await call("analyze", fill(new messages.AnalyzeRequest(), resource)));
-  const all = resources.map((resource) => fill(new messages.AnalyzerResource(), resource));
+  const all = resources.map((resource) =>
+    fill(new messages.AnalyzerResource(), { ...resource, inputs: outputsOf(resource) }),
+  );
   replies.push(await call("analyzeStack", new messages.AnalyzeStackRequest().setResourcesList(all)));
   return replies
     .flatMap((reply) => reply.getDiagnosticsList())
@@ -99,4 +102,19 @@ test("an exemption in --policy-pack-config counts only with a reason", async () 
   expect(await analyze([job])).toEqual(
     expect.arrayContaining(["mandatory configuration", "mandatory job-restart-policy"]),
   );
+});
+
+test("a stack rule judges an unknown input, and not an unknown output or an empty one", async () => {
+  await configure({});
+  const { resources } = await plan("dev");
+  const stores = resources.filter(({ type }) => /:(Release|Bucket)$/.test(type));
+  const isBucket = ({ type }: any) => type === "aws:s3/bucket:Bucket";
+  const computed = (resource: any) => ({ ...(isBucket(resource) && { lifecycleRules: UNKNOWN }), ...resource.inputs });
+  expect(await analyze(stores, computed)).toEqual([]);
+
+  const stated = stores.map((resource) => ({ ...resource, inputs: computed(resource) }));
+  const twice = Array(2).fill("mandatory retention-bucket-lifecycle");
+  expect(await analyze(stated)).toEqual(twice);
+  // As when the cluster does not exist yet.
+  expect(await analyze(stated, () => ({}))).toEqual(twice);
 });

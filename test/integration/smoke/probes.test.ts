@@ -1,10 +1,21 @@
 import { execFile } from "node:child_process";
 import { randomUUID } from "node:crypto";
 import { afterAll, afterEach, beforeAll, describe, expect, it } from "vitest";
-import { type ProbeName, runProbes } from "../../../cli/smoke/probes";
-import { chartsMissing } from "../support/charts";
+import { runProbes } from "../../../proof/smoke/probes";
+import { chartsMissing, render } from "../support/charts";
 import { freePort, stopAll, until } from "../support/processes";
 import { AUTHORIZATION, PASSWORD, serve, startRig } from "./rig";
+
+// A port-forward dials localhost in the pod. The rig holds the real gateway to that; these are the servers that do not run.
+it.skipIf(chartsMissing).each(["dev", "prod"])("no server of %s is told to listen on one address", async (stack) => {
+  const { ofKind } = await render(stack, {}, ["kube-prometheus-stack", "loki", "tempo"]);
+  const files = ofKind("ConfigMap").flatMap(({ data = {} }) =>
+    ["config.yaml", "tempo.yaml", "grafana.ini"].flatMap((name) => data[name] ?? []),
+  );
+  expect(files).toHaveLength(3);
+  const containers = ofKind("Deployment", "StatefulSet").flatMap(({ spec }) => spec.template.spec.containers);
+  expect([...files, JSON.stringify(containers)].join()).not.toMatch(/http[_-]listen[_-]address|http_addr\b/i);
+});
 
 describe.skipIf(chartsMissing)("the probes of smoke", () => {
   let rig: Awaited<ReturnType<typeof startRig>>;
@@ -22,7 +33,7 @@ describe.skipIf(chartsMissing)("the probes of smoke", () => {
 
   /** The signal fires when one address is asked for `tries` times, so that no case depends on the machine's speed. */
   async function probe(
-    names?: ProbeName[],
+    names?: string[],
     { urls = {}, tries = 60, expected = {}, notify = false, stopAt = "" } = {},
   ): Promise<any[]> {
     const controller = new AbortController();
@@ -50,7 +61,7 @@ describe.skipIf(chartsMissing)("the probes of smoke", () => {
     return runProbes(context, names);
   }
 
-  async function expectBroken(name: ProbeName, hop: string, urls = {}) {
+  async function expectBroken(name: string, hop: string, urls = {}) {
     const [result] = await probe([name], { urls, tries: 2 });
     expect(result).toMatchObject({ status: "failed", hop, command: expect.stringMatching(/^kubectl /) });
     expect(result.cause).not.toContain("when the wait ended");
@@ -68,7 +79,7 @@ describe.skipIf(chartsMissing)("the probes of smoke", () => {
   it("all pass, twice, on one series and with nothing left behind", async () => {
     for (const results of [await probe(undefined, { tries: 120 }), await probe(undefined, { tries: 120 })]) {
       expect(results.filter(({ status }) => status !== "passed")).toEqual([]);
-      expect(results).toHaveLength(11);
+      expect(results).toHaveLength(12);
       expect(results[0].detail).toContain("2 Prometheus replicas");
     }
     expect(await rig.prometheus[1]!.query("count_over_time(eks_observability_smoke[1h])")).toMatchObject([
@@ -96,7 +107,7 @@ describe.skipIf(chartsMissing)("the probes of smoke", () => {
     await expectNothingLeft();
   });
 
-  it.each<[ProbeName, string, string]>([
+  it.each<[string, string, string]>([
     ["metric", "gateway", "otel-gateway"],
     ["log", "gateway", "otel-gateway"],
     ["trace", "gateway", "otel-gateway"],
@@ -110,7 +121,7 @@ describe.skipIf(chartsMissing)("the probes of smoke", () => {
     expect((await expectBroken(name, hop, { [target]: [closed] })).cause).toContain("ECONNREFUSED");
   });
 
-  it.each<[ProbeName, string, string[]]>([
+  it.each<[string, string, string[]]>([
     ["metric", "otel-gateway → Prometheus", ["gateway to second prometheus"]],
     ["log", "Loki", ["loki errors"]],
     ["ec2-logs", "otel-agent → Loki", ["no ec2 lines"]],
@@ -149,7 +160,7 @@ describe.skipIf(chartsMissing)("the probes of smoke", () => {
     expect((await expectBroken("log", "otel-gateway", { gateway: [url] })).cause).toContain("too old");
   });
 
-  it.each<[ProbeName, string, string]>([
+  it.each<[string, string, string]>([
     ["targets", "target", "page at 127.0.0.1"],
     ["rules", "rule", "joined"],
   ])("%s names the %s that fails", async (name, fault, culprit) => {
@@ -165,7 +176,7 @@ describe.skipIf(chartsMissing)("the probes of smoke", () => {
     ]);
   });
 
-  it.each<[ProbeName, string, string[], object]>([
+  it.each<[string, string, string[], object]>([
     ["fargate-logs", "no Fargate profile", [], { fargate: false }],
     ["fargate-logs", "No pod is running", ["no api-0"], {}],
     ["fargate-logs", "Nothing was logged", ["no fargate lines", "quiet pod"], {}],
@@ -197,7 +208,7 @@ describe.skipIf(chartsMissing)("the probes of smoke", () => {
       ),
     );
     expect(error, stdout + stderr).toBeNull();
-    expect(JSON.parse(stdout).probes.map(({ status }: any) => status)).toEqual(Array(11).fill("passed"));
+    expect(JSON.parse(stdout).probes.map(({ status }: any) => status)).toEqual(Array(12).fill("passed"));
     expect(stdout + stderr).not.toContain(PASSWORD);
     await expectNothingLeft();
   });

@@ -67,9 +67,15 @@ function lokiStandIn(faults: Faults, records: any[]) {
     if (faults.has("loki errors")) return [500, "AccessDenied at https://user:hunter2@s3.test/chunk?Signature=hunter2"];
     const { query, start, end } = Object.fromEntries(searchParams) as any;
     // What the two collectors of pod logs would have delivered.
-    const podLines = PODS.filter(({ spec }) => !faults.has(`no ${spec.nodeName} lines`)).map(({ metadata }) => ({
+    const podLines = PODS.map(({ metadata, spec }) => ({
       tenant: metadata.namespace === "shop" && faults.has("shop has a tenant") ? "shop" : "default",
-      resource: { namespace: metadata.namespace, pod: metadata.name, container: "main" },
+      resource: {
+        namespace: metadata.namespace,
+        pod: metadata.name,
+        container: "main",
+        // The pod's SDK goes on sending when its printed lines are lost.
+        ...(faults.has(`no ${spec.nodeName} lines`) && { "scope.name": "app.logger" }),
+      },
       body: "a line",
       timeUnixNano: `${Date.now() - 5000}000000`,
     }));
@@ -124,6 +130,10 @@ function kubernetesStandIn(faults: Faults) {
   return serve(({ pathname }) => {
     if (faults.has("kubernetes")) return [503, { kind: "Status", message: "unavailable" }];
     if (pathname === "/version") return [200, { major: "1" }];
+    if (pathname === "/api/v1/namespaces/monitoring/secrets")
+      return [200, { items: [{ metadata: { labels: { name: "loki", version: "1", status: "deployed" } } }] }];
+    if (pathname === "/api/v1/namespaces/kube-system/secrets")
+      return [200, { items: [{ metadata: { labels: { name: "metrics-server", version: "1", status: "deployed" } } }] }];
     if (pathname === "/api/v1/nodes") return [200, { items: NODES }];
     if (pathname === "/api/v1/pods")
       return [200, { items: PODS.filter(({ metadata }) => !faults.has(`no ${metadata.name}`)) }];
@@ -189,7 +199,7 @@ export async function startRig() {
     await until("Alertmanager to be found", async () => (await api("alertmanagers")).activeAlertmanagers.length);
   connected = true;
   const urls = {
-    gateway: [`http://127.0.0.1:${gateway.ports[4318]}`],
+    gateway: [`http://127.0.0.1:${gateway.forwarded(4318)}`],
     prometheus: prometheus.map(({ url }) => url),
     alertmanager: [alertmanager.url],
     loki: [(await lokiStandIn(faults, logSink.records)).url],

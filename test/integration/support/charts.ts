@@ -1,7 +1,7 @@
-import { cacheFolder } from "../../../cli/cache";
-import { findChart, releasesOf } from "../../../cli/helm/releases";
-import { Renderer } from "../../../cli/helm/renderer";
-import { CHARTS } from "../../../components/charts";
+import { cacheFolder } from "../../../proof/helm/cache";
+import { findChart, releasesOf } from "../../../proof/helm/releases";
+import { Renderer } from "../../../proof/helm/renderer";
+import { CHARTS } from "../../../components/helm/charts";
 import { one, plan } from "../../support/plans";
 import { program } from "./programs";
 

@@ -1,6 +1,6 @@
-import type { Check } from "../../../cli/check/rule";
-import { checkStack } from "../../../cli/check/stack";
-import { readStackFile } from "../../../cli/files/stack-file";
+import type { Check } from "../../../proof/kit/checks/rule";
+import { checkStack } from "../../../proof/check/stack";
+import { readStackFile } from "../../../proof/stacks/stack-file";
 import { loadSettings } from "../../../infra/settings/load";
 import { plan, stackFile } from "../../support/plans";
 import { renderer } from "./charts";

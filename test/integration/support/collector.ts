@@ -1,13 +1,15 @@
 import { mkdirSync } from "node:fs";
 import { join } from "node:path";
 import { parse, stringify } from "yaml";
-import { isMap } from "../../../components/support/values";
+import { isMap } from "../../../lib/values";
 import { tempFile, tempFolder } from "../../support/files";
 import { freePort, startServer } from "./processes";
 import { program } from "./programs";
 
 /** Components that the test build lacks, because their Go modules are not served. They are taken out of the pipelines. */
 export const NOT_BUILT = ["k8s_attributes", "service_graph", "load_balancing"];
+
+const LISTENER = /(\$\{env:MY_POD_IP\}|0\.0\.0\.0):(\d+)/g;
 
 type Rendered = { ofKind(...kinds: string[]): any[] };
 
@@ -56,8 +58,8 @@ export async function startCollector(
   edit?.(config);
 
   const ports: Record<number, number> = { 8888: await freePort() };
-  for (const [, port] of JSON.stringify(config).matchAll(/MY_POD_IP\}:(\d+)/g))
-    ports[Number(port)] ??= await freePort();
+  const listeners = [...JSON.stringify(config).matchAll(LISTENER)];
+  for (const [, , port] of listeners) ports[Number(port)] ??= await freePort();
   const closed = await freePort();
   const peer = (host: string) => Object.entries(peers).find(([start]) => host.startsWith(start))?.[1] ?? closed;
   const local = mapLeaves(withoutUnbuilt(config), (leaf, key) => {
@@ -65,7 +67,7 @@ export async function startCollector(
     if (typeof leaf !== "string") return leaf;
     if (mounts.some((mount) => leaf.startsWith(mount))) return join(root, leaf);
     return leaf
-      .replace(/\$\{env:MY_POD_IP\}:(\d+)/g, (_, port) => `127.0.0.1:${ports[port]}`)
+      .replace(LISTENER, (_, __, port) => `127.0.0.1:${ports[port]}`)
       .replace(/[\w.-]+\.svc(\.cluster\.local)?:\d+/g, (host) => `127.0.0.1:${peer(host)}`);
   });
   const remote = Object.values<any>(local.exporters).filter(
@@ -90,6 +92,9 @@ export async function startCollector(
     root,
     /** The loopback port of each port that the pod would listen on. */
     ports,
+    /** Where a port-forward leads. It dials localhost in the pod, so for a listener on the pod's address it is refused. */
+    forwarded: (port: number) =>
+      listeners.some(([listener]) => listener === `0.0.0.0:${port}`) ? ports[port] : closed,
     process: await start(),
     /** Ends it with a signal and starts it again on the same disk. */
     async restart(signal: NodeJS.Signals, meanwhile?: () => unknown) {

@@ -1,8 +1,8 @@
 // Stand-ins for the parts of Grafana and Loki that a link passes through, written from their source and docs.
 import { parser } from "@grafana/lezer-logql";
 import { parse } from "yaml";
-import { logqlProblem } from "../../../components/support/queries/logql";
-import { unquote } from "../../../components/support/queries/syntax";
+import { logqlProblem } from "../../../lib/queries/logql";
+import { unquote } from "../../../lib/queries/syntax";
 
 /** The rendered provisioning file as Grafana reads it: `$$` is a dollar, and an unset environment variable is empty. */
 export function provisioned({ get }: { get(kind: string, name: string): any }) {

@@ -1,6 +1,6 @@
 import { existsSync } from "node:fs";
 import { join } from "node:path";
-import { cacheFolder, executableName } from "../../../cli/cache";
+import { cacheFolder, executableName } from "../../../proof/helm/cache";
 
 /** The path of a pinned test program. */
 export function program(name: string) {

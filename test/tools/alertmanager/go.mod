@@ -8,6 +8,7 @@ tool (
 )
 
 require (
+	eks-observability/tools/fields v0.0.0
 	github.com/KimMachineGun/automemlimit v0.7.5 // indirect
 	github.com/alecthomas/kingpin/v2 v2.4.0 // indirect
 	github.com/alecthomas/units v0.0.0-20240927000941-0f3dac36c52b // indirect
@@ -128,3 +129,5 @@ require (
 	gopkg.in/telebot.v3 v3.3.8 // indirect
 	gopkg.in/yaml.v2 v2.4.0 // indirect
 )
+
+replace eks-observability/tools/fields => ../fields

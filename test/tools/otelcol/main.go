@@ -1,4 +1,4 @@
-// An OpenTelemetry Collector with the components that the stack's pipelines use, for the integration tests.
+// An OpenTelemetry Collector with the components that the stack's pipelines use and a few that users add, for the integration tests.
 package main
 
 import (
@@ -6,13 +6,17 @@ import (
 
 	"github.com/open-telemetry/opentelemetry-collector-contrib/connector/spanmetricsconnector"
 	"github.com/open-telemetry/opentelemetry-collector-contrib/exporter/prometheusremotewriteexporter"
+	"github.com/open-telemetry/opentelemetry-collector-contrib/extension/basicauthextension"
+	"github.com/open-telemetry/opentelemetry-collector-contrib/extension/bearertokenauthextension"
 	"github.com/open-telemetry/opentelemetry-collector-contrib/extension/healthcheckextension"
 	"github.com/open-telemetry/opentelemetry-collector-contrib/extension/pprofextension"
 	"github.com/open-telemetry/opentelemetry-collector-contrib/extension/storage/filestorage"
+	"github.com/open-telemetry/opentelemetry-collector-contrib/processor/attributesprocessor"
 	"github.com/open-telemetry/opentelemetry-collector-contrib/processor/deltatocumulativeprocessor"
 	"github.com/open-telemetry/opentelemetry-collector-contrib/processor/filterprocessor"
 	"github.com/open-telemetry/opentelemetry-collector-contrib/processor/groupbyattrsprocessor"
 	"github.com/open-telemetry/opentelemetry-collector-contrib/processor/probabilisticsamplerprocessor"
+	"github.com/open-telemetry/opentelemetry-collector-contrib/processor/resourceprocessor"
 	"github.com/open-telemetry/opentelemetry-collector-contrib/processor/tailsamplingprocessor"
 	"github.com/open-telemetry/opentelemetry-collector-contrib/processor/transformprocessor"
 	"github.com/open-telemetry/opentelemetry-collector-contrib/receiver/filelogreceiver"
@@ -47,6 +51,7 @@ func factories() (otelcol.Factories, error) {
 		Telemetry: otelconftelemetry.NewFactory(),
 		Extensions: must(otelcol.MakeFactoryMap(
 			filestorage.NewFactory(), healthcheckextension.NewFactory(), pprofextension.NewFactory(),
+			basicauthextension.NewFactory(), bearertokenauthextension.NewFactory(),
 		)),
 		Receivers: must(otelcol.MakeFactoryMap(
 			filelogreceiver.NewFactory(), jaegerreceiver.NewFactory(), otlpreceiver.NewFactory(), zipkinreceiver.NewFactory(),
@@ -55,6 +60,7 @@ func factories() (otelcol.Factories, error) {
 			batchprocessor.NewFactory(), deltatocumulativeprocessor.NewFactory(), filterprocessor.NewFactory(),
 			groupbyattrsprocessor.NewFactory(), memorylimiterprocessor.NewFactory(),
 			probabilisticsamplerprocessor.NewFactory(), tailsamplingprocessor.NewFactory(), transformprocessor.NewFactory(),
+			attributesprocessor.NewFactory(), resourceprocessor.NewFactory(),
 		)),
 		Connectors: must(otelcol.MakeFactoryMap(forwardconnector.NewFactory(), spanmetricsconnector.NewFactory())),
 		Exporters: must(otelcol.MakeFactoryMap(
@@ -64,6 +70,10 @@ func factories() (otelcol.Factories, error) {
 }
 
 func main() {
+	if len(os.Args) == 2 && os.Args[1] == "fields" {
+		printFields()
+		return
+	}
 	command := otelcol.NewCommand(otelcol.CollectorSettings{
 		BuildInfo: component.BuildInfo{Command: "otelcol", Version: version},
 		Factories: factories,

@@ -1,11 +1,11 @@
-import { wildcardRegex } from "../../../support/escape";
-import { type Address, httpUrl } from "../../../support/kubernetes";
-import { mergeValues, type Values } from "../../../support/values";
-import { DEFAULT_TENANT, TENANT_HEADER } from "../../logs/addresses";
-import { tenantsOf } from "../../logs/tenants";
-import type { Site } from "../../site";
-import { durableDelivery, type Role } from "../common";
-import { ottlString } from "../ottl";
+import { wildcardRegex } from "../../../../lib/escape";
+import { mergeValues, type Values } from "../../../../lib/values";
+import { httpUrl } from "../../../contracts/kubernetes";
+import type { Site } from "../../../contracts/site";
+import { DEFAULT_TENANT, TENANT_HEADER, tenantsOf } from "../../../contracts/tenants";
+import { durableDelivery, type Role } from "../shared/common";
+import type { GatewaySite } from "../shared/options";
+import { ottlString } from "../shared/ottl";
 
 /** The settings of the file_log receiver that keep lines from being lost. */
 export const FILE_DELIVERY: Values = {
@@ -44,11 +44,11 @@ function routes(site: Site): { tenant: string; foreign: string[] }[] {
 }
 
 /** How lines leave for Loki: a fragment of configuration, and what a log pipeline lists as its exporters. */
-export function lokiDelivery(site: Site, loki: Address, role: Role): { config: Values; exporters: string[] } {
+export function lokiDelivery(site: GatewaySite, role: Role): { config: Values; exporters: string[] } {
   const all = routes(site);
   const exporter = (tenant: string): Values => ({
     [exporterId(tenant)]: mergeValues(
-      { endpoint: httpUrl(loki, "/otlp"), headers: { [TENANT_HEADER]: tenant } },
+      { endpoint: httpUrl(site.addresses.loki.write, "/otlp"), headers: { [TENANT_HEADER]: tenant } },
       // The fastest level of gzip: the agent's CPU is taken from the node's workloads.
       role === "agent" ? { compression: "gzip", compression_params: { level: 1 } } : {},
       durableDelivery(site, role, all.length),

@@ -1,7 +1,7 @@
-import { wildcardRegex } from "../../../support/escape";
-import type { Values } from "../../../support/values";
-import { ottlString } from "../ottl";
-import { type DropRule, LOG_LEVELS, type LogLevel } from "./filter-options";
+import { wildcardRegex } from "../../../../lib/escape";
+import type { Values } from "../../../../lib/values";
+import { ottlString } from "../shared/ottl";
+import { type DropRule, LOG_LEVELS, type LogLevel } from "./options";
 
 function hasLevel(level: LogLevel): string {
   const lowest = LOG_LEVELS.indexOf(level) * 4 + 1;
@@ -15,7 +15,6 @@ function condition({ namespace, level = [], pattern }: DropRule): string {
     namespace && `IsMatch(resource.attributes["namespace"], ${ottlString(`^${wildcardRegex(namespace)}$`)})`,
     pattern && `IsMatch(log.body, ${ottlString(pattern)})`,
   ].filter(Boolean);
-  if (parts.length === 0) throw new Error("A rule in logs.drop is empty. Give it a namespace, a level or a pattern.");
   return parts.join(" and ");
 }
 

@@ -1,5 +1,5 @@
-import type { Values } from "../../../support/values";
-import { ottlString } from "../ottl";
+import type { Values } from "../../../../lib/values";
+import { ottlString } from "../shared/ottl";
 
 /** The values of `level`, in the order of OpenTelemetry's severities, each with its other names and pino's number. */
 const LEVELS = {

@@ -1,4 +1,4 @@
-import { ottlString } from "../ottl";
+import { ottlString } from "../shared/ottl";
 import { HIDDEN, type MaskRule, matches, replace, writeMasks } from "./mask-rule";
 
 const re = String.raw;

@@ -1,4 +1,4 @@
-import { ottlString } from "../ottl";
+import { ottlString } from "../shared/ottl";
 
 export const MASK = "[REDACTED]";
 

@@ -1,5 +1,5 @@
-import type { Values } from "../../../support/values";
-import { ottlString } from "../ottl";
+import type { Values } from "../../../../lib/values";
+import { ottlString } from "../shared/ottl";
 import { CARD_RULE } from "./mask-cards";
 import { HIDDEN, MASK, type MaskRule, matches, replace, writeMasks } from "./mask-rule";
 import { SECRET_RULES } from "./mask-secrets";

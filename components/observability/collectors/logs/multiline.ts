@@ -1,5 +1,5 @@
-import { escapeRegex } from "../../../support/escape";
-import type { Values } from "../../../support/values";
+import { escapeRegex } from "../../../../lib/escape";
+import type { Values } from "../../../../lib/values";
 
 /** How a line that belongs to the one before it starts. One space is not enough: some loggers pad their level with it. */
 const CONTINUATIONS = [

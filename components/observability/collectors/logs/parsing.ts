@@ -1,8 +1,8 @@
-import type { Values } from "../../../support/values";
-import type { Site } from "../../site";
-import { logLabels } from "../log-labels";
+import type { Values } from "../../../../lib/values";
 import { declaredLevel, readFields } from "./fields";
 import { logFilters } from "./filters";
+import { logLabels } from "./labels";
+import type { LogPipelineSite } from "./options";
 
 export type LogSource = "files" | "fargate" | "otlp";
 
@@ -24,7 +24,7 @@ const TIDY = [
 ];
 
 /** The processors, in order, that label, parse, mask and drop lines. Every log pipeline ends in them. */
-export function logProcessors(site: Site, source: LogSource): Record<string, Values> {
+export function logProcessors(site: LogPipelineSite, source: LogSource): Record<string, Values> {
   const { statements, more } = PREPARE[source];
   return {
     "transform/labels": logLabels(site.environment),

@@ -1,15 +1,14 @@
-import type { Address } from "../../../support/kubernetes";
-import { mergeValues, type Values } from "../../../support/values";
-import type { Site } from "../../site";
-import { GATEWAY } from "../addresses";
-import { listenOn } from "../common";
-import { FARGATE_LOG_LABELS } from "../fargate-logs";
+import { mergeValues, type Values } from "../../../../lib/values";
+import { GATEWAY } from "../../../contracts/addresses";
+import { listenOn } from "../shared/common";
 import { lokiDelivery } from "./delivery";
+import { FARGATE_LOG_LABELS } from "./fargate-logs";
+import type { LogPipelineSite } from "./options";
 import { logProcessors } from "./parsing";
 
 /** The gateway's pipelines for Fargate's lines and applications' OTLP logs. It supplies `otlp` and `k8s_attributes`. */
-export function gatewayLogConfig(site: Site, loki: Address): Values {
-  const { config, exporters } = lokiDelivery(site, loki, "gateway");
+export function gatewayLogConfig(site: LogPipelineSite): Values {
+  const { config, exporters } = lokiDelivery(site, "gateway");
   const otlp = logProcessors(site, "otlp");
   // Alloy puts its labels on each record, and Loki indexes only those of the resource.
   const fargate = { "groupbyattrs/fargate": { keys: FARGATE_LOG_LABELS }, ...logProcessors(site, "fargate") };

@@ -1,4 +1,4 @@
-import { mergeValues, type Values } from "../../../support/values";
+import { mergeValues, type Values } from "../../../../lib/values";
 import type { SecretKey, TraceExport } from "./options";
 
 const headerVariable = (index: number, header: number): string => `TRACE_EXPORT_${index}_HEADER_${header}`;
@@ -12,7 +12,7 @@ function fromSecret(name: string, { secret, key }: SecretKey): Values {
 
 /** The container's variables that the exporters refer to. */
 export function exportVariables(exports: TraceExport[]): Values[] {
-  return exports.flatMap(({ headers = {}, ca }, index) => [
+  return exports.flatMap(({ headers, ca }, index) => [
     ...Object.values(headers).map((source, header) => fromSecret(headerVariable(index, header), source)),
     ...(ca ? [fromSecret(caVariable(index), ca)] : []),
   ]);
@@ -29,7 +29,7 @@ function address({ endpoint, protocol }: TraceExport): Values {
 export function userExporters(exports: TraceExport[], delivery: Values): Record<string, Values> {
   return Object.fromEntries(
     exports.map((target, index) => {
-      const headers = Object.keys(target.headers ?? {}).map((name, header) => ({
+      const headers = Object.keys(target.headers).map((name, header) => ({
         name,
         value: reference(headerVariable(index, header)),
       }));

@@ -1,8 +1,8 @@
-import { SIZES } from "../../../sizes";
-import { MONITORING_NAMESPACE } from "../../../support/kubernetes";
-import { valueAt, type Values } from "../../../support/values";
-import type { Site } from "../../site";
-import { GATEWAY_PEERS, PEERS_SERVICE } from "../addresses";
+import { valueAt, type Values } from "../../../../lib/values";
+import { GATEWAY_PEERS, PEERS_SERVICE } from "../../../contracts/addresses";
+import { MONITORING_NAMESPACE } from "../../../contracts/kubernetes";
+import type { Site } from "../../../contracts/site";
+import { GATEWAY_SIZES } from "../shared/sizes";
 
 export const GATEWAY_PODS = { "app.kubernetes.io/instance": "otel-gateway" };
 
@@ -14,7 +14,7 @@ export function gatewayReplicas({ size, helmValues }: Site): number {
     override("autoscaling", "enabled") === true
       ? (override("autoscaling", "maxReplicas") ?? CHART_MAX_REPLICAS)
       : override("replicaCount");
-  return typeof stated === "number" ? Math.max(stated, 1) : SIZES[size].gateway.replicas;
+  return typeof stated === "number" ? Math.max(stated, 1) : GATEWAY_SIZES[size].replicas;
 }
 
 /** The chart's own Service has one address for all replicas. */

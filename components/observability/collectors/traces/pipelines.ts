@@ -1,11 +1,12 @@
-import { type Address, hostPort } from "../../../support/kubernetes";
-import { mergeValues, type Values } from "../../../support/values";
-import { isOn } from "../../parts";
-import type { Site } from "../../site";
-import { GATEWAY, GATEWAY_PEERS } from "../addresses";
-import { APP_LABELS, durableDelivery, listenOn } from "../common";
-import { DETACH, DETACH_PROCESSOR, fillResource, POD_LABELS, toPrometheus } from "../metrics";
+import { mergeValues, type Values } from "../../../../lib/values";
+import { GATEWAY, GATEWAY_PEERS } from "../../../contracts/addresses";
+import { type Address, hostPort } from "../../../contracts/kubernetes";
+import { isOn } from "../../../contracts/signals";
+import type { Site } from "../../../contracts/site";
+import { APP_LABELS, durableDelivery, listenOn } from "../shared/common";
+import { DETACH, DETACH_PROCESSOR, fillResource, POD_LABELS, toPrometheus } from "../shared/metrics";
 import { userExporters } from "./export";
+import type { TracePipelineSite } from "./options";
 import { gatewayReplicas, loadBalancer } from "./peers";
 import { sampler } from "./sampling";
 import {
@@ -65,7 +66,7 @@ const INTAKE: Values = {
   }),
 };
 
-function spanMetrics(site: Site, kept: string | undefined): Values {
+function spanMetrics(site: TracePipelineSite, kept: string | undefined): Values {
   const processors = kept === undefined ? {} : { "transform/exemplars": exemplarsOnlyOf(kept) };
   return {
     processors: { ...processors, "transform/span-metrics": SPAN_METRIC_LABELS },
@@ -110,16 +111,14 @@ function hop(delivery: Values, carriesStoredSpans: boolean): Values {
 }
 
 /** Whether replicas pass spans to each other. Only the service graph and some samplers need a trace in one place. */
-export function hasHop(site: Site): boolean {
+export function hasHop(site: TracePipelineSite): boolean {
   const replicas = gatewayReplicas(site);
-  return (
-    replicas > 1 && (isOn(site, "metrics") || sampler(site.traces.sampling ?? { mode: "all" }, replicas).wholeTraces)
-  );
+  return replicas > 1 && (isOn(site, "metrics") || sampler(site.traces.sampling, replicas).wholeTraces);
 }
 
 /** The gateway's configuration for traces, and for the metrics made from them. */
-export function gatewayTraceConfig(site: Site, tempo: Address): Values {
-  const { sampling = { mode: "all" }, export: exports = [] } = site.traces;
+export function gatewayTraceConfig(site: TracePipelineSite): Values {
+  const { sampling, export: exports = [] } = site.traces;
   const replicas = gatewayReplicas(site);
   const hops = hasHop(site);
   const metrics = isOn(site, "metrics");
@@ -136,7 +135,10 @@ export function gatewayTraceConfig(site: Site, tempo: Address): Values {
     metrics ? serviceGraph(site, whole) : undefined,
     {
       processors,
-      exporters: { [TEMPO]: { endpoint: hostPort(tempo), tls: { insecure: true }, ...delivery }, ...own },
+      exporters: {
+        [TEMPO]: { endpoint: hostPort(site.addresses.tempo.otlp), tls: { insecure: true }, ...delivery },
+        ...own,
+      },
       ...pipelines({
         "traces/store": {
           receivers: [source],

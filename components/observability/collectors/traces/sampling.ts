@@ -1,6 +1,6 @@
-import { goDuration, toSeconds } from "../../../support/duration";
-import type { Values } from "../../../support/values";
-import { type Sampling, TAIL_DEFAULTS } from "./options";
+import { goDuration, toSeconds } from "../../../../lib/duration";
+import type { Values } from "../../../../lib/values";
+import type { Sampling } from "./options";
 
 export interface Sampler {
   processors: Record<string, Values>;
@@ -44,11 +44,11 @@ export function sampler(sampling: Sampling, replicas: number): Sampler {
       return byWholeTrace("5s", [{ name: "rate", type: "rate_limiting", rate_limiting }]);
     }
     case "tail": {
-      const milliseconds = Math.ceil(toSeconds(sampling.slowerThan ?? TAIL_DEFAULTS.slowerThan) * 1000);
-      const share = inShare(sampling.percentage ?? TAIL_DEFAULTS.percentage);
+      const milliseconds = Math.ceil(toSeconds(sampling.slowerThan) * 1000);
+      const share = inShare(sampling.percentage);
       const slow = `span.end_time - span.start_time > Duration("${milliseconds}ms")`;
       return {
-        ...byWholeTrace(goDuration(sampling.decisionWait ?? TAIL_DEFAULTS.decisionWait), [
+        ...byWholeTrace(goDuration(sampling.decisionWait), [
           { name: "errors", type: "status_code", status_code: { status_codes: ["ERROR"] } },
           { name: "slow", type: "latency", latency: { threshold_ms: milliseconds } },
           { name: "share", type: "ottl_condition", ottl_condition: { error_mode: "ignore", span: [share] } },

@@ -1,37 +1,15 @@
-import type { Values } from "../../../support/values";
-
-/** The span metrics as Prometheus stores them. The names are those that Grafana's service map reads. */
-export const SPAN_METRICS = {
-  calls: "traces_spanmetrics_calls_total",
-  /** A histogram in seconds: add `_bucket`, `_sum` or `_count`. */
-  duration: "traces_spanmetrics_latency",
-  labels: {
-    service: "service_name",
-    namespace: "namespace",
-    spanName: "span_name",
-    kind: "span_kind",
-    status: "status_code",
-    /** The gateway pod that counted. Sum it away. */
-    replica: "collector",
-  },
-  errorStatus: "STATUS_CODE_ERROR",
-  serverKind: "SPAN_KIND_SERVER",
-  /** The label of an exemplar that holds its trace's id. */
-  exemplarTraceId: "trace_id",
-} as const;
+import type { Values } from "../../../../lib/values";
+import { BUCKETS, SPAN_METRICS } from "../../../contracts/span-metrics";
+import { SET_REPLICA_LABEL } from "../shared/metrics";
 
 const { labels } = SPAN_METRICS;
-export const BUCKETS = ["5ms", "10ms", "25ms", "50ms", "100ms", "250ms", "500ms", "1s", "2500ms", "5s", "10s", "30s"];
 const FLUSH_INTERVAL = "15s";
 const EXPIRY = "30m";
 
 const label = (name: string): string => `datapoint.attributes["${name}"]`;
 const copy = (name: string, source: string): string => `set(${label(name)}, ${source}) where ${source} != nil`;
 
-/** Keeps apart the series that each replica counts for itself. */
-export const SET_REPLICA_LABEL = `set(${label(labels.replica)}, "\${env:OTEL_K8S_POD_NAME}")`;
-
-export function spanMetricsConnector(maxOperations = 500): Values {
+export function spanMetricsConnector(maxOperations: number): Values {
   return {
     namespace: "traces.spanmetrics",
     histogram: { unit: "s", explicit: { buckets: BUCKETS } },
@@ -77,6 +55,9 @@ export const SPAN_METRIC_LABELS: Values = {
 export const SERVICE_GRAPH_CONNECTOR: Values = {
   latency_histogram_buckets: BUCKETS,
   dimensions: ["namespace"],
+  // The defaults have only the older of each pair of names, and current SDKs' databases would be called "unknown".
+  database_name_attributes: ["db.namespace", "db.name"],
+  virtual_node_peer_attributes: ["peer.service", "db.namespace", "db.name", "db.system.name", "db.system"],
   // SDKs send every 5 s, so the two sides of a call can arrive that far apart.
   store: { ttl: "15s", max_items: 50_000 },
   metrics_flush_interval: FLUSH_INTERVAL,

@@ -3,11 +3,11 @@ import { ResourceMonitorClient } from "@pulumi/pulumi/proto/resource_grpc_pb";
 import { RegisterResourceOutputsRequest, RegisterResourceRequest } from "@pulumi/pulumi/proto/resource_pb";
 import { unknownValue } from "@pulumi/pulumi/runtime/rpc";
 import { Struct } from "google-protobuf/google/protobuf/struct_pb";
-import { resourceReference } from "../../../../cli/plan/wire";
+import { resourceReference } from "../../../../proof/plan/wire";
 import packageJson from "../../../../package.json";
 import { connect } from "./grpc";
 
-/** A stand-in for the `eks.Cluster` component. Of the real one's children it registers only the control plane. */
+/** A stand-in for the `eks.Cluster` component. Of the real one's children it registers only the control plane and its role. */
 export async function constructCluster(request: any) {
   if (request.getType() !== "eks:index:Cluster") throw new Error(`No double for the component ${request.getType()}.`);
   const monitor = connect(ResourceMonitorClient, request.getMonitorendpoint());
@@ -31,18 +31,30 @@ export async function constructCluster(request: any) {
     const { name, version, privateSubnetIds: subnetIds, deletionProtection, enabledClusterLogTypes } = inputs;
     // The control plane waits for what its inputs came from, and not for the component's `dependsOn`.
     const sources = [...request.getInputdependenciesMap().values()].flatMap((input: any) => input.getUrnsList());
+    const holder = `${request.getName()}-eksRole`;
+    const serviceRole = await monitor.call(
+      "registerResource",
+      register("eks:index:ServiceRole", holder, component.getUrn(), {}),
+    );
+    const role = await monitor.call(
+      "registerResource",
+      register("aws:iam/role:Role", `${holder}-role`, serviceRole.getUrn(), { description: "A stand-in" })
+        .setCustom(true)
+        .setVersion(packageJson.dependencies["@pulumi/aws"]),
+    );
     const cluster = await monitor.call(
       "registerResource",
       register("aws:eks/cluster:Cluster", `${request.getName()}-eksCluster`, component.getUrn(), {
         name,
         version,
+        roleArn: role.getObject().toJavaScript().arn,
         vpcConfig: { subnetIds },
         deletionProtection,
         enabledClusterLogTypes,
       })
         .setCustom(true)
         .setVersion(packageJson.dependencies["@pulumi/aws"])
-        .setDependenciesList([...new Set<string>(sources)]),
+        .setDependenciesList([...new Set<string>(sources), role.getUrn()]),
     );
 
     const issuer = cluster.getObject().toJavaScript().identities?.[0].oidcs[0].issuer;

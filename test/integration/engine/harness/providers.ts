@@ -2,40 +2,47 @@ import { setTimeout as pause } from "node:timers/promises";
 import { PluginInfo } from "@pulumi/pulumi/proto/plugin_pb";
 import { ResourceProviderService } from "@pulumi/pulumi/proto/provider_grpc_pb";
 import * as provider from "@pulumi/pulumi/proto/provider_pb";
+import { unknownValue } from "@pulumi/pulumi/runtime/rpc";
 import { Empty } from "google-protobuf/google/protobuf/empty_pb";
 import { Struct } from "google-protobuf/google/protobuf/struct_pb";
-import { Placeholders } from "../../../../cli/plan/placeholders";
+import { Placeholders } from "../../../../proof/plan/placeholders";
 import { dependencies } from "../../../../package.json";
+import type { Cluster } from "../../cluster/harness/cluster";
+import { computedOutputs } from "./computed";
 import { constructCluster } from "./eks-cluster";
 import { type Handlers, serve } from "./grpc";
+import { LiveNodeGroups, NODE_GROUP } from "./node-groups";
 
-const PACKAGES = ["aws", "eks", "kubernetes", "random"] as const;
+const PACKAGES = ["aws", "eks", "random"] as const;
 
 export interface Operation {
   kind: "create" | "update" | "delete";
   urn: string;
   type: string;
   name: string;
-  /** Ticks of a counter, not times. */
-  started: number;
-  finished: number;
 }
 
 /**
- * Doubles of the providers, on loopback. They assign the values that `plan` does, and none in a preview.
- * They validate nothing, never ask to replace a resource, and mark nothing as secret.
+ * Doubles of the AWS, EKS and random providers, on loopback. They assign the values that `plan` does, and leave them
+ * unknown in a preview. Except for node groups they validate nothing, never ask to replace a resource, and mark nothing as secret.
+ * With a cluster, it is the one that EKS gives, and it gets the nodes and add-ons that the program asks for.
  */
 export class Providers {
   /** What has been done, in order. Previews do nothing. */
   readonly log: Operation[] = [];
   /** The inputs of each resource that exists, by URN. */
   readonly existing = new Map<string, any>();
+  readonly nodeGroups = new LiveNodeGroups();
   /** Creating a resource fails while this holds for it. */
   failing: (resource: { type: string; name: string }) => boolean = () => false;
+  /** The URN of each subnet, by id. */
+  private readonly subnets = new Map<string, string>();
   private readonly placeholders: Placeholders;
-  private clock = 0;
 
-  constructor(region: string) {
+  constructor(
+    region: string,
+    private readonly cluster?: Cluster,
+  ) {
     this.placeholders = new Placeholders(region);
   }
 
@@ -59,23 +66,32 @@ export class Providers {
       // An empty answer makes the engine compare the inputs itself.
       diff: () => new provider.DiffResponse(),
       invoke: (request) => {
-        const result = this.placeholders.invoke(request.getTok(), request.getArgs().toJavaScript());
+        const [token, args] = [request.getTok(), request.getArgs().toJavaScript()];
+        const result = this.nodeGroups.invoke(token, args) ?? this.placeholders.invoke(token, args);
+        if (token === "aws:eks/getCluster:getCluster") Object.assign(result, this.endpoint());
         return new provider.InvokeResponse().setReturn(Struct.fromJavaScript(result as any));
       },
+      read: (request) =>
+        new provider.ReadResponse()
+          .setId(this.existing.has(request.getUrn()) ? request.getId() : "")
+          .setProperties(request.getProperties())
+          .setInputs(request.getInputs()),
       create: (request) => this.create(request),
       update: (request) => this.update(request),
       delete: (request) => this.delete(request),
       ...(name === "eks" && { construct: constructCluster }),
-      ...(name === "kubernetes" && { diffConfig: diffKubernetesConfig }),
     };
   }
 
   private async create(request: any) {
-    if (request.getPreview()) return new provider.CreateResponse().setProperties(request.getProperties());
-    const [type, name] = [request.getType(), request.getName()];
+    const [type, name, inputs] = [request.getType(), request.getName(), request.getProperties().toJavaScript()];
+    if (request.getPreview()) {
+      const unknowns = Object.fromEntries(computedOutputs(type).map((output) => [output, unknownValue]));
+      const nested = inputs.vpcConfig && { vpcConfig: { ...inputs.vpcConfig, clusterSecurityGroupId: unknownValue } };
+      return new provider.CreateResponse().setProperties(Struct.fromJavaScript({ ...unknowns, ...inputs, ...nested }));
+    }
     if (this.failing({ type, name })) throw new Error(`The double was told to fail ${name}.`);
     if (this.existing.has(request.getUrn())) throw new Error(`${request.getUrn()} already exists.`);
-    const inputs = request.getProperties().toJavaScript();
     await this.perform("create", request, inputs);
     return new provider.CreateResponse()
       .setId(this.placeholders.id(type, name))
@@ -99,12 +115,22 @@ export class Providers {
 
   private async perform(kind: Operation["kind"], request: any, inputs?: unknown) {
     const [urn, type, name] = [request.getUrn(), request.getType(), request.getName()];
-    const started = this.clock++;
-    // Work takes a moment, so that operations which the engine does not order overlap in the log.
+    // Work takes a moment, so that operations which the engine does not order overlap.
     await pause(20);
+    if (type === NODE_GROUP) await this.nodeGroups.perform(name, this.existing.get(urn), inputs, request.getTimeout());
+    const zoneOf = (id: string) => this.existing.get(this.subnets.get(id)!).availabilityZone;
+    if (type === "aws:ec2/subnet:Subnet") this.subnets.set(this.placeholders.id(type, name), urn);
+    await this.cluster?.machines.follow(kind, type, name, inputs ?? this.existing.get(urn), zoneOf);
     if (inputs) this.existing.set(urn, inputs);
     else this.existing.delete(urn);
-    this.log.push({ kind, urn, type, name, started, finished: this.clock++ });
+    this.log.push({ kind, urn, type, name });
+  }
+
+  /** As the resource and as the look-up spell it. */
+  private endpoint() {
+    if (!this.cluster) return {};
+    const certificateAuthority = { data: this.cluster.tls.cert.toString("base64") };
+    return { endpoint: this.cluster.server, certificateAuthority, certificateAuthorities: [certificateAuthority] };
   }
 
   private outputs(request: any, inputs: any) {
@@ -113,16 +139,8 @@ export class Providers {
     const name = request.getName().replace(/-eksCluster$/, "");
     const identity = type === "aws:eks/cluster:Cluster" && {
       identities: [{ oidcs: [{ issuer: `https://${this.placeholders.oidcIssuer(name)}` }] }],
+      ...this.endpoint(),
     };
     return Struct.fromJavaScript({ ...inputs, ...this.placeholders.outputs(type, name, inputs), ...identity });
   }
-}
-
-/** As documented for `clusterIdentifier`. Without one the real provider guesses, and this takes the worse guess. */
-function diffKubernetesConfig(request: any) {
-  const [olds, news] = [request.getOlds().toJavaScript(), request.getNews().toJavaScript()];
-  const identity = "clusterIdentifier" in news ? "clusterIdentifier" : "kubeconfig";
-  const response = new provider.DiffResponse();
-  if (olds[identity] === news[identity]) return response;
-  return response.setChanges(provider.DiffResponse.DiffChanges.DIFF_SOME).setReplacesList([identity]);
 }

@@ -1,3 +1,0 @@
-export { addresses } from "./addresses";
-export { networkPolicies } from "./network-policies";
-export { receivers } from "./receivers";

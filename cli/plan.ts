@@ -1,0 +1,45 @@
+import { InputError } from "../lib/input-error";
+import { against, printable, readSavedPlan, stacks } from "../proof";
+import { type Command, EXIT, POLICY_OPTIONS, STACK_OPTIONS, stackName } from "./options";
+import { NOTICES } from "./progress";
+import { changeBlocks } from "./reports/changes";
+import { formatReport } from "./reports/format";
+import { limitsBlock } from "./reports/limits";
+import { planBlocks } from "./reports/plan";
+
+export const plan: Command = {
+  summary: "Runs the Pulumi program with no cloud, and prints what it would create or change.",
+  usage: ["--stack NAME [--config FILE] [--policy-pack-config FILE] [--against OLD.json [--accept-destructive]]"],
+  options: {
+    ...STACK_OPTIONS,
+    ...POLICY_OPTIONS,
+    against: { value: "OLD.json", help: "Print what changed since this saved plan" },
+    "accept-destructive": { help: "Pass changes that lose data or cannot be applied" },
+  },
+  async run(args) {
+    const stack = stackName(args);
+    const { against: savedFile, config, "policy-pack-config": policyPackConfig } = args.values;
+    const accepted = args.switches.has("accept-destructive");
+    if (accepted && savedFile === undefined)
+      throw new InputError("--accept-destructive has nothing to accept. Add --against OLD.json, or leave it out.");
+    const saved = savedFile && (await readSavedPlan(savedFile, stack));
+    // JSON has no place for warnings, so there they go to standard error.
+    const json = args.format === "json";
+    const warnings: string[] = [];
+    const planned = await stacks.plan(
+      { stack, config, policyPackConfig, ...NOTICES },
+      json ? NOTICES.warn : (text) => warnings.push(text),
+    );
+    const changes = saved ? await against(saved, planned, { accepted }) : undefined;
+
+    // Only JSON holds the resources' inputs, and a comparison masks what it prints by itself.
+    const data = json && { ...(await printable(planned)), changes };
+    const blocks = changes
+      ? [...changeBlocks(planned, changes), { heading: "Limits" }, limitsBlock(planned)]
+      : planBlocks(planned);
+    if (warnings.length > 0) blocks.push({ heading: "Warnings" }, { items: warnings });
+    const violated = planned.violations.some(({ level }) => level === "mandatory");
+    const refused = !accepted && changes !== undefined && changes.destructive.length > 0;
+    return { output: formatReport(args.format, data, blocks), status: violated || refused ? EXIT.failed : EXIT.passed };
+  },
+};

@@ -1,0 +1,118 @@
+import { costChangeBlocks } from "./cost";
+import type { Plan } from "../../proof/plan/types";
+import type { Block } from "./format";
+import { groupBy } from "../../lib/lists";
+import { lineDiff } from "../../lib/line-diff";
+import type { Changes, Hazard, ResourceChange, ValueChange } from "../../proof/kit/changes/types";
+
+/** Together these keep a report within a pull-request comment's 65,536 characters, escapes included. */
+const LIMITS = {
+  line: 240,
+  message: 350,
+  item: 1_200,
+  diffLines: 12,
+  resourceLines: 60,
+  listChars: 5_000,
+  diffChars: 22_000,
+};
+
+const MARKS = { create: "+", update: "~", delete: "-" };
+
+const clip = (text: string, length: number): string => (text.length > length ? `${text.slice(0, length)}…` : text);
+
+/** The first lines that fit, then a count of the rest. */
+function fit(lines: string[], chars: number, count = Infinity, indent = ""): string[] {
+  let used = 0;
+  const kept = lines.filter((line, index) => (used += line.length + 1) <= chars && index < count);
+  const rest = lines.length - kept.length;
+  return rest > 0 ? [...kept, `${indent}… and ${rest} more; --format json has them all`] : kept;
+}
+
+/** Two long values, each from just ahead of where they part. */
+function contrast(before: string, after: string): string {
+  let same = 0;
+  while (same < before.length && before[same] === after[same]) same++;
+  const skip = same > 60 ? same - 30 : 0;
+  return [before, after].map((text) => clip((skip ? "…" : "") + text.slice(skip), 80)).join(" -> ");
+}
+
+function valueLines({ path, before, after }: ValueChange): string[] {
+  const [old, now] = [before ?? "", after ?? ""];
+  const mark = before === undefined ? "+" : after === undefined ? "-" : "~";
+  if (typeof old === "string" && typeof now === "string" && (old + now).includes("\n"))
+    return [`${mark} ${path}:`, ...fit(lineDiff(old, now), Infinity, LIMITS.diffLines).map((line) => `    ${line}`)];
+  const [was, is] = [JSON.stringify(before), JSON.stringify(after)];
+  return [`${mark} ${path}: ${mark === "~" ? contrast(was, is) : (is ?? was)}`];
+}
+
+function section(title: string, values: ValueChange[]): string[] {
+  const lines = values.flatMap(valueLines).map((line) => clip(`    ${line}`, LIMITS.line));
+  return [clip(title, LIMITS.line), ...fit(lines, Infinity, LIMITS.resourceLines, "    ")];
+}
+
+function diffLines({ resources, outputs }: Changes): string[] {
+  // Releases come first, so that a long report keeps the Helm values.
+  const rank = ({ type }: ResourceChange): number => (type.endsWith(":Release") ? 0 : 1);
+  return [
+    ...[...resources]
+      .sort((a, b) => rank(a) - rank(b))
+      .flatMap(({ action, type, name, values }) => section(`${MARKS[action]} ${type} ${name}`, values)),
+    ...(outputs.length > 0 ? section("~ outputs", outputs) : []),
+  ];
+}
+
+function list(heading: string, items: string[]): Block[] {
+  const clipped = items.map((item) => clip(item, LIMITS.item));
+  return items.length > 0 ? [{ heading }, { items: fit(clipped, LIMITS.listChars) }] : [];
+}
+
+const advice = ({ message, fix }: Hazard): string => `${clip(message, LIMITS.message)} To do it safely: ${fix}`;
+
+const deletesData = ({ kind }: Hazard): boolean => kind === "retention";
+const interrupts = ({ kind }: Hazard): boolean => ["nodes", "restart", "replacement"].includes(kind);
+
+const gaps = ({ notCompared }: Changes): string[] =>
+  [...groupBy(notCompared, ({ message }) => message)].map(
+    ([cause, releases]) =>
+      `The immutable fields and restarts of ${releases.map(({ release }) => release).join(", ")}, since ${cause}. ${releases[0]?.fix}`,
+  );
+
+function verdict({ destructive, warnings, notCompared, accepted }: Changes): string {
+  const has = (kind: Hazard["kind"]): boolean => warnings.some((warning) => warning.kind === kind);
+  if (destructive.length === 0)
+    return [
+      has("retention") ? "This change deletes data." : "No change here loses data or is known to fail.",
+      ...(has("nodes") ? ["It replaces nodes."] : []),
+      ...(has("restart") ? ["It restarts stores."] : []),
+      ...(notCompared.length > 0 ? ["Not everything was compared."] : []),
+    ].join(" ");
+  return accepted
+    ? "The destructive changes are accepted by --accept-destructive."
+    : "This change loses data or cannot be applied. To go ahead on purpose, add --accept-destructive.";
+}
+
+export function changeBlocks({ stack, violations, cost }: Plan, changes: Changes): Block[] {
+  const count = (action: string): number => changes.resources.filter((change) => change.action === action).length;
+  const lines = diffLines(changes);
+  const summary = `${count("create")} to create, ${count("update")} to change, ${count("delete")} to delete`;
+  const same =
+    changes.cost.lines.length > 0 ? "Only the cost estimate differs." : "The plan is the same as the saved one.";
+  const broken = (level: string): string[] =>
+    violations.filter((violation) => violation.level === level).map(({ policy, message }) => `${policy}: ${message}`);
+  return [
+    { heading: `Stack ${stack}: ${lines.length > 0 ? summary : "no changes"}` },
+    { paragraph: lines.length > 0 ? verdict(changes) : same },
+    ...list(`Destructive changes${changes.accepted ? " (accepted)" : ""}`, changes.destructive.map(advice)),
+    ...list("Warning: shorter retention deletes data", changes.warnings.filter(deletesData).map(advice)),
+    ...list("Warning: replacements and restarts", changes.warnings.filter(interrupts).map(advice)),
+    ...list(
+      "Warning: a step by hand",
+      changes.warnings.filter((one) => !deletesData(one) && !interrupts(one)).map(advice),
+    ),
+    ...list("Not compared", gaps(changes)),
+    ...list("Mandatory policy violations", broken("mandatory")),
+    ...costChangeBlocks(cost, changes.cost),
+    ...(lines.length > 0 ? [{ heading: "Changes" }, { lines: fit(lines, LIMITS.diffChars) }] : []),
+    ...list("Advisory policy violations", broken("advisory")),
+  ];
+}

@@ -1,0 +1,16 @@
+import { counted } from "../../lib/wording";
+import type { Finding } from "../../proof/kit/checks/findings";
+import type { Block } from "./format";
+
+/** The findings, errors first, under a heading that says what was checked. */
+export function findingBlocks(checked: string, findings: Finding[]): Block[] {
+  const [errors = [], warnings = []] = (["error", "warning"] as const).map((wanted) =>
+    findings.filter(({ level }) => level === wanted),
+  );
+  const items = [...errors, ...warnings].map(({ check, level, object, message, fix, file, line }) => {
+    const subject = file === undefined ? object : `${file}:${line}`;
+    return `${subject}: ${level} [${check}] ${message}${fix === message ? "" : ` Fix: ${fix}`}`;
+  });
+  const heading = `Checked ${checked}: ${counted(errors.length, "error")}, ${counted(warnings.length, "warning")}`;
+  return items.length > 0 ? [{ heading }, { items }] : [{ heading }];
+}

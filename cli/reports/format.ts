@@ -1,0 +1,77 @@
+/** A part of what a command prints. It is plain text; the format decides how it is set. */
+export type Block =
+  | { heading: string }
+  | { paragraph: string }
+  | { items: string[] }
+  /** Lines whose spacing matters. */
+  | { lines: string[] }
+  | { columns: string[]; rows: string[][] }
+  | Diagram;
+
+/** Only Markdown draws it. */
+interface Diagram {
+  title: string;
+  arrows: { from: string; to: string; what: string }[];
+}
+
+export const FORMATS = ["text", "json", "markdown"] as const;
+export type Format = (typeof FORMATS)[number];
+
+/** Users' text must not move a terminal's cursor or start a line of its own. */
+const oneLine = (text: string): string => text.replace(/[\p{Cc}\u2028\u2029]+/gu, " ");
+
+function textBlock(block: Exclude<Block, Diagram>): string[] {
+  if ("heading" in block) return [block.heading];
+  if ("paragraph" in block) return [block.paragraph];
+  if ("items" in block) return block.items.map((item) => `- ${item}`);
+  if ("lines" in block) return block.lines;
+  const widths = block.columns.map((_, column) => Math.max(...block.rows.map((row) => row[column]?.length ?? 0)));
+  return block.rows.map((row) =>
+    `  ${row.map((cell, column) => cell.padEnd(widths[column] ?? 0)).join("  ")}`.trimEnd(),
+  );
+}
+
+/** Keeps text from becoming markup, a link, a mention or an issue reference. */
+export function escapeMarkdown(text: string): string {
+  return oneLine(text)
+    .replace(/[\\`*_[\]<>|~&#!$]/g, "\\$&")
+    .replace(/@|(?:#|GH-)(?=\d)|:(?=\/\/)|(?<=www)\./gi, "$&<!-- -->")
+    .replace(/^(\s*)(-(?=[-\s]*$)|[-+](?=\s|$))/, "$1\\$2")
+    .replace(/^(\s*\d+)([.)])(?=\s|$)/, "$1\\$2")
+    .trimStart();
+}
+
+function mermaid({ title, arrows }: Diagram): string[] {
+  const names = [...new Set(arrows.flatMap(({ from, to }) => [from, to]))];
+  const quoted = (text: string): string => `"${text.replace(/[^\w ,.-]/g, " ")}"`;
+  const lines = [
+    ...names.map((name, index) => `  n${index}[${quoted(name)}]`),
+    ...arrows.map(({ from, to, what }) => `  n${names.indexOf(from)} -->|${quoted(what)}| n${names.indexOf(to)}`),
+  ];
+  return [`### ${title}`, "", "```mermaid", "flowchart LR", ...lines, "```"];
+}
+
+function markdownBlock(block: Block): string[] {
+  if ("arrows" in block) return mermaid(block);
+  if ("heading" in block) return [`### ${escapeMarkdown(block.heading)}`];
+  if ("paragraph" in block) return [escapeMarkdown(block.paragraph)];
+  if ("items" in block) return block.items.map((item) => `- ${escapeMarkdown(item)}`);
+  if ("lines" in block) {
+    const runs = block.lines.join("\n").match(/`+/g) ?? [];
+    const longestRun = runs.reduce((longest, run) => Math.max(longest, run.length), 2);
+    const fence = "`".repeat(longestRun + 1);
+    return [`${fence}text`, ...block.lines.map(oneLine), fence];
+  }
+  const row = (cells: string[]): string => `| ${cells.map(escapeMarkdown).join(" | ")} |`;
+  return [row(block.columns), `|${" --- |".repeat(block.columns.length)}`, ...block.rows.map(row)];
+}
+
+/** A command's result in the format asked for: `data` as JSON, or `blocks` as text or markdown. */
+export function formatReport(format: Format, data: unknown, blocks: Block[]): string {
+  if (format === "json") return `${JSON.stringify(data, null, 2)}\n`;
+  if (format === "markdown") return `${blocks.map((block) => markdownBlock(block).join("\n")).join("\n\n")}\n`;
+  const text = blocks.map((block) =>
+    "arrows" in block ? "" : `${textBlock(block).map(oneLine).join("\n")}\n${"heading" in block ? "" : "\n"}`,
+  );
+  return `${text.join("").trimEnd()}\n`;
+}

@@ -1,0 +1,73 @@
+import * as aws from "@pulumi/aws";
+import type * as pulumi from "@pulumi/pulumi";
+import { z } from "zod";
+import { flag } from "../../lib/options/fields";
+import { distinct, guardRail, rule } from "../../lib/options/rules";
+import type { ClusterNetwork } from "./cluster-network";
+import { isWithin, PRIVATE_RANGES, rangeProblem } from "./subnets";
+
+/** Loopback, link-local, multicast and the range above it, beside the private ones. */
+const NOT_PUBLIC = [...PRIVATE_RANGES, "127.0.0.0/8", "169.254.0.0/16", "224.0.0.0/3"];
+
+/** Why EKS would refuse a range for the public endpoint, as the rest of a sentence that begins with the range. */
+function publicRangeProblem(range: string): string | undefined {
+  if (!NOT_PUBLIC.some((reserved) => isWithin(range, reserved))) return rangeProblem(range);
+  return "is not a public range, so EKS refuses it. List your NAT's public address here, or move it to cluster.privateAccess.";
+}
+
+const publicRanges = z.array(z.string().superRefine(rule(publicRangeProblem))).check(guardRail(z.minLength(1)));
+const privateRanges = z.array(z.string().superRefine(rule(rangeProblem))).check(guardRail(distinct((range) => range)));
+
+export const API_ACCESS_FIELDS = {
+  /**
+   * Who can reach the API from outside the VPC. With false, Pulumi has to run in one of the ranges of privateAccess.
+   * Default: true, anyone with IAM credentials.
+   * @example ["203.0.113.0/24"]
+   */
+  publicAccess: z.union([flag, publicRanges], "must be true, false, or a list of IPv4 ranges.").default(true),
+  /**
+   * The ranges that can reach the API's private endpoint, which is what a machine inside the VPC uses. The cluster's own
+   * nodes and pods always can. Default: the VPC's range.
+   * @example ["10.0.0.0/8"]
+   */
+  privateAccess: privateRanges.optional(),
+};
+type ApiAccess = z.output<z.ZodObject<typeof API_ACCESS_FIELDS>>;
+
+function lockOutProblem({ publicAccess, privateAccess }: ApiAccess): string | undefined {
+  if (publicAccess !== false || privateAccess?.length !== 0) return undefined;
+  return "is empty and publicAccess is false, so Pulumi could not reach the cluster. List its network.";
+}
+
+/** A guard rail, because a program can admit itself with a rule of its own. */
+export const REACHABLE = guardRail(rule(lockOutProblem, "privateAccess"));
+
+/**
+ * Opens the private endpoint, to which the API's name resolves from inside the VPC.
+ * By itself, the security group that EKS makes for the cluster admits only its own members.
+ */
+export function admitToPrivateEndpoint(
+  name: string,
+  securityGroupId: pulumi.Input<string>,
+  { network, privateAccess }: ApiAccess & { network: ClusterNetwork },
+  opts: pulumi.CustomResourceOptions,
+): aws.ec2.SecurityGroupRule[] {
+  if (privateAccess?.length === 0) return [];
+  const vpcRange = (): pulumi.Input<string> =>
+    network.cidr ?? aws.ec2.getVpcOutput({ id: network.vpcId }, { parent: opts.parent }).cidrBlock;
+  const ingress = new aws.ec2.SecurityGroupRule(
+    name,
+    {
+      description: "The Kubernetes API, from cluster.privateAccess",
+      type: "ingress",
+      securityGroupId,
+      protocol: "tcp",
+      fromPort: 443,
+      toPort: 443,
+      cidrBlocks: privateAccess ?? [vpcRange()],
+    },
+    // AWS refuses a range that the group already has, so the ranges are one rule, and the old one goes first.
+    { ...opts, deleteBeforeReplace: true },
+  );
+  return [ingress];
+}

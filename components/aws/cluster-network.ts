@@ -1,0 +1,43 @@
+import { z } from "zod";
+import { AS_LAST_ALTERNATIVE } from "../../lib/options/parse";
+import { distinct, guardRail } from "../../lib/options/rules";
+import { isMap } from "../../lib/values";
+import { given, input } from "../support/args";
+import { usually } from "./names";
+
+const awsId = (kind: string, what: string): z.ZodString =>
+  usually(new RegExp(`^${kind}-[0-9a-f]+$`), `is not the id of ${what}. Write one such as ${kind}-0123456789abcdef0.`);
+
+export const privateSubnet = z.strictObject({
+  /** The subnet's id. */
+  id: input(awsId("subnet", "a subnet")),
+  /** Its availability zone, such as us-west-2a. */
+  zone: input(z.string()),
+});
+export type PrivateSubnet = z.input<typeof privateSubnet>;
+
+export const existingNetwork = z.strictObject({
+  /** The VPC's id. */
+  vpcId: input(awsId("vpc", "a VPC")),
+  /** One for each zone, with a route to the internet. In a stack file, the first storage.zones of them hold the nodes. */
+  privateSubnets: z
+    .array(privateSubnet)
+    .check(
+      guardRail(z.minLength(1)),
+      guardRail(distinct<PrivateSubnet>(({ id }) => id, "id")),
+      guardRail(distinct<PrivateSubnet>(({ zone }) => zone, "zone")),
+    ),
+});
+
+const described = existingNetwork.extend({
+  /** The VPC's range. Default: looked up by vpcId. */
+  cidr: input(z.string()).optional(),
+});
+
+/** What a cluster needs of a VPC. `Network` is one; so is a description of your own VPC. */
+export type ClusterNetwork = z.input<typeof described>;
+
+const component = given<ClusterNetwork>("a Network").refine((network) => !isMap(network), { abort: true });
+
+/** A description is checked, and a component is passed on as it is. */
+export const clusterNetwork = z.union([component, described], AS_LAST_ALTERNATIVE);

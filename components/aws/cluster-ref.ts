@@ -1,0 +1,19 @@
+import type * as k8s from "@pulumi/kubernetes";
+import type * as pulumi from "@pulumi/pulumi";
+import { given } from "../support/args";
+
+/** What the other components need of a cluster. `Cluster` is one. */
+export interface ClusterRef {
+  name: pulumi.Input<string>;
+  /** The Kubernetes minor version, such as "1.36". */
+  version: pulumi.Input<string>;
+  oidcProviderArn: pulumi.Input<string>;
+  /** The OIDC issuer, without `https://`. */
+  oidcIssuer: pulumi.Input<string>;
+  provider: k8s.Provider;
+}
+
+export const clusterRef = given<ClusterRef>("a Cluster or an ExistingCluster");
+
+/** All that a service account's role needs of a cluster. */
+export const clusterIssuer = given<Pick<ClusterRef, "oidcProviderArn" | "oidcIssuer">>("a Cluster or its OIDC issuer");

@@ -1,0 +1,75 @@
+import { z } from "zod";
+import { flag, numeric } from "../../lib/options/fields";
+import type { Problem } from "../../lib/options/problems";
+import { rule } from "../../lib/options/rules";
+import { input } from "../support/args";
+import { BOUNDARY_FIELDS, KEY_FIELDS } from "./account";
+import { ROLE_PREFIXES } from "./github-permissions";
+import { TAG_FIELDS } from "./tags";
+
+/** It goes into IAM patterns, where a wildcard or an empty prefix would widen a role. */
+const plainName = z.string().regex(/^[\w.-]+$/, 'is not a name. Use letters, digits, ".", "_" and "-".');
+
+/** A bad id reads as 0, and is reported with the command that prints the right one. */
+const githubId = numeric(z.int().positive()).catch(0);
+
+const repository = z.strictObject({
+  /** As `gh api repos/OWNER/NAME` spells it: IAM compares case by case. */
+  fullName: z.string().regex(/^[\w-]+\/[\w.-]+$/, "is not a repository. Write OWNER/NAME."),
+  id: githubId,
+  ownerId: githubId,
+});
+export type GithubRepository = z.input<typeof repository>;
+
+function idProblem({ fullName, id, ownerId }: GithubRepository): string | undefined {
+  if (id && ownerId) return undefined;
+  return `needs numbers as id and ownerId. Get them with: gh api repos/${fullName} --jq '.id, .owner.id'`;
+}
+
+const environment = z.strictObject({
+  /** The KMS key that encrypts this stack's secrets. */
+  secretsKeyArn: input(z.string()),
+  /** The stack's `aws:region`. Default: the region of this component's provider. */
+  region: z.string().optional(),
+  /** The stack's `environment` setting, which is in its cluster's name and its tags. Default: the stack's name. */
+  environment: z.string().optional(),
+  /**
+   * The stack's `existing.cluster.name`. The roles can then read that cluster and add nodes, add-ons and Fargate
+   * profiles to it, but not reconfigure or delete it. Default: the stack makes its cluster.
+   */
+  clusterName: plainName.optional(),
+  /** The stack's `permissionsBoundary`. The deploy role can then make only roles that have it. Default: this component's. */
+  permissionsBoundary: BOUNDARY_FIELDS.permissionsBoundary,
+  /** The stack's `kmsKeyArn`. Default: none. */
+  kmsKeyArn: KEY_FIELDS.kmsKeyArn,
+  /** Make a preview role. With one, anyone who can push a branch can read this stack's secrets. Default: true. */
+  preview: flag.default(true),
+});
+export type GithubEnvironment = z.input<typeof environment>;
+
+export const githubRolesArgs = z.strictObject({
+  repository: repository.superRefine(rule(idProblem)),
+  /** By the name that the stack and its GitHub environment share. */
+  environments: z.record(plainName, environment),
+  /** The name of the bucket that holds Pulumi's state, in a folder for each environment. */
+  stateBucket: input(z.string()),
+  /** The account's OIDC provider for GitHub, if it has one. AWS allows no second. Default: a new provider. */
+  oidcProviderArn: input(z.string()).optional(),
+  /** How the names of roles that you add to the program start, such as `shop-`. Default: none. */
+  extraRolePrefixes: z.array(plainName).default([]),
+  /** How the names of buckets that you add to the program start. Default: none. */
+  extraBucketPrefixes: z.array(plainName).default([]),
+  ...BOUNDARY_FIELDS,
+  ...TAG_FIELDS,
+});
+export type GithubRolesArgs = z.input<typeof githubRolesArgs>;
+
+/** The environments whose deploy role would be named like the roles that it manages. */
+export function* selfEditProblems(name: string, args: Partial<GithubRolesArgs>): Generator<Problem> {
+  const managed = ROLE_PREFIXES.concat(args.extraRolePrefixes ?? []);
+  for (const stack of Object.keys(args.environments ?? {})) {
+    const own = managed.find((prefix) => `${name}-${stack}-deploy-`.startsWith(prefix));
+    const message = `has a deploy role that manages roles named ${own}*, so it could edit itself. Rename this component.`;
+    if (own) yield [["environments", stack], message];
+  }
+}

@@ -1,0 +1,144 @@
+import { z } from "zod";
+import { count, flag, scalarText } from "../../lib/options/fields";
+import type { Problem } from "../../lib/options/problems";
+import { distinct, guardRail, rule } from "../../lib/options/rules";
+import { formatPath, type Path } from "../../lib/values";
+import { NODE_GROUP_LABEL } from "../contracts/kubernetes";
+import type { Size } from "../contracts/sizes";
+import { instanceShape, isGraviton } from "./instance-types";
+import { usually } from "./names";
+import { PLATFORM_SIZES } from "./sizes";
+
+const SMALL = PLATFORM_SIZES.small.nodes;
+
+const instanceType = usually(
+  /^[a-z][a-z0-9-]*\d[a-z0-9-]*\.(nano|micro|small|medium|\d*x?large|metal[\w-]*)$/,
+  "is not an EC2 instance type. Write one such as m6i.xlarge.",
+);
+
+function architectureProblem(types: string[]): string | undefined {
+  const [arm, x86] = [types.find(isGraviton), types.find((type) => !isGraviton(type))];
+  return arm && x86 && `mixes ${arm}, which is ARM, with ${x86}. A group has one image: make a group for each.`;
+}
+
+function shapeProblem(types: string[]): string | undefined {
+  const shapes = types.flatMap((type) => {
+    const shape = instanceShape(type);
+    return shape ? { type, size: `${shape.vcpu} vCPUs and ${shape.memoryGiB} GiB` } : [];
+  });
+  const [first, other] = [shapes[0], shapes.find(({ size }) => size !== shapes[0]?.size)];
+  if (!first || !other) return undefined;
+  return `mixes ${first.type} (${first.size}) with ${other.type} (${other.size}). Cluster Autoscaler takes a group's nodes to be alike: make a group for each size.`;
+}
+
+const WORD = "[A-Za-z0-9]([\\w.-]*[A-Za-z0-9])?";
+const PLAIN = 'Use up to 63 letters, digits, "-", "_" and ".", with a letter or digit at each end.';
+
+const key = z
+  .string()
+  .regex(new RegExp(`^(?=.{1,63}$)([a-z0-9]([a-z0-9.-]*[a-z0-9])?/)?${WORD}$`), `is not a key. ${PLAIN}`);
+const value = scalarText(z.string().regex(new RegExp(`^(?=.{1,63}$)${WORD}$`), `is not a value. ${PLAIN}`));
+
+const labelKey = key.refine(
+  (name) => name !== NODE_GROUP_LABEL && !/^(kubernetes\.io|k8s\.io|eks\.amazonaws\.com)\//.test(name),
+  "is reserved for Kubernetes, EKS or this stack. Use a key of your own, such as pool.",
+);
+
+const taint = z.strictObject({
+  /** The taint's key. */
+  key,
+  /** Never empty, since Cluster Autoscaler overlooks a taint with no value on a group with no node. Default: true. */
+  value: value.optional(),
+  /** What happens to a pod that does not tolerate it. Default: NoSchedule. */
+  effect: z.enum(["NoSchedule", "PreferNoSchedule", "NoExecute"]).optional(),
+});
+
+const extraGroup = z.strictObject({
+  /**
+   * Types of one architecture and size. Several make Spot capacity easier to find.
+   * @example ["m6i.large", "m5.large"]
+   */
+  instanceTypes: z
+    .array(instanceType)
+    .min(1)
+    .superRefine(distinct((type) => type))
+    .superRefine(rule(architectureProblem))
+    .check(guardRail(rule(shapeProblem))),
+  /** Use Spot instances, which AWS can take back. Default: false. */
+  spot: flag.optional(),
+  /** The fewest nodes, over all zones. It may be 0. Without an autoscaler, the group has this many. Default: 1. */
+  min: count(0, 450).optional(),
+  /** The autoscaler's limit, over all zones. Default: min, or 1 if that is 0. */
+  max: count(1, 450).optional(),
+  /** Labels of each node. Default: none. */
+  labels: z.record(labelKey, value).optional(),
+  /** Taints of each node. Default: none. */
+  taints: z
+    .array(taint)
+    .max(50)
+    .superRefine(distinct((one) => `${one.key}:${one.effect}`, "key"))
+    .optional(),
+});
+export type ExtraGroup = z.output<typeof extraGroup>;
+
+/** It starts with a letter, because the storage groups are named by number. */
+const groupName = z
+  .string()
+  .regex(
+    /^[a-z]([a-z0-9-]{0,28}[a-z0-9])?$/,
+    'is not a group\'s name. Use up to 30 lower-case letters, digits and "-", starting with a letter.',
+  );
+
+export const nodeOptions = z.strictObject({
+  /** Graviton types get the ARM image. Default: t3.large, or m6i.xlarge for sizes medium and large. */
+  instanceType: instanceType.default(SMALL.instanceType),
+  /** Nodes in each storage zone, at least 1. Only an autoscaler adds more. Default: 2, or 1 for size medium. */
+  minPerZone: count(1, 100).default(SMALL.minPerZone),
+  /** The autoscaler's limit in each storage zone. Default: 3, or 6 for size large, or minPerZone if that is more. */
+  maxPerZone: count(1, 450).optional(),
+  /** Each node's root disk. Default: 20, or 40 for size medium and 50 for large. */
+  diskGiB: count(20, 16_384).default(SMALL.diskGiB),
+  /**
+   * Leave the number of nodes to Cluster Autoscaler, which a stack file then installs: updates do not reset it.
+   * Default: false, but true for sizes medium and large without existing.cluster.
+   */
+  autoscaler: flag.default(SMALL.autoscaler),
+  /** Run the storage groups on Spot instances. A store is down whenever AWS takes its node back. Default: false. */
+  spot: flag.default(SMALL.spot),
+  /**
+   * The release of every group's image, such as 1.36.0-20260901. Raising it replaces every node. With auto, a group
+   * gets the newest release when it is made or rolled, and keeps it. Default: auto.
+   */
+  releaseVersion: scalarText(
+    usually(
+      /^(auto|1\.\d+\.\d+-\d{8})$/,
+      "is not the release of an image. Write one such as 1.36.0-20260901, or auto.",
+    ),
+  ).default(SMALL.releaseVersion),
+  /** More managed node groups, by name, each over all private subnets. No store runs on them. Default: none. */
+  groups: z.record(groupName, extraGroup).default({}),
+});
+
+export const defaultMaxPerZone = (size: Size, minPerZone: number): number =>
+  Math.max(PLATFORM_SIZES[size].nodes.maxPerZone, minPerZone);
+
+/** `at` is where a stack file has these options. */
+export function scalingProblems(options: z.input<typeof nodeOptions>, at: Path = []): Problem[] {
+  const below = (path: Path, minKey: string, maxKey: string, min = 0, max = Infinity): Problem[] => {
+    const message = `is below ${formatPath([...path, minKey])}, ${min}. Raise it, or lower the minimum.`;
+    return max < min ? [[[...path, maxKey], message, [minKey]]] : [];
+  };
+  return [
+    ...below(at, "minPerZone", "maxPerZone", options.minPerZone, options.maxPerZone),
+    ...Object.entries(options.groups ?? {}).flatMap(([name, { min, max }]) =>
+      below([...at, "groups", name], "min", "max", min, max),
+    ),
+  ];
+}
+
+/** EKS refuses an image of another version too, but only after it has upgraded the control plane. */
+export function releaseProblems(releaseVersion: string, version: string, at: Path = []): Problem[] {
+  if (releaseVersion === "auto" || releaseVersion.startsWith(`${version}.`)) return [];
+  const message = `is not an image for Kubernetes ${version}. Pin one that starts with ${version}, or write auto.`;
+  return [[[...at, "releaseVersion"], message, ["cluster"]]];
+}

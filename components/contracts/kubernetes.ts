@@ -1,0 +1,67 @@
+import type { Values } from "../../lib/values";
+
+/** The namespace of the observability stack. */
+export const MONITORING_NAMESPACE = "monitoring";
+export const SYSTEM_NAMESPACE = "kube-system";
+
+export const ZONE_LABEL = "topology.kubernetes.io/zone";
+export const COMPUTE_TYPE_LABEL = "eks.amazonaws.com/compute-type";
+/** On the nodes of each of `nodes.groups`, with its name. The storage groups do not have it. */
+export const NODE_GROUP_LABEL = "eks-observability/node-group";
+export const ROLE_ANNOTATION = "eks.amazonaws.com/role-arn";
+
+/** What one container asks for. There is no CPU limit, because throttling delays the data needed in an incident. */
+export type Footprint = readonly [cpu: string, memory: string, memoryLimit: string];
+
+export function resources([cpu, memory, memoryLimit]: Footprint): Values {
+  return { requests: { cpu, memory }, limits: { memory: memoryLimit } };
+}
+
+/** A port of a Service, or of one pod behind a headless Service. */
+export interface Address {
+  host: string;
+  port: number;
+}
+
+export function monitoringAddress(service: string, port: number): Address {
+  return { host: `${service}.${MONITORING_NAMESPACE}.svc`, port };
+}
+
+export const hostPort = ({ host, port }: Address): string => `${host}:${port}`;
+export const httpUrl = (address: Address, path = ""): string => `http://${hostPort(address)}${path}`;
+
+/** Keeps a DaemonSet that tolerates every taint from leaving a Pending pod on each Fargate node. */
+export const NOT_ON_FARGATE: Values = {
+  nodeAffinity: {
+    requiredDuringSchedulingIgnoredDuringExecution: {
+      nodeSelectorTerms: [{ matchExpressions: [{ key: COMPUTE_TYPE_LABEL, operator: "NotIn", values: ["fargate"] }] }],
+    },
+  },
+};
+
+/** Keeps a pod off the extra node groups. It asks nothing of other nodes, so those that run already need no change. */
+export function onStorageNodes({ extraNodeGroups }: { extraNodeGroups: boolean }): Values {
+  const nodeSelectorTerms = [{ matchExpressions: [{ key: NODE_GROUP_LABEL, operator: "DoesNotExist" }] }];
+  const nodeAffinity = { requiredDuringSchedulingIgnoredDuringExecution: { nodeSelectorTerms } };
+  return extraNodeGroups ? { affinity: { nodeAffinity } } : {};
+}
+
+/**
+ * Spreads replicas evenly over zones. Honouring taints leaves Fargate's nodes, and those of a lost zone, uncounted.
+ * Off EKS, nodes may have no zone label, and a pod that must spread would stay Pending.
+ */
+export function zoneSpread({ eks }: { eks: boolean }, matchLabels: Record<string, string>): Values[] {
+  const spread = { maxSkew: 1, topologyKey: ZONE_LABEL, whenUnsatisfiable: "DoNotSchedule", nodeTaintsPolicy: "Honor" };
+  return eks ? [{ ...spread, labelSelector: { matchLabels } }] : [];
+}
+
+export function claimSpec(storageClassName: unknown, gibibytes: number): Values {
+  return { storageClassName, accessModes: ["ReadWriteOnce"], resources: { requests: { storage: `${gibibytes}Gi` } } };
+}
+
+export const RESTRICTED_CONTAINER: Values = {
+  allowPrivilegeEscalation: false,
+  readOnlyRootFilesystem: true,
+  capabilities: { drop: ["ALL"] },
+  seccompProfile: { type: "RuntimeDefault" },
+};

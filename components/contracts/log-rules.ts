@@ -1,0 +1,42 @@
+import { MONITORING_NAMESPACE } from "./kubernetes";
+import { DEFAULT_TENANT } from "./tenants";
+
+/** The ruler's sidecar collects the ConfigMaps with this label, each into the folder that the annotation names. */
+export const RULE_LABEL = { name: "loki_rule", value: "1" } as const;
+export const TENANT_ANNOTATION = "loki_tenant";
+
+type Labels = Record<string, string>;
+
+/** A rule as Loki's rule files have it. */
+export type LokiRule = { expr: string; labels?: Labels } & (
+  { record: string } | { alert: string; for?: string; annotations?: Labels }
+);
+
+export interface LokiRuleGroup {
+  name: string;
+  /** @default "1m" */
+  interval?: string;
+  rules: LokiRule[];
+}
+
+export interface LogRuleConfigMap {
+  metadata: { name: string; namespace: string; labels: Labels; annotations: Labels };
+  data: Labels;
+}
+
+/**
+ * The arguments of a ConfigMap whose rules Loki evaluates on one tenant's logs.
+ * @example new k8s.core.v1.ConfigMap("orders", logRuleConfigMap("orders", groups, tenantOfNamespace({ logs }, "shop")))
+ */
+export function logRuleConfigMap(name: string, groups: LokiRuleGroup[], tenant = DEFAULT_TENANT): LogRuleConfigMap {
+  return {
+    metadata: {
+      name,
+      namespace: MONITORING_NAMESPACE,
+      labels: { [RULE_LABEL.name]: RULE_LABEL.value },
+      annotations: { [TENANT_ANNOTATION]: tenant },
+    },
+    // A tenant's files share a folder, so each takes its ConfigMap's name. JSON is YAML that no version reads differently.
+    data: { [`${name}.yaml`]: `${JSON.stringify({ groups }, undefined, 2)}\n` },
+  };
+}

@@ -1,0 +1,126 @@
+import { z } from "zod";
+import { wildcardRegex } from "../../lib/escape";
+import { count, numeric, scalarText } from "../../lib/options/fields";
+import { namespacePattern } from "../../lib/options/names";
+import type { Problem } from "../../lib/options/problems";
+import { distinct, guardRail, rule, rules } from "../../lib/options/rules";
+import { streamSelectorProblem } from "./log-labels";
+import { logPeriod } from "./retention";
+
+export const TENANT_HEADER = "X-Scope-OrgID";
+/** Loki always runs with tenants, so that adding one later hides no old logs. */
+export const DEFAULT_TENANT = "default";
+
+export const lokiLimits = z.strictObject({
+  /** MiB a second that a tenant may send. Twice as much, and at least 16 MiB, passes in a burst. Default: by size. */
+  ingestionRateMiB: numeric(
+    z
+      .number()
+      .check(
+        z.positive({ abort: true, error: "must be at least 1." }),
+        guardRail(z.int()),
+        guardRail(z.gte(1)),
+        guardRail(z.lte(10_000)),
+      ),
+  ).optional(),
+  /** MiB a second of one stream, which all the pods of an app share. Default: by size. */
+  streamRateMiB: count(1, 1000).optional(),
+  /** Streams that a tenant may write to at once. Default: by size. */
+  maxStreams: count(1, 10_000_000, 0).optional(),
+  /** Series that a metric query may return. Default: by size. */
+  maxQuerySeries: count(1, 1_000_000).optional(),
+  /** Lines that a log query may return. Default: by size. */
+  maxQueryLines: count(1, 1_000_000, 0).optional(),
+  /** Pieces of one query that run at once. Default: by size. */
+  queryParallelism: count(1, 2048).optional(),
+});
+export type LokiLimits = z.input<typeof lokiLimits>;
+
+const retentionRule = z.strictObject({
+  /**
+   * A stream selector on index labels: namespace, app, container, service_name and env.
+   * @example '{namespace="audit"}'
+   */
+  selector: z
+    .string({ error: `is not text. Put the selector in quotes, as in '{namespace="audit"}'.` })
+    .superRefine(rule(streamSelectorProblem)),
+  /** At least 1d. */
+  period: logPeriod,
+});
+/** How long the streams that a selector matches are kept, in place of their tenant's period. */
+export type LogRetentionRule = z.input<typeof retentionRule>;
+
+export const retentionRules = z.array(retentionRule).check(guardRail(distinct(({ selector }) => selector, "selector")));
+
+const NOT_A_NAME = 'is not a tenant name. Use up to 30 of a-z, 0-9 and an inner "-".';
+
+const tenant = z.strictObject({
+  /** Lower-case letters, digits and "-". Stored logs stay under the name they were written with. */
+  name: scalarText(
+    z
+      .string()
+      .regex(/^[a-z0-9]([a-z0-9.-]{0,148}[a-z0-9])?$/, { error: NOT_A_NAME, abort: true })
+      .check(guardRail(z.regex(/^[a-z0-9-]{1,30}$/, NOT_A_NAME)))
+      .refine((name) => name !== DEFAULT_TENANT, "is the tenant of every namespace not listed. Choose another name.")
+      .refine((name) => name !== "index", "is the folder of Loki's index in the bucket. Choose another name."),
+  ),
+  /**
+   * Names, with * and ? as wildcards.
+   * @example ["shop", "shop-*"]
+   */
+  namespaces: z
+    .array(namespacePattern)
+    .check(guardRail(z.minLength(1, "is empty. List a namespace, or remove the tenant."))),
+  /** How long its logs are kept. Default: retention.logs. */
+  retention: logPeriod.optional(),
+  /** Tried before logs.retentionRules. Default: none. */
+  retentionRules: retentionRules.optional(),
+  /** What it may send and ask. Default: logs.limits. */
+  limits: lokiLimits.optional(),
+});
+/** Namespaces whose logs are stored, limited and queried apart from the rest. */
+export type LogTenant = z.input<typeof tenant>;
+
+/** Finds the patterns that earlier tenants leave nothing to match. */
+function* shadowed(tenants: LogTenant[]): Generator<Problem> {
+  for (const [index, { namespaces }] of tenants.entries())
+    for (const [position, pattern] of namespaces.entries()) {
+      // No run of "?" is this long, so only an earlier "*" covers a "*".
+      const widest = pattern.replaceAll("*", "_".repeat(64));
+      const owner = tenantOfNamespace({ logs: { tenants: tenants.slice(0, index) } }, widest);
+      const message = `already goes to the tenant ${owner}, as the first match wins. Remove it, or list this tenant first.`;
+      if (owner !== DEFAULT_TENANT) yield [[index, "namespaces", position], message];
+    }
+}
+
+export const TENANT_FIELDS = {
+  /**
+   * A namespace goes to the first tenant that matches it, or else to the tenant named default. Default: none.
+   * @example [{ name: "shop", namespaces: ["shop-*"], retention: "14d" }]
+   */
+  tenants: z
+    .array(tenant)
+    .superRefine(distinct(({ name }) => name, "name"))
+    .check(guardRail(rules(shadowed)))
+    .optional(),
+};
+
+/** A `Site`, or the arguments of an `ObservabilityStack`. */
+export interface WithTenants {
+  logs: { tenants?: LogTenant[] };
+}
+
+/** The tenants beside the default one. */
+export const tenantsOf = ({ logs }: WithTenants): LogTenant[] => logs.tenants ?? [];
+
+/** Every tenant, the default one first. */
+export const tenantNames = (site: WithTenants): string[] => [
+  DEFAULT_TENANT,
+  ...tenantsOf(site).map(({ name }) => name),
+];
+
+/** The tenant that holds a namespace's logs. */
+export function tenantOfNamespace(site: WithTenants, namespace: string): string {
+  const matches = (pattern: string): boolean => new RegExp(`^${wildcardRegex(pattern)}$`).test(namespace);
+  return tenantsOf(site).find(({ namespaces }) => namespaces.some(matches))?.name ?? DEFAULT_TENANT;
+}

@@ -1,0 +1,72 @@
+import { isDeepStrictEqual } from "node:util";
+import * as k8s from "@pulumi/kubernetes";
+import type * as pulumi from "@pulumi/pulumi";
+import { formatPath, type Path, valueAt, type Values, without } from "../../lib/values";
+
+/** A volume of each replica of a workload, and where the chart's values describe it. */
+export interface Disk {
+  /** The option that sizes it. It is in the claims' Pulumi names, and so in the error that refuses a smaller size. */
+  option: string;
+  claim: (replica: number) => string;
+  size: Path;
+  storageClass: Path;
+  /** One replica, if the values have nothing here. */
+  replicas?: Path;
+  /** The values that decide which claims there are. Where `helmValues` change one, the claims are left to the chart. */
+  decidedBy: Path[];
+  /** The chart renders the claim itself, and not a StatefulSet's template of it. */
+  isChartObject?: boolean;
+}
+
+/** With any of these a chart gives its objects other names, or another namespace. */
+export const RENAMING = ["nameOverride", "fullnameOverride", "namespaceOverride", "cleanPrometheusOperatorObjectNames"];
+
+/** Whether `helmValues` leave a disk's claims as we know them, but for their size, class and number. */
+export function isKnown(disk: Disk, ours: Values, merged: Values): boolean {
+  const form = (values: Values): unknown[] => {
+    const rest = without(without(values, disk.size), disk.storageClass);
+    return [...RENAMING.map((key) => [key]), ...disk.decidedBy].map((path) => valueAt(rest, path));
+  };
+  return isDeepStrictEqual(form(ours), form(merged));
+}
+
+/**
+ * A StatefulSet's claim template cannot change, and would not resize the claims if it could. So the template keeps the
+ * size that it was made with, and the size is set on the claims themselves.
+ */
+export const frozenTemplates = (disks: Disk[]): string[] =>
+  disks.filter(({ isChartObject }) => !isChartObject).map(({ size }) => formatPath(["values", ...size]));
+
+/**
+ * Makes each claim that is missing, and grows each that is smaller. For a StatefulSet this comes first, so a store whose
+ * disk is full need not be ready for it, and Kubernetes refuses a smaller size before any limit has followed it down.
+ */
+export function sizeClaims(
+  owner: string,
+  { namespace, values }: { namespace: string; values: Values },
+  disk: Disk,
+  opts: pulumi.CustomResourceOptions,
+): pulumi.Resource[] {
+  const textOf = (path: Path): pulumi.Input<string> => valueAt(values, path) as pulumi.Input<string>;
+  const spec = {
+    accessModes: ["ReadWriteOnce"],
+    storageClassName: textOf(disk.storageClass),
+    resources: { requests: { storage: textOf(disk.size) } },
+  };
+  const annotations = {
+    // A claim is not bound until its pod is scheduled.
+    "pulumi.com/skipAwait": "true",
+    "pulumi.com/patchForce": "true",
+  };
+  const replicas = Number((disk.replicas && valueAt(values, disk.replicas)) ?? 1);
+  return Array.from({ length: replicas }, (_, replica) => {
+    const metadata = { name: disk.claim(replica), namespace, annotations };
+    // As a patch, it takes over a claim that exists. No change of the program may delete one.
+    const kept = { ...opts, retainOnDelete: true };
+    return new k8s.core.v1.PersistentVolumeClaimPatch(
+      `${owner}-${disk.option}-${metadata.name}`,
+      { metadata, spec },
+      kept,
+    );
+  });
+}

@@ -1,0 +1,36 @@
+import type { Values } from "../../../../lib/values";
+import { APP_LABELS } from "../shared/common";
+import { ottlString } from "../shared/ottl";
+
+/** Loki stores whatever else a resource has with each of its lines. */
+const KEPT = ["namespace", "app", "container", "service.name", "env", "pod"];
+
+const attribute = (name: string): string => `resource.attributes[${JSON.stringify(name)}]`;
+
+/** Sets `target` from the first of `sources` that has a value. */
+function fill(target: string, ...sources: string[]): string[] {
+  return [
+    ...sources
+      .map(attribute)
+      .toReversed()
+      .map((source) => `set(resource.cache["${target}"], ${source}) where ${source} != nil and ${source} != ""`),
+    `set(${attribute(target)}, resource.cache["${target}"]) where resource.cache["${target}"] != nil`,
+  ];
+}
+
+/** A transform processor that gives a line Loki's labels, whichever way it came. */
+export function logLabels(environment: string): Values {
+  const service = attribute("service.name");
+  const statements = [
+    // What an SDK calls a service that was given no name.
+    `delete_key(resource.attributes, "service.name") where IsMatch(${service}, "^unknown_service")`,
+    ...fill("namespace", "k8s.namespace.name"),
+    ...fill("pod", "k8s.pod.name"),
+    ...fill("container", "k8s.container.name"),
+    ...fill("app", ...APP_LABELS.map((key) => `k8s.pod.label.${key}`), "app", "container", "service.name"),
+    ...fill("service.name", "service.name", "app"),
+    `set(${attribute("env")}, ${ottlString(environment)})`,
+    `keep_keys(resource.attributes, ${JSON.stringify(KEPT)})`,
+  ];
+  return { error_mode: "ignore", log_statements: [{ context: "resource", statements }] };
+}

@@ -1,0 +1,59 @@
+import { z } from "zod";
+import { flag, text } from "../../../../lib/options/fields";
+import { namespacePattern } from "../../../../lib/options/names";
+import { rule } from "../../../../lib/options/rules";
+import { checkRegex } from "../../../../lib/queries/regex";
+import type { GatewaySite } from "../shared/options";
+
+/** In the order of OpenTelemetry's severity numbers, four to a level. */
+export const LOG_LEVELS = ["trace", "debug", "info", "warn", "error", "fatal"] as const;
+export type LogLevel = (typeof LOG_LEVELS)[number];
+
+function patternProblem(pattern: string): string | undefined {
+  try {
+    // Only `^$` and its like mean the empty line; the others match at some place in every line.
+    return checkRegex(pattern) && !/^\^[^|]*\$$/.test(pattern)
+      ? "matches empty text, and so every line. Make it need a character, as with + in place of *."
+      : undefined;
+  } catch (error) {
+    return `is not RE2: ${(error as Error).message}. See github.com/google/re2/wiki/Syntax.`;
+  }
+}
+
+const pattern = text.superRefine(rule(patternProblem));
+const level = z.enum(LOG_LEVELS);
+
+const dropRule = z
+  .strictObject({
+    /** The namespace of the lines to drop; * and ? are wildcards. Default: any. */
+    namespace: namespacePattern.optional(),
+    /** The level of the lines to drop, or a list of levels. A line with no level never matches. Default: any. */
+    level: z
+      .union([level, z.array(level).min(1)], `is not a level. Use one of ${LOG_LEVELS.join(", ")}, or a list.`)
+      .optional(),
+    /** An RE2 expression found in the lines to drop, before they are masked. Default: any. */
+    pattern: pattern.optional(),
+  })
+  .refine(
+    ({ namespace, level, pattern }) => (namespace ?? level ?? pattern) !== undefined,
+    "has no condition, and would drop every line. Give it a namespace, a level or a pattern.",
+  );
+export type DropRule = z.output<typeof dropRule>;
+
+/** What is masked or dropped before logs are stored. */
+export const LOG_FILTER_FIELDS = {
+  /**
+   * RE2 expressions whose matches are masked in logs. Default: none.
+   * @example ["\\b\\d{3}-\\d{2}-\\d{4}\\b"]
+   */
+  mask: z.array(pattern).default([]),
+  /** Whether passwords, tokens, keys and card numbers are masked. Default: true. */
+  maskDefaults: flag.default(true),
+  /**
+   * Lines that meet every condition of one of these rules are not stored. Default: none.
+   * @example [{ namespace: "preview-*", level: "debug" }, { pattern: "GET /healthz" }]
+   */
+  drop: z.array(dropRule).default([]),
+};
+
+export type LogPipelineSite = GatewaySite & { logs: z.output<z.ZodObject<typeof LOG_FILTER_FIELDS>> };

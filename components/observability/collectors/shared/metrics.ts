@@ -1,0 +1,105 @@
+import type { Values } from "../../../../lib/values";
+import { httpUrl } from "../../../contracts/kubernetes";
+import type { Site } from "../../../contracts/site";
+import { SPAN_METRICS } from "../../../contracts/span-metrics";
+import { gatewayDiskGiB, type GatewaySite } from "./options";
+
+/**
+ * Passes each request on at once, from a goroutine of its own, so that the sender never hears of a full queue behind it.
+ * Told of one, it would send again to the destinations that are well.
+ */
+export const DETACH = "batch/detach";
+export const DETACH_PROCESSOR: Values = { [DETACH]: { timeout: "0s", send_batch_size: 0 } };
+
+/** Of the gateway's disk, for all Prometheus replicas together. */
+const QUEUE_SHARE = 0.05;
+
+const resource = (name: string): string => `resource.attributes["${name}"]`;
+
+/** OTTL that gives a resource an attribute that it lacks, from the first source that it has. */
+export function fillResource(target: string, ...sources: string[]): string[] {
+  const to = resource(target);
+  return sources.map(resource).map((from) => `set(${to}, ${from}) where ${to} == nil and ${from} != nil`);
+}
+
+/** The names that logs and scraped metrics have for the same things. */
+export const POD_LABELS = [...fillResource("namespace", "k8s.namespace.name"), ...fillResource("pod", "k8s.pod.name")];
+
+/** Keeps apart the series that each replica counts for itself. */
+export const SET_REPLICA_LABEL = `set(datapoint.attributes["${SPAN_METRICS.labels.replica}"], "\${env:OTEL_K8S_POD_NAME}")`;
+
+const exporterId = (index: number): string => `otlp_http/prometheus-${index}`;
+
+/** A metrics pipeline that ends at every Prometheus replica. */
+export function toPrometheus({ addresses }: Site, receiver: string, processors: string[]): Values {
+  const exporters = addresses.prometheusReplicas.map((_, index) => exporterId(index));
+  return { receivers: [receiver], processors: [...processors, DETACH], exporters };
+}
+
+/** As a scrape does, keeps a label of the application's own under another name. It may be all that tells series apart. */
+function targetLabel(name: string): string[] {
+  const [label, value] = [`datapoint.attributes["${name}"]`, resource(name)];
+  return [
+    `set(datapoint.attributes["exported_${name}"], ${label}) where ${value} != nil and ${label} != nil and ${label} != ${value}`,
+    `set(${label}, ${value}) where ${value} != nil`,
+  ];
+}
+
+const APP_METRIC_LABELS: Values = {
+  error_mode: "ignore",
+  metric_statements: [
+    {
+      context: "resource",
+      // The second becomes `instance`, without which the pods of a service would share one target_info.
+      statements: [...POD_LABELS, ...fillResource("service.instance.id", "pod", "k8s.pod.ip", "host.name")],
+    },
+    {
+      context: "datapoint",
+      statements: [
+        ...targetLabel("namespace"),
+        ...targetLabel("pod"),
+        // One pod's deltas can reach several replicas, and each has its own running total.
+        `${SET_REPLICA_LABEL} where metric.aggregation_temporality == AGGREGATION_TEMPORALITY_DELTA`,
+      ],
+    },
+  ],
+};
+
+/**
+ * Applications' OTLP metrics, and the exporters that all metrics leave by. They use Prometheus's OTLP receiver, because
+ * the remote write exporter cannot use the disk queue.
+ */
+export function gatewayMetricConfig(site: GatewaySite): Values {
+  const replicas = site.addresses.prometheusReplicas;
+  const delivery = {
+    timeout: "30s",
+    // One request at a time, since Prometheus drops exemplars that are out of order. Requests are not merged, since it
+    // refuses a whole one for a single bad sample.
+    sending_queue: {
+      enabled: true,
+      storage: "file_storage",
+      sizer: "bytes",
+      queue_size: Math.floor((gatewayDiskGiB(site) * 2 ** 30 * QUEUE_SHARE) / replicas.length),
+      num_consumers: 1,
+    },
+    retry_on_failure: { enabled: true, initial_interval: "1s", max_interval: "15s", max_elapsed_time: "0s" },
+  };
+  const processors = {
+    "transform/app-metrics": APP_METRIC_LABELS,
+    delta_to_cumulative: { max_stale: "30m", max_streams: 100_000 },
+  };
+  return {
+    processors: { ...processors, ...DETACH_PROCESSOR },
+    exporters: Object.fromEntries(
+      replicas.map((replica, index) => [
+        exporterId(index),
+        { endpoint: httpUrl(replica, "/api/v1/otlp"), ...delivery },
+      ]),
+    ),
+    service: {
+      pipelines: {
+        metrics: toPrometheus(site, "otlp", ["memory_limiter", "k8s_attributes", ...Object.keys(processors)]),
+      },
+    },
+  };
+}

@@ -1,0 +1,68 @@
+import type { Problem } from "../../lib/options/problems";
+import { installs, isOn, type Parts, SIGNALS } from "../contracts/signals";
+import { retentionProblem } from "../workloads/slo/problems";
+import { helmClashes } from "./alerting/helm-overrides";
+import { logsMode } from "./logs/options";
+import { LOKI_SIZES } from "./logs/sizes";
+import type { StackOptions } from "./options";
+
+/** What decides whether the parts of a stack fit together. */
+type Choices = Parts &
+  Pick<
+    StackOptions,
+    "size" | "retention" | "logs" | "traces" | "alerts" | "slos" | "autoscalers" | "grafana" | "helmValues"
+  >;
+
+const needs = (what: string, setting: string): string =>
+  `needs ${what}, but ${setting} is false. Remove one of the two.`;
+
+/** Options that read from a part which is left out. */
+function* absentParts(choices: Choices): Generator<Problem> {
+  const metrics = isOn(choices, "metrics");
+  if (!SIGNALS.some((signal) => isOn(choices, signal)))
+    yield [
+      ["metrics", "enabled"],
+      "leaves no signal, since logs.enabled and traces.enabled are false too. Turn one on.",
+    ];
+  for (const [index, slo] of choices.slos.entries()) {
+    if (!metrics) yield [["slos", index], needs("Prometheus", "metrics.enabled")];
+    else if (!slo.counter && !slo.histogram && !isOn(choices, "traces"))
+      yield [["slos", index], needs("span metrics unless it has a counter or a histogram", "traces.enabled")];
+  }
+  for (const [index, autoscaler] of choices.autoscalers.entries()) {
+    for (const [place, metric] of (autoscaler.metrics ?? []).entries()) {
+      const path = ["autoscalers", index, "metrics", place];
+      if (!metrics) yield [path, needs("Prometheus", "metrics.enabled")];
+      else if (!installs(choices, "metricsAdapter"))
+        yield [path, needs("the stack's prometheus-adapter", "install.metricsAdapter")];
+      else if ("logField" in metric && !isOn(choices, "logs")) yield [path, needs("Loki", "logs.enabled")];
+    }
+  }
+  if (metrics || !isOn(choices, "logs")) return;
+  if (choices.logs.alerts.length > 0) yield [["logs", "alerts"], needs("Alertmanager", "metrics.enabled")];
+  if (choices.logs.recordingRules.length > 0)
+    yield [["logs", "recordingRules"], needs("Prometheus", "metrics.enabled")];
+}
+
+/** Mistakes between options that are each valid alone. */
+export function* partConflicts(choices: Choices): Generator<Problem> {
+  yield* absentParts(choices);
+  if (isOn(choices, "metrics")) yield* helmClashes(choices);
+  const tooShort = choices.slos.length > 0 && retentionProblem(choices.retention.metrics);
+  if (tooShort) yield [["retention", "metrics"], tooShort];
+}
+
+/** Options that need a bucket or EKS, in a stack that has none. */
+export function* placementConflicts(choices: Choices & { eks: boolean }): Generator<Problem> {
+  const { size, logs, traces } = choices;
+  const shared = "needs a bucket that its pods share, and this stack has none.";
+  if (logs.enabled && !logs.store) {
+    if (logsMode(choices) !== "monolithic") yield [["logs", "mode"], `${shared} Use monolithic.`];
+    else if (LOKI_SIZES[size].replicationFactor > 1)
+      yield [["size"], `runs several Lokis, so it ${shared} Use a smaller size.`, ["logs"]];
+  }
+  if (traces.enabled && !traces.store && traces.mode === "distributed")
+    yield [["traces", "mode"], `${shared} Use monolithic.`];
+  if (!choices.eks && choices.grafana.loadBalancer)
+    yield [["grafana", "loadBalancer"], "needs EKS. Remove it, and open Grafana with a port-forward."];
+}

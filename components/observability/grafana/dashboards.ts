@@ -1,0 +1,40 @@
+import * as k8s from "@pulumi/kubernetes";
+import type * as pulumi from "@pulumi/pulumi";
+import { MONITORING_NAMESPACE } from "../../contracts/kubernetes";
+import { Component } from "../../support/component";
+
+/** Grafana's sidecar loads the ConfigMaps with this label, in any namespace. */
+const SIDECAR_LABELS = { grafana_dashboard: "1" };
+
+/** Client-side apply copies an object into an annotation of 256 KiB at most. */
+const MOST_INDENTED_BYTES = 200_000;
+
+/** Indented so that a preview shows what changed, unless that would crowd the ConfigMap. */
+function serialize(json: object): string {
+  const indented = `${JSON.stringify(json, undefined, 2)}\n`;
+  return Buffer.byteLength(indented) <= MOST_INDENTED_BYTES ? indented : JSON.stringify(json);
+}
+
+/** A ConfigMap for each dashboard. */
+export class Dashboards extends Component {
+  constructor(
+    name: string,
+    { dashboards }: { dashboards: Record<string, object> },
+    opts?: pulumi.ComponentResourceOptions,
+  ) {
+    super("observability:Dashboards", name, opts);
+    for (const [dashboard, json] of Object.entries(dashboards)) {
+      const configMap = `dashboard-${dashboard}`;
+      new k8s.core.v1.ConfigMap(
+        `${name}-${dashboard}`,
+        {
+          metadata: { name: configMap, namespace: MONITORING_NAMESPACE, labels: SIDECAR_LABELS },
+          // The sidecar puts all files in one folder, so each takes its ConfigMap's name.
+          data: { [`${configMap}.json`]: serialize(json) },
+        },
+        this.child(),
+      );
+    }
+    this.registerOutputs();
+  }
+}

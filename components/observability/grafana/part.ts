@@ -1,0 +1,49 @@
+import type { Values } from "../../../lib/values";
+import { GRAFANA_SERVICE } from "../../contracts/addresses";
+import type { RuleGroup } from "../../contracts/alerts";
+import type { Part } from "../../contracts/part";
+import { STACK_TARGETS } from "../../contracts/stack-metrics";
+import { type Disk, RENAMING } from "../../helm/disks";
+import { noneAnswers, onceInstalled, STACK_LABELS } from "../common/conditions";
+import type { GrafanaSite } from "./options";
+import { ownDashboardName } from "./own-dashboards";
+
+const { grafana } = STACK_TARGETS;
+
+const GRAFANA_HEALTH: RuleGroup = {
+  name: "grafana-health",
+  rules: [
+    {
+      alert: "GrafanaDown",
+      expr: onceInstalled(noneAnswers(grafana)),
+      for: "10m",
+      severity: "warning",
+      labels: STACK_LABELS,
+      summary: "Grafana is down.",
+      description: "No Grafana pod answers. Collection and alerting carry on without it.",
+    },
+  ],
+};
+
+/** The dashboards that the user gave as JSON. */
+function ownDashboards(site: GrafanaSite): Record<string, Values> {
+  const given = site.grafana.dashboards.flatMap((entry) => ("json" in entry ? [entry.json] : []));
+  return Object.fromEntries(given.map((json) => [ownDashboardName(json), json]));
+}
+
+const DISK: Disk = {
+  option: "grafana.diskGiB",
+  claim: () => GRAFANA_SERVICE.name,
+  size: ["grafana", "persistence", "size"],
+  storageClass: ["grafana", "persistence", "storageClassName"],
+  decidedBy: ["enabled", "persistence", "useStatefulSet", ...RENAMING].map((key) => ["grafana", key]),
+  isChartObject: true,
+};
+
+export const GRAFANA: Part<GrafanaSite> = {
+  stage: "watch",
+  health: [GRAFANA_HEALTH],
+  status: () => ({ targets: { Grafana: grafana } }),
+  dashboards: ownDashboards,
+  chartDisks: [DISK],
+};

@@ -1,0 +1,28 @@
+import type { Footprint } from "../../contracts/kubernetes";
+import type { Size, Stateful } from "../../contracts/sizes";
+
+export const PROMETHEUS_SIZES: Record<Size, Stateful> = {
+  laptop: { replicas: 1, footprint: ["150m", "640Mi", "1536Mi"], diskGiB: 5 },
+  small: { replicas: 1, footprint: ["250m", "1536Mi", "2560Mi"], diskGiB: 20 },
+  medium: { replicas: 1, footprint: ["500m", "3Gi", "4Gi"], diskGiB: 50 },
+  large: { replicas: 2, footprint: ["750m", "4Gi", "8Gi"], diskGiB: 150 },
+};
+
+export const KUBE_STATE_METRICS_SIZES: Record<Size, Footprint> = {
+  laptop: ["20m", "64Mi", "256Mi"],
+  small: ["20m", "64Mi", "256Mi"],
+  medium: ["20m", "128Mi", "384Mi"],
+  large: ["50m", "256Mi", "768Mi"],
+};
+
+/** Replicas of the small stateless servers that autoscaling depends on. */
+export const API_REPLICAS: Record<Size, number> = { laptop: 1, small: 1, medium: 1, large: 2 };
+
+/** Containers that are the same in every size. */
+export const FOOTPRINTS = {
+  operator: ["20m", "96Mi", "384Mi"],
+  nodeExporter: ["20m", "32Mi", "128Mi"],
+  pushgateway: ["10m", "32Mi", "256Mi"],
+  crdUpgrade: ["10m", "128Mi", "512Mi"],
+  metricsApi: ["50m", "128Mi", "512Mi"],
+} as const satisfies Record<string, Footprint>;

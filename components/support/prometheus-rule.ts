@@ -1,0 +1,17 @@
+import * as k8s from "@pulumi/kubernetes";
+import type * as pulumi from "@pulumi/pulumi";
+import type { Values } from "../../lib/values";
+
+/** A PrometheusRule. It needs the operator's CRDs, so make it depend on kube-prometheus-stack. */
+export function prometheusRule(
+  name: string,
+  metadata: { name: string; namespace: pulumi.Input<string> },
+  groups: Values[],
+  opts: pulumi.CustomResourceOptions,
+): k8s.apiextensions.CustomResource {
+  return new k8s.apiextensions.CustomResource(
+    name,
+    { apiVersion: "monitoring.coreos.com/v1", kind: "PrometheusRule", metadata, spec: { groups } },
+    opts,
+  );
+}

@@ -1,0 +1,114 @@
+import { z } from "zod";
+import { HOUR, toSeconds } from "../../../lib/duration";
+import { duration, numeric, text } from "../../../lib/options/fields";
+import type { Problem } from "../../../lib/options/problems";
+import { rules } from "../../../lib/options/rules";
+import type { Values } from "../../../lib/values";
+import { isFilled, metricName } from "../shared/fields";
+import { matchersExcept } from "../shared/matchers";
+
+const between = (least: number, most: number, error: string): z.ZodType<number, number> =>
+  numeric(z.number().refine((value) => value >= least && value <= most, error));
+
+const target = z.object({
+  /** Unique in the autoscaler: lower-case letters, digits and "_", such as requests_per_second. */
+  name: text.refine(
+    (name) => /^[a-z][a-z0-9_]{0,62}$/.test(name),
+    'is not a metric\'s name. Use at most 63 lower-case letters, digits and "_", as in p95_ms.',
+  ),
+  /** The value for each pod that scaling aims at, in the metric's own unit. At least 0.001. */
+  target: between(0.001, 1e12, "is out of range. Write a number from 0.001 to 1e12, or measure in another unit."),
+});
+
+const MATCHERS = {
+  /**
+   * Which series of rate or gauge count, by label. Default: all.
+   * @example { route: { not: "/healthz" } }
+   */
+  matchers: matchersExcept(["namespace", "pod"], "is already set from the Deployment").optional(),
+};
+
+const window = duration.refine(
+  (length) => toSeconds(length) >= 60 && toSeconds(length) <= HOUR,
+  "is not from 1m to 1h. A shorter window holds too few samples.",
+);
+const WINDOW = {
+  /** The time that rate or logField looks back, from 1m to 1h. Default: 2m. */
+  window: window.default("2m"),
+};
+
+const quantile = between(0.001, 1, "is not from 0.001 to 1. For p95, write 0.95.");
+const streamLabel = text.refine(isFilled, "is empty. Write the label's value, or leave it out.");
+
+/** Loki's JSON paths have no escapes, and it stops reading a key at a bracket. */
+const READABLE_KEY = /^[^"\\[\]\p{C}\ufffd]+$/u;
+const jsonKeys = z
+  .union([z.string(), z.array(text)])
+  .transform((field) => (typeof field === "string" ? field.split(".") : field))
+  .refine(
+    (keys) => keys.length > 0 && keys.every((key) => READABLE_KEY.test(key)),
+    "is not a JSON field that Loki can read. Write one such as http.response_time_ms, without quotes, brackets or backslashes.",
+  );
+
+/** The form of a metric, by the key that names its source. */
+const FORMS = {
+  rate: target.extend({
+    /** A counter, such as http_requests_total, whose rate a second is taken for each pod. Default: none. */
+    rate: metricName,
+    ...MATCHERS,
+    ...WINDOW,
+  }),
+  gauge: target.extend({
+    /** A gauge, such as requests_in_flight, taken for each pod. Default: none. */
+    gauge: metricName,
+    ...MATCHERS,
+  }),
+  query: target.extend({
+    /** PromQL for one number, such as a queue's length. Series add up, and each target asks for a pod. Default: none. */
+    query: z.string().refine(isFilled, "is empty. Write a PromQL query."),
+  }),
+  logField: target.extend({
+    /** A number in each pod's JSON logs. Dots lead into objects; if a key has a dot, list the keys. Default: none. */
+    logField: jsonKeys,
+    /** The quantile of logField. Default: 0.95. */
+    quantile: quantile.default(0.95),
+    ...WINDOW,
+    /** For logField: the logs' app label. It spares Loki from reading the whole namespace. Default: any. */
+    app: streamLabel.optional(),
+    /** For logField: the container that logs it. Default: every container. */
+    container: streamLabel.optional(),
+  }),
+};
+
+type Source = keyof typeof FORMS;
+type Stated<One extends Source> = z.input<(typeof FORMS)[One]>;
+type Exclusive<One extends Source> = Stated<One> & Partial<Record<Exclude<Source, One>, undefined>>;
+
+export type RateMetric = Stated<"rate">;
+export type GaugeMetric = Stated<"gauge">;
+export type QueryMetric = Stated<"query">;
+export type LogMetric = Stated<"logField">;
+export type AutoscalerMetric = { [One in Source]: Exclusive<One> }[Source];
+export type Metric<One extends Source = Source> = z.output<(typeof FORMS)[One]>;
+
+/** Every form's keys, without defaults. It names the key at fault, where a union could only say that no form fits. */
+const anyForm = z
+  .strictObject({ ...FORMS.rate.shape, ...FORMS.gauge.shape, ...FORMS.query.shape, ...FORMS.logField.shape })
+  .partial({ rate: true, gauge: true, query: true, logField: true })
+  .extend({ window: window.optional(), quantile: quantile.optional() });
+
+function* sourceProblems(stated: Values): Generator<Problem> {
+  const keys = Object.keys(stated).filter((key) => stated[key] !== undefined);
+  const [source, ...others] = keys.filter((key): key is Source => key in FORMS);
+  if (source === undefined || others.length > 0)
+    return yield [[], "needs exactly one of rate, gauge, query and logField."];
+  for (const key of keys) if (!(key in FORMS[source].shape)) yield [[key], `has no effect with ${source}. Remove it.`];
+}
+
+/** Gives a metric the defaults of its own form alone, so that it can be parsed again. */
+const ownForm = z.union(Object.values(FORMS));
+
+// A pipe into the union would lose the complaints about unknown keys.
+export const metric = anyForm
+  .superRefine(rules(sourceProblems))
+  .transform((stated) => ownForm.parse(stated)) as z.ZodType<Metric, AutoscalerMetric>;

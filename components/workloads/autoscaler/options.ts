@@ -1,0 +1,82 @@
+import { z } from "zod";
+import { type Duration, HOUR, parseDuration } from "../../../lib/duration";
+import { numeric, percentage, text } from "../../../lib/options/fields";
+import type { Problem } from "../../../lib/options/problems";
+import { distinct, rules } from "../../../lib/options/rules";
+import { TENANT_FIELDS } from "../../contracts/tenants";
+import { isCount, kubernetesName } from "../shared/fields";
+import { type Metric, metric } from "./metric-options";
+
+/** With the namespace, it must fit a ConfigMap's key. */
+const LONGEST_NAME = 160;
+const NAME_PART = /^[a-z0-9]([a-z0-9-]*[a-z0-9])?$/;
+
+const utilization = percentage.refine(isCount, "is not a whole percentage of the requests. Write one such as 70.");
+
+const delay = text
+  .overwrite((written) => (written === "0" ? "0s" : written))
+  .refine(
+    (written) => (parseDuration(written) ?? Infinity) <= HOUR,
+    "is not a duration from 0s to 1h. Write one such as 5m.",
+  ) as z.ZodType<Duration, Duration>;
+
+const stabilization = z.strictObject({
+  /** For more pods. Default: 1m. */
+  up: delay.default("1m"),
+  /** For fewer pods. Default: 5m. */
+  down: delay.default("5m"),
+});
+
+function* repeatedNames(metrics: Metric[]): Generator<Problem> {
+  const names = metrics.map(({ name }) => name);
+  for (const [index, name] of names.entries())
+    if (names.indexOf(name) < index) yield [[index, "name"], "is already in the list. Rename one of them."];
+}
+
+const autoscaler = z.strictObject({
+  /** The Deployment's metadata.name. Leave spec.replicas out of it, or an update can reset the count. */
+  deployment: text.refine(
+    (name) => name.length <= LONGEST_NAME && name.split(".").every((part) => NAME_PART.test(part)),
+    `is not a Deployment's name. Write its metadata.name: at most ${LONGEST_NAME} lower-case letters, digits, "-" and ".".`,
+  ),
+  /** The Deployment's namespace. */
+  namespace: kubernetesName,
+  /** The fewest pods. Default: 1. */
+  minReplicas: numeric(z.number())
+    .refine(isCount, "is not a whole number of at least 1. Scaling to zero is not supported.")
+    .default(1),
+  /** The most pods. */
+  maxReplicas: numeric(z.number()),
+  /** The CPU use to aim at, as a percentage of the pods' requests, such as 70. Default: none. */
+  cpu: utilization.optional(),
+  /** The memory use to aim at, as a percentage of the pods' requests. Default: none. */
+  memory: utilization.optional(),
+  /** Each has one of rate, gauge, query and logField. Whichever asks for the most pods decides. Default: none. */
+  metrics: z.array(metric).superRefine(rules(repeatedNames)).default([]),
+  /** How long a need for more pods, or for fewer, must last. At most an hour. Default: each key's own. */
+  stabilization: stabilization.prefault({}),
+});
+export type AutoscalerSpec = z.input<typeof autoscaler>;
+export type AutoscalerOptions = z.output<typeof autoscaler>;
+
+export function* autoscalerConflicts(options: AutoscalerOptions): Generator<Problem> {
+  const { minReplicas, maxReplicas, cpu, memory, metrics } = options;
+  if (!isCount(maxReplicas) || maxReplicas < minReplicas)
+    yield [["maxReplicas"], `is not a whole number of at least minReplicas (${minReplicas}). Raise it.`];
+  if (cpu === undefined && memory === undefined && metrics.length === 0)
+    yield [
+      ["metrics"],
+      "is missing, so there is nothing to scale on. Give cpu, memory or a metric.",
+      ["cpu", "memory"],
+    ];
+}
+
+export const autoscalerList = z
+  .array(autoscaler.superRefine(rules(autoscalerConflicts)))
+  .superRefine(distinct(({ namespace, deployment }) => `${namespace}/${deployment}`, "deployment"));
+
+export const autoscalerArgs = autoscaler.extend({
+  /** The stack's logs: a value from logs is read in the tenant that holds the namespace. Default: no tenants. */
+  logs: z.strictObject(TENANT_FIELDS).prefault({}),
+});
+export type AutoscalerArgs = z.input<typeof autoscalerArgs>;

@@ -1,0 +1,125 @@
+import type * as k8s from "@pulumi/kubernetes";
+import type * as pulumi from "@pulumi/pulumi";
+import { z } from "zod";
+import { flag } from "../../../lib/options/fields";
+import { rule } from "../../../lib/options/rules";
+import { given, input } from "../../support/args";
+import type { NameOptional } from "../shared/fields";
+import { countFrom, durationFrom, objectName, quantityFrom } from "./fields";
+import { scheduleProblem, timeZoneProblem } from "./schedule";
+
+const TO_SEE_FAILURES = ", so that Prometheus sees a failure";
+const NO_COMMAND = 'must list a program and its arguments, such as ["sh", "-c", "date"].';
+
+const inputText = input(z.string());
+/** A value such as `process.env.MODE` may turn out unset, which Kubernetes takes. */
+const mapValue = inputText.optional() as z.ZodType<pulumi.Input<string>, pulumi.Input<string>>;
+const variable = z
+  .string()
+  .regex(/^[A-Za-z_.-][\w.-]*$/, 'cannot name a variable. Use letters, digits and "_", with no digit first.');
+const folder = z.string().regex(/^\/+[^/]/, 'cannot be mounted at. Use an absolute path, such as "/data".');
+
+const secretKey = z.strictObject({ secret: inputText, key: z.string() });
+/** One key of a Secret in the workload's namespace. */
+export type SecretKey = z.input<typeof secretKey>;
+
+const cpu = quantityFrom(0.001, "500m");
+/** At least 1Mi, since "512m" of memory is half a byte. */
+const memory = quantityFrom(2 ** 20, "512Mi");
+const limits = z.strictObject({ cpu, memory }).partial();
+/** Kubernetes quantities. */
+export type JobResources = z.input<typeof limits>;
+
+/** The source of a volume, as a pod states it, and how it is mounted. */
+export type JobVolume = Omit<k8s.types.input.core.v1.Volume, "name"> & { readOnly?: boolean; subPath?: string };
+
+export const jobArgs = z.strictObject({
+  /** The container's image, such as public.ecr.aws/docker/library/busybox:1.37. */
+  image: input(z.string().refine((image) => image !== "", "is empty. Name a container image.")),
+  /**
+   * The program and its arguments, in place of the image's entrypoint. No shell runs unless you name one.
+   * Kubernetes replaces `$(NAME)` where NAME is a variable of the pod, turns `$$` into `$`, and leaves the rest alone.
+   * @example ["sh", "-c", "echo $(date) $(OTEL_SERVICE_NAME)"]
+   */
+  command: z.array(inputText, NO_COMMAND).refine((words) => words.length > 0, NO_COMMAND),
+  /** The object's name, a label of its pods: at most 63 of a-z, 0-9 and "-". Default: the component's name. */
+  name: objectName(63),
+  /** It must exist. Default: default. */
+  namespace: inputText.default("default"),
+  /** Labels of the object and its pods, such as a Fargate profile selects. Default: only app.kubernetes.io/name. */
+  labels: z.record(z.string(), mapValue).default({}),
+  /**
+   * Variables. A value can refer, as `$(NAME)`, to the defaults, to Secrets and to those written before it.
+   * Default: the OTLP variables, PUSHGATEWAY_URL and HOME, each of which you can replace.
+   */
+  env: z.record(variable, mapValue).default({}),
+  /** Whether the stack has a Pushgateway. If not, PUSHGATEWAY_URL is left out. Default: true. */
+  pushgateway: flag.default(true),
+  /**
+   * Variables that each hold one key of a Secret. Default: none.
+   * @example { PGPASSWORD: { secret: "database", key: "password" } }
+   */
+  secretEnv: z.record(variable, secretKey).default({}),
+  /** Secrets whose every key becomes a variable. Default: none. */
+  envFromSecrets: z.array(inputText).optional(),
+  /**
+   * Secrets by the folder in which their keys appear as read-only files. Default: none.
+   * @example { "/etc/tls": "client-certificate" }
+   */
+  secretFiles: z.record(folder, inputText).default({}),
+  /**
+   * Volumes by mount path. Default: an emptyDir at /tmp, which stays unless you mount something else there.
+   * @example { "/app": { configMap: { name: "scripts" } } }
+   */
+  volumes: z.record(folder, given<JobVolume>("a volume's source, such as { emptyDir: {} }")).default({}),
+  /** An existing service account. Default: the namespace's own, with no token mounted. */
+  serviceAccount: inputText.optional(),
+  /** The requests, by which Fargate sizes a pod. Default: 250m of CPU and 256Mi, which fill its smallest size. */
+  resources: z.strictObject({ cpu: cpu.default("250m"), memory: memory.default("256Mi") }).prefault({}),
+  /** Limits above the requests, for EC2 only. Default: the requests. */
+  limits: limits.default({}),
+  /** The id of the user and group. With 0 it is root, still without capabilities. Default: 65534, which is nobody. */
+  user: countFrom(0).default(65534),
+  /** Whether only volumes can be written to. Default: true. */
+  readOnlyRootFilesystem: flag.default(true),
+  /** A retry is always a new pod, so the failed one keeps its logs and the next can run elsewhere. Default: Never. */
+  restartPolicy: z.literal("Never", 'can only be "Never". Set backoffLimit for retries.').default("Never"),
+  /** Retries before the Job fails. Default: 2. */
+  backoffLimit: countFrom(0).default(2),
+  /** The time that a Job has in all, with its retries and the wait for a node. Default: 30m. */
+  deadline: durationFrom(1).default("30m"),
+  /** How long a finished Job and its pods stay, at least 2m. Fargate bills them until then. Default: 5m. */
+  ttlAfterFinished: durationFrom(120, TO_SEE_FAILURES).default("5m"),
+  /** How many pods must succeed. Default: 1. */
+  completions: countFrom(1).default(1),
+  /** How many pods run at once. Default: 1. */
+  parallelism: countFrom(1).default(1),
+  /** Whether `pulumi up` waits for the Job, and fails if it does. Default: true. */
+  wait: flag.default(true),
+});
+export type JobArgs = NameOptional<z.input<typeof jobArgs>>;
+
+const runArgs = jobArgs.omit({ wait: true });
+/** What a Job and each run of a CronJob share. */
+export type RunArgs = NameOptional<z.input<typeof runArgs>>;
+export type RunOptions = z.output<typeof runArgs>;
+
+export const cronJobArgs = runArgs.extend({
+  /** At most 52 of a-z, 0-9 and "-", since it adds 11 characters to name its Jobs. Default: the component's name. */
+  name: objectName(52),
+  /** Minute, hour, day of month, month and day of week, as in `30 2 * * mon-fri`, or a macro such as `@daily`. */
+  schedule: z.string().trim().superRefine(rule(scheduleProblem)),
+  /** The IANA time zone of the schedule, such as Europe/Berlin. Default: Etc/UTC. */
+  timeZone: z.string().superRefine(rule(timeZoneProblem)).default("Etc/UTC"),
+  /** What happens when a run is due while the last one goes on. Default: Forbid. */
+  concurrencyPolicy: z.enum(["Forbid", "Replace", "Allow"]).default("Forbid"),
+  /** How late a run may start before it is skipped, at least 10s. Default: 10m. */
+  startingDeadline: durationFrom(10, ", or the controller may miss every run").default("10m"),
+  /** The most finished Jobs to keep within ttlAfterFinished. Default: 1 successful and 3 failed. */
+  history: z
+    .strictObject({ successful: countFrom(0).default(1), failed: countFrom(1, TO_SEE_FAILURES).default(3) })
+    .prefault({}),
+  /** Stops new runs, and the alert for missed ones. Default: false. */
+  suspend: flag.default(false),
+});
+export type CronJobArgs = NameOptional<z.input<typeof cronJobArgs>>;

@@ -1,0 +1,103 @@
+import { z } from "zod";
+import { DAY, toSeconds } from "../../../lib/duration";
+import { duration, percentage, text } from "../../../lib/options/fields";
+import type { Problem } from "../../../lib/options/problems";
+import { distinct, rule, rules } from "../../../lib/options/rules";
+import { alertTuning } from "../../contracts/alert-options";
+import { retentionOptions } from "../../contracts/retention";
+import { isFilled, kubernetesName, labelValue, metricName, type NameOptional } from "../shared/fields";
+import { matchersExcept } from "../shared/matchers";
+import { type Latency, milliseconds, spellLatency } from "./numbers";
+import { bucketProblem, histogramProblem, objectiveProblem, retentionProblem } from "./problems";
+
+const matchers = matchersExcept(["le"], "chooses a bucket, which latency does");
+
+const counter = z
+  .strictObject({
+    /** The counter of requests, such as http_requests_total. */
+    name: metricName,
+    /**
+     * What marks a failed request. Default: none.
+     * @example { code: { regex: "5.." } }
+     */
+    errors: matchers.default({}),
+    /** The counter of failed requests, where it is another metric. Default: the same counter. */
+    errorCounter: metricName.optional(),
+  })
+  .refine(
+    ({ name, errors, errorCounter = name }) => Object.keys(errors).length > 0 || errorCounter !== name,
+    'does not say which requests failed. Add errors, such as { code: { regex: "5.." } }, or errorCounter.',
+  );
+export type SloCounter = z.input<typeof counter>;
+
+const histogram = z.strictObject({
+  /** Without _bucket, such as http_request_duration_seconds. */
+  name: metricName.superRefine(rule(histogramProblem)),
+  /** The unit of its bounds. Default: seconds. */
+  unit: z.enum(["seconds", "milliseconds"]).default("seconds"),
+});
+export type SloHistogram = z.input<typeof histogram>;
+
+const isLatency = (written: string): boolean => !Number.isNaN(milliseconds(written));
+const latency = text.refine(isLatency, "is not a latency. Write a number and ms, s or m, such as 250ms.");
+
+/** Prometheus reads an alert's labels as templates. */
+const isTeam = (name: string): boolean => isFilled(name) && !name.includes("{{");
+
+const slo = z.strictObject({
+  /** The slo label: lower-case letters, digits and "-". Unique in the stack. */
+  name: kubernetesName,
+  /** The service.name of its spans. With a metric of your own it selects nothing, and only labels the objective. */
+  service: labelValue.refine(isFilled, "is empty. Write the service's name."),
+  /** Where the service runs. It need not exist yet. */
+  namespace: kubernetesName,
+  /** The percentage of requests that must be good, such as 99.9. */
+  objective: percentage.superRefine(rule(objectiveProblem)),
+  /** A good request takes no longer than this bucket bound, such as 250ms. Default: it does not fail. */
+  latency: (latency as z.ZodType<Latency, Latency>).optional(),
+  /** The period of the error budget, at least 1d. It is cut to what Prometheus keeps. Default: 30d. */
+  window: duration
+    .refine((period) => toSeconds(period) >= DAY, "is not a period of a day or more. Write one such as 30d.")
+    .default("30d"),
+  /** The team label, for routing. Default: none. */
+  team: labelValue.refine(isTeam, 'is not a team\'s name. Write one without "{{", or leave it out.').optional(),
+  /**
+   * Which series count, by label, within the namespace. Required with counter or histogram. Default: none.
+   * @example { span_name: { not: "GET /healthz" } }
+   */
+  matchers: matchers.optional(),
+  /** The application's own counter, for availability. Give errors, errorCounter or both. Default: span metrics. */
+  counter: counter.optional(),
+  /** The application's own classic histogram of request durations, for latency. Default: span metrics. */
+  histogram: histogram.optional(),
+});
+/** An availability objective, or with `latency` a latency objective. It reads span metrics unless given a metric. */
+export type SloSpec = z.input<typeof slo>;
+export type SloOptions = z.output<typeof slo>;
+
+export function* sloConflicts({ latency, counter, histogram, matchers }: SloOptions): Generator<Problem> {
+  const noBucket = latency !== undefined && isLatency(latency) && bucketProblem(latency, histogram !== undefined);
+  if (noBucket) yield [["latency"], noBucket, ["histogram"]];
+  if (histogram && latency === undefined)
+    yield [["latency"], "is missing. A histogram needs a threshold, such as 250ms."];
+  if (counter && latency !== undefined)
+    yield [["counter"], "cannot measure latency. Give a histogram, or remove latency."];
+  const advice = "Select the service's series, as in { job: checkout }, or write {} for the whole namespace.";
+  if ((counter ?? histogram) && !matchers) yield [["matchers"], `is missing. ${advice}`];
+}
+
+/** Alerts quote the latency, and equal settings must plan alike. A lone `Slo` keeps its caller's spelling. */
+const respelt = (one: SloOptions): SloOptions => (one.latency ? { ...one, latency: spellLatency(one.latency) } : one);
+
+export const sloList = z
+  .array(slo.superRefine(rules(sloConflicts)).overwrite(respelt))
+  .superRefine(distinct(({ name }) => name, "name"));
+
+export const sloArgs = slo.extend({
+  /** How long Prometheus keeps metrics: the stack's retention.metrics. Default: 15d. */
+  retention: retentionOptions.shape.metrics.superRefine(rule(retentionProblem)),
+  /** Changes to its alerts, and where the runbooks are. Default: none. */
+  alerts: alertTuning.optional(),
+});
+/** `name` defaults to the component's name. */
+export type SloArgs = NameOptional<z.input<typeof sloArgs>>;

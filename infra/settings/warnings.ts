@@ -1,0 +1,65 @@
+import { selectorMatches } from "../../components/aws/fargate-selectors";
+import { isProduction, soundsLikeProduction, tierOf } from "../../components/contracts/tier";
+import { unheard } from "../../components/observability/notifications/audience";
+import { DEMO_APPS, DEMO_NAMESPACE, demoLabels } from "../../components/workloads/demo/placement";
+import { retentionProblem } from "../../components/workloads/slo/problems";
+import { DEFAULT_EXISTING_CLASS } from "./adoption";
+import { givenStorageClass, type Settings } from "./resolve";
+
+function* demoWarnings({ demo, fargate, metrics, retention }: Settings): Generator<string> {
+  if (!demo.enabled) return;
+  for (const { name, selectors } of fargate.profiles) {
+    const taken = [DEMO_APPS.backend, DEMO_APPS.traffic].filter((app) =>
+      selectors.some((selector) => selectorMatches(selector, DEMO_NAMESPACE, demoLabels(app))),
+    );
+    if (taken.length > 0)
+      yield `The Fargate profile "${name}" also takes ${taken.join(" and ")}, at a cost. Narrow it to keep the demo's pods on EC2.`;
+  }
+  if (!metrics.annotatedPods)
+    yield "The demo is not scraped, and cannot scale on its request rate, while metrics.annotatedPods is false.";
+  if (retentionProblem(retention.metrics)) yield "The demo has no SLO while retention.metrics is under 1d.";
+}
+
+/** What the stack counts on, and cannot see before it is deployed. */
+function* assumptions({ existing, local, install }: Settings): Generator<string> {
+  if (local || install.ebsDriver) return;
+  if (!existing?.cluster)
+    yield "install.ebsDriver is false on a cluster that this stack makes. Volumes stay Pending until you install the driver.";
+  else if (!existing.cluster.storageClass)
+    yield `existing.cluster.storageClass is not set, so the cluster must have a class named ${DEFAULT_EXISTING_CLASS}.`;
+}
+
+function* unstatedTier({ tier, environment }: Settings, stack: string): Generator<string> {
+  const name = [stack, environment].find(soundsLikeProduction);
+  if (name && !tierOf(stack, tier))
+    yield (
+      `"${name}" sounds like production, but tier is not set, so the stack gets the policy's default limits. ` +
+      "Set eks-observability:tier to prod, or to dev or staging if it is not."
+    );
+}
+
+/** Settings that are valid, but do nothing or are unwise. */
+export function* warnings(settings: Settings, stack = settings.environment): Generator<string> {
+  const { helmValues, nodes, fargate, traces, size, environment, protect, tier } = settings;
+  const { alertmanager } = (helmValues?.["kube-prometheus-stack"] ?? {}) as { alertmanager?: { config?: unknown } };
+  const production = isProduction(environment, tier, protect || size === "large");
+  yield* unstatedTier(settings, stack);
+  if (nodes.spot && (production || tierOf(stack, tier) === "prod"))
+    yield (
+      "nodes.spot is true in production: AWS can take back the stores' nodes at any time, and alerting stops with them. " +
+      "Set it to false, and use Spot in nodes.groups."
+    );
+  yield* unheard(settings.notifications, production && !alertmanager?.config && settings.metrics.enabled);
+  if (traces.kafka && traces.mode !== "distributed")
+    yield "traces.kafka has no effect unless traces.mode is distributed.";
+  if (fargate.cloudWatchLogs.enabled && fargate.profiles.length === 0)
+    yield "fargate.cloudWatchLogs has no effect while fargate.profiles is empty.";
+  if (settings.kmsKeyArn && givenStorageClass(settings))
+    yield "kmsKeyArn does not reach the volumes, whose class this stack does not make. Name the key in that class.";
+  yield* demoWarnings(settings);
+  yield* assumptions(settings);
+  if (helmValues?.["cluster-autoscaler"] && !nodes.autoscaler)
+    yield "helmValues.cluster-autoscaler has no effect while nodes.autoscaler is false.";
+  if (helmValues?.["fargate-logs"] && !settings.onFargate)
+    yield "helmValues.fargate-logs has no effect while fargate.profiles is empty.";
+}

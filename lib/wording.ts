@@ -1,0 +1,10 @@
+export const counted = (count: number, noun: string): string => `${count} ${noun}${count === 1 ? "" : "s"}`;
+
+export const figure = (value: number): string => String(Number(value.toFixed(2))).replace(/\B(?=(\d{3})+(?!\d))/g, ",");
+
+/** The start of a list, and how many more there are. */
+export const firstFew = (items: string[], most = 3): string =>
+  items.slice(0, most).join("; ") + (items.length > most ? `; and ${items.length - most} more` : "");
+
+/** One cause can hit dozens of objects; this says so in the first one's finding. */
+export const andOthers = (count: number): string => (count > 1 ? ` The same holds for ${count - 1} more.` : "");

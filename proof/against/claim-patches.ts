@@ -1,0 +1,33 @@
+import { mapLeaves } from "../../lib/tree";
+import { valueAt, type Values } from "../../lib/values";
+import type { PlannedRelease } from "../helm/releases";
+import { textAt } from "../kit/changes/chart-values";
+import { claimNames, type Holder } from "../kit/changes/holder";
+import type { Baseline } from "../kit/changes/types";
+import { holdersOf } from "../parts";
+import { ofType } from "../plan/types";
+
+/** The option that sizes a holder's claims, where the plan patches them. A patch is named OWNER-OPTION-CLAIM. */
+export function sizingOption({ resources }: Baseline, holder: Holder): string | undefined {
+  const claims = holder.claims.flatMap((claim) => claimNames(holder, claim));
+  for (const { name, inputs } of ofType(resources, "kubernetes:core/v1:PersistentVolumeClaimPatch")) {
+    const claim = textAt(inputs, "metadata.name");
+    if (claims.includes(claim) && textAt(inputs, "metadata.namespace") === holder.namespace)
+      return name.replace(`-${claim}`, "").split("-").at(-1);
+  }
+  return undefined;
+}
+
+/** A release as Helm gets it in an upgrade: the template of a claim that is patched keeps its size. */
+export function withFrozenTemplates(after: Baseline, old: PlannedRelease, now: PlannedRelease): PlannedRelease {
+  const frozen = holdersOf(now).filter(
+    (holder) => holder.kind !== "PersistentVolumeClaim" && sizingOption(after, holder),
+  );
+  const values = mapLeaves(now.values, (leaf, path) => {
+    const dotted = path.join(".");
+    const isSize =
+      /\.(size|requests\.storage)$/.test(dotted) && frozen.some(({ path }) => dotted.startsWith(`${path}.`));
+    return isSize ? (valueAt(old.values, path) ?? leaf) : leaf;
+  });
+  return { ...now, values: values as Values };
+}

@@ -1,0 +1,74 @@
+import { costChange } from "../cost/difference";
+import { diffResources, diffValues } from "../kit/changes/diff";
+import type { Baseline, Changes } from "../kit/changes/types";
+import { PARTS } from "../parts";
+import { ofType, type Plan } from "../plan/types";
+import { thawedTemplates } from "./disks";
+import { CLUSTER, infrastructureHazards, successor } from "./infrastructure";
+import { nodeWarnings } from "./nodes";
+import { retentionWarnings } from "./retention";
+import { hideSecrets } from "./secrets";
+import { storeHazards } from "./stores";
+import type { Renderings } from "./upgrades";
+import { objectVerdicts } from "./workloads";
+
+/**
+ * A deployed cluster keeps its name when `environment` changes, because the name's prefix is in `ignoreChanges`.
+ * An offline plan has no state and shows a new name, which would read as a replacement.
+ */
+function withKeptClusterName(before: Baseline, after: Plan): Baseline {
+  let text = JSON.stringify(before);
+  for (const cluster of ofType(before.resources, CLUSTER)) {
+    const id = ofType(before.resources, "random:index/randomId:RandomId").find(
+      ({ parent }) => parent === cluster.parent,
+    );
+    const [was, oldPrefix] = [cluster.inputs.name, id?.inputs.prefix];
+    const prefix = id && successor(after, id)?.inputs.prefix;
+    if (typeof was !== "string" || typeof oldPrefix !== "string" || typeof prefix !== "string") continue;
+    const is = prefix + was.slice(oldPrefix.length);
+    if (was.startsWith(oldPrefix) && /^[\w.-]+$/.test(was) && successor(after, cluster)?.inputs.name === is)
+      text = text.replaceAll(was, is);
+  }
+  return JSON.parse(text) as Baseline;
+}
+
+/** The new plan is as it would be saved, so that both sides have the same notion of an absent value. */
+export const comparable = (saved: Baseline, plan: Plan): [before: Baseline, after: Plan] => [
+  withKeptClusterName(saved, plan),
+  JSON.parse(JSON.stringify(plan)) as Plan,
+];
+
+export interface CompareOptions {
+  accepted?: boolean;
+  today?: Date;
+}
+
+export function comparePlans(
+  saved: Baseline,
+  plan: Plan,
+  { accepted = false, today = new Date() }: CompareOptions = {},
+  renderings: Renderings = new Map(),
+): Changes {
+  const [before, after] = comparable(saved, plan);
+  const objects = objectVerdicts(before, after, renderings);
+  const verdicts = [...PARTS.flatMap((part) => part.verdicts?.(before, after) ?? []), objects];
+  const changes = {
+    resources: diffResources(before.resources, after.resources),
+    outputs: [...diffValues(before.outputs, after.outputs)],
+    destructive: [
+      ...infrastructureHazards(before, after),
+      ...storeHazards(before, after, today),
+      ...verdicts.flatMap(({ destructive }) => destructive),
+    ],
+    warnings: [
+      ...retentionWarnings(before, after),
+      ...thawedTemplates(before, after),
+      ...nodeWarnings(before, after),
+      ...verdicts.flatMap(({ warnings }) => warnings),
+    ],
+    notCompared: objects.notCompared,
+    accepted,
+    cost: costChange(saved.cost, plan.cost),
+  };
+  return hideSecrets(changes, [...before.resources, ...after.resources]);
+}

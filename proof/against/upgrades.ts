@@ -1,0 +1,38 @@
+import { isDeepStrictEqual } from "node:util";
+import { type PlannedRelease, releasesOf } from "../helm/releases";
+import type { Advice, Baseline } from "../kit/changes/types";
+import type { StackObject } from "../kit/rendered/objects";
+import { withFrozenTemplates } from "./claim-patches";
+import { withoutCredentials } from "./secrets";
+
+/** A release that stays, and whose objects may change. */
+export interface Upgrade {
+  old: PlannedRelease;
+  now: PlannedRelease;
+}
+
+export type Sides = Record<"before" | "after", StackObject[]>;
+
+/** By a release's URN: its objects, or why they are not known. */
+export type Renderings = Map<string, Sides | Advice>;
+
+/** A saved plan masks credentials, so both sides do. */
+const maskedReleases = ({ resources }: Baseline): PlannedRelease[] =>
+  releasesOf(resources.filter(({ type }) => type.endsWith(":Release")).map(withoutCredentials));
+
+export function upgradesOf(before: Baseline, after: Baseline): Upgrade[] {
+  const releases = maskedReleases(after);
+  return maskedReleases(before).flatMap((old) => {
+    const planned = releases.find((release) =>
+      (["urn", "name", "namespace", "chart"] as const).every((key) => release[key] === old[key]),
+    );
+    const now = planned && withFrozenTemplates(after, old, planned);
+    return now && (now.version !== old.version || !isDeepStrictEqual(now.values, old.values)) ? [{ old, now }] : [];
+  });
+}
+
+export const counterpart = <Named extends Pick<StackObject, "kind" | "name" | "namespace">>(
+  { kind, name, namespace }: Pick<StackObject, "kind" | "name" | "namespace">,
+  among: Named[],
+): Named | undefined =>
+  among.find((other) => other.kind === kind && other.name === name && other.namespace === namespace);

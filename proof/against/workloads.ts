@@ -1,0 +1,32 @@
+import type { Baseline, Changes, Verdicts } from "../kit/changes/types";
+import { holdersOf } from "../parts";
+import { judgedHolders } from "./disks";
+import { chartObjectHazards, ownObjects, ownObjectVerdicts } from "./objects";
+import { storeRestarts } from "./restarts";
+import { sketch } from "./sketch";
+import { counterpart, type Renderings, upgradesOf } from "./upgrades";
+
+const UNRENDERED = { message: "its chart was not rendered", fix: "Compare with plan --against, which renders it." };
+
+/** What the change does to Kubernetes objects, the program's own and the charts', and which could not be compared. */
+export function objectVerdicts(
+  before: Baseline,
+  after: Baseline,
+  renderings: Renderings,
+): Verdicts & Pick<Changes, "notCompared"> {
+  const own = { before: ownObjects(before), after: ownObjects(after) };
+  const { destructive, warnings } = ownObjectVerdicts(own);
+  warnings.push(...storeRestarts(own));
+  const notCompared: Changes["notCompared"] = [];
+  for (const { old, now } of upgradesOf(before, after)) {
+    const rendering = renderings.get(old.urn) ?? UNRENDERED;
+    const sides = "before" in rendering ? rendering : { before: sketch(old), after: sketch(now) };
+    // The verdict on a holder knows more of its disks, and one verdict is enough.
+    const judged = judgedHolders(old, now);
+    const refused = chartObjectHazards({ ...sides, before: sides.before.filter((one) => !counterpart(one, judged)) });
+    destructive.push(...refused);
+    if ("before" in rendering) warnings.push(...storeRestarts(rendering, holdersOf(old)));
+    else notCompared.push({ urn: old.urn, release: old.name, ...rendering });
+  }
+  return { destructive, warnings, notCompared };
+}

@@ -1,0 +1,121 @@
+import { writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { InputError } from "../../../lib/input-error";
+import { UNKNOWN } from "../../../lib/tree";
+import { findProgram } from "../../helm/cache";
+import type { Finding } from "../../kit/checks/findings";
+import { error, warning } from "../../kit/checks/rule";
+import type { Validation, Validator } from "../../kit/checks/validation";
+import { describe } from "../../kit/rendered/objects";
+import { SECRET } from "../../plan/types";
+import { complaint, execute, type Execution, inScratchFolder } from "./execute";
+
+export interface ValidatorRun {
+  program: Validator;
+  /** The version that the program reports, or its image. Null if it is not installed. */
+  version: string | null;
+  /** How many configurations it gave a verdict on. */
+  judged: number;
+  /** How many it could not judge outside their pods. */
+  skipped: number;
+}
+
+type Runner = (args: string[], folder: string, env?: Record<string, string>) => Promise<Execution>;
+
+/** The other names under which a program is released. */
+const ALIASES: Partial<Record<Validator, string[]>> = { otelcol: ["otelcol-contrib", "otelcol-k8s"] };
+/** These images start a server, and hold the validator beside it. */
+const BESIDE_SERVER: Validator[] = ["promtool", "amtool"];
+/** A validator that misses its pod's files, cluster or credentials has said nothing of the configuration. */
+const OUT_OF_PLACE = /no such file|does not exist|permission denied|read-only file system|in-cluster|dial (tcp|udp)/i;
+
+function installed(program: Validator): Runner | undefined {
+  const path = [...(ALIASES[program] ?? []), program].map((name) => findProgram(name)).find(Boolean);
+  // It gets none of the user's variables, so none of their credentials.
+  const base = { PATH: process.env.PATH, AWS_EC2_METADATA_DISABLED: "true" };
+  return path === undefined ? undefined : (args, _, env) => execute(path, args, { ...env, ...base });
+}
+
+function contained({ program, image }: Validation): Runner {
+  const docker = findProgram("docker");
+  if (!docker) throw new InputError("--images needs Docker, which is not on PATH. Install it, or leave --images out.");
+  return async (args, folder, env = {}) => {
+    const options = [
+      ...["--rm", "--network", "none", "--volume", `${folder}:${folder}:ro`],
+      ...Object.entries(env).flatMap(([name, value]) => ["--env", `${name}=${value}`]),
+      ...(BESIDE_SERVER.includes(program) ? ["--entrypoint", program] : []),
+    ];
+    const result = await execute(docker, ["run", "--quiet", ...options, image, ...args], process.env);
+    // Docker's own failures have the statuses from 125.
+    if ((result.status ?? 125) < 125 && !/docker daemon|docker API/i.test(result.stderr)) return result;
+    throw new InputError(
+      `Docker could not run ${image}: ${complaint(result.stderr, false)}. Start Docker and sign in to the registry, or leave --images out.`,
+    );
+  };
+}
+
+const minorIn = (text: string): string | undefined => /(\d+\.\d+)\.\d+/.exec(text)?.[1];
+
+async function validate(validation: Validation, run: Runner, tally: ValidatorRun): Promise<Finding[]> {
+  const { program, image, inputs, beside = {}, env, excuse } = validation;
+  return inScratchFolder(async (folder) => {
+    const ask = async (...args: string[]): Promise<string> => (await run(args, folder)).stdout;
+    const written = new Map<string, Validation["inputs"][number]>();
+    for (const [name, text] of Object.entries(beside)) writeFileSync(join(folder, name), text, { mode: 0o644 });
+    for (const [index, input] of inputs.entries()) {
+      const text = typeof input.text === "string" ? input.text : await input.text({ folder, ask });
+      if (text === "" || text.includes(UNKNOWN) || text.includes(SECRET)) continue;
+      writeFileSync(join(folder, `input-${index}`), text, { mode: 0o644 });
+      written.set(join(folder, `input-${index}`), input);
+    }
+    tally.skipped += inputs.length - written.size;
+    tally.judged += written.size;
+    const together = written.size > 0 ? await run(validation.args([...written.keys()]), folder, env) : undefined;
+    const findings: Finding[] = [];
+    for (const [path, { owner, what }] of together?.status === 0 ? [] : written) {
+      const alone = (written.size === 1 && together) || (await run(validation.args([path]), folder, env));
+      if (alone.status === 0) continue;
+      const output = `${alone.stdout.replace(/^Checking.*?(?=FAILED|$)/gm, "")} ${alone.stderr}`;
+      if (alone.status === undefined || OUT_OF_PLACE.test(output) || excuse?.test(output)) {
+        [tally.judged, tally.skipped] = [tally.judged - 1, tally.skipped + 1];
+        continue;
+      }
+      const cause = complaint(output.replaceAll(path, "input").replace(/FAILED:/, ""), owner.kind === "Secret");
+      const isDeployed =
+        tally.version === image || minorIn(tally.version ?? "") === minorIn(image.replace(/.*:v?(?=\d)/, ""));
+      const problem = isDeployed
+        ? error(owner, `${program} refuses ${what}: ${cause}.`, "Correct what it names.")
+        : warning(
+            owner,
+            `${program} ${tally.version}, which is not the deployed version, refuses ${what}: ${cause}.`,
+            "Correct what it names, or ask the deployed version with --images.",
+          );
+      findings.push({ check: "validators", ...problem });
+    }
+    return findings;
+  });
+}
+
+/** Has each real program judge its configurations, but for those of the objects that are known to be `faulty`. */
+export async function runValidators(
+  validations: Validation[],
+  { images = false, faulty = new Set() }: { images?: boolean; faulty?: Set<string> },
+): Promise<{ findings: Finding[]; runs: ValidatorRun[] }> {
+  const runs = new Map<string, ValidatorRun>();
+  const findings: Finding[] = [];
+  for (const validation of validations) {
+    const { program, image } = validation;
+    const run = images ? contained(validation) : installed(program);
+    const key = images ? image : program;
+    const tally = runs.get(key) ?? { program, version: null, judged: 0, skipped: 0 };
+    runs.set(key, tally);
+    if (!run) continue;
+    if (tally.version === null) {
+      const said = images ? undefined : await run(["--version"], "");
+      tally.version = said ? (/\d+\.\d+\.\d+/.exec(said.stdout + said.stderr)?.[0] ?? "of an unknown version") : image;
+    }
+    const inputs = validation.inputs.filter(({ owner }) => !faulty.has(describe(owner)));
+    findings.push(...(await validate({ ...validation, inputs }, run, tally)));
+  }
+  return { findings, runs: [...runs.values()] };
+}

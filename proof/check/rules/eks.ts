@@ -1,0 +1,94 @@
+import { andOthers } from "../../../lib/wording";
+import { groupBy } from "../../../lib/lists";
+import { mapAt, mapsAt, mapsIn, read, textAt } from "../../../lib/tree";
+import { type Check, error, type Problem } from "../../kit/checks/rule";
+import { rulesIn } from "../../kit/rendered/configs";
+import type { StackObject } from "../../kit/rendered/objects";
+import { containersOf } from "../../kit/rendered/pods";
+import type { RenderedStack } from "../../kit/rendered/stack";
+
+/** The parts of the control plane that run in AWS's account, by the chart value that turns each off. */
+const HIDDEN = [
+  { part: "the scheduler", value: "kubeScheduler", name: /^(.*-)?kube-scheduler$/ },
+  { part: "the controller manager", value: "kubeControllerManager", name: /^(.*-)?kube-controller-manager$/ },
+  { part: "etcd", value: "kubeEtcd", name: /^(.*-)?kube-etcd$/ },
+];
+
+const EKS_ROUTE = "metrics.eks.amazonaws.com";
+
+/** What is scraped or queried, and the names by which it picks its targets. */
+interface Aim {
+  object: StackObject;
+  names: string[];
+}
+
+function* scrapes(stack: RenderedStack): Generator<Aim & { viaEks: boolean }> {
+  const aim = (object: StackObject, spec: unknown, names: unknown[]): Aim & { viaEks: boolean } => ({
+    object,
+    names: names.map(String),
+    viaEks: JSON.stringify(spec ?? "").includes(EKS_ROUTE),
+  });
+  for (const object of stack.ofKind("ServiceMonitor", "PodMonitor")) {
+    const { spec } = object.body;
+    const labels = mapAt(spec, ["selector", "matchLabels"]);
+    if (stack.selectPods(read(spec, ["selector"])).length > 0) continue;
+    yield aim(object, spec, [...Object.values(labels), labels.component === "etcd" ? "kube-etcd" : ""]);
+  }
+  for (const object of stack.ofKind("ScrapeConfig"))
+    yield aim(object, object.body.spec, [object.name, textAt(object.body, ["spec", "jobName"])]);
+  for (const file of stack.files) {
+    if (!file.text.includes("job_name")) continue;
+    for (const [, job] of mapsIn(file.value)) {
+      if (!job.job_name) continue;
+      const kept = mapsAt(job, ["relabel_configs"]).flatMap((rule) =>
+        rule.action === "keep" ? String(rule.regex).split(";") : [],
+      );
+      yield aim(file.owner, job, [job.job_name, ...kept]);
+    }
+  }
+}
+
+function* controlPlaneProblems(stack: RenderedStack): Generator<Problem> {
+  const scraped = [...scrapes(stack)];
+  const rules = stack.ofKind("PrometheusRule").map((object): Aim => {
+    const expressions = rulesIn(object.body.spec).map((rule) => textAt(rule, ["expr"]));
+    const jobs = [...expressions.join("\n").matchAll(/\bjob\s*=~?\s*"([^"]*)"/g)];
+    return { object, names: jobs.map(([, job]) => String(job)) };
+  });
+  for (const { part, value, name } of HIDDEN) {
+    const isAimed = ({ names }: Aim): boolean => names.some((item) => name.test(item));
+    // EKS's own route serves the first two, under any job name.
+    const served = value !== "kubeEtcd" && scraped.some(({ viaEks }) => viaEks);
+    const aims = [...scraped.filter(({ viaEks }) => !viaEks), ...(served ? [] : rules)].filter(isAimed);
+    if (!aims[0]) continue;
+    const { object, names } = aims[0];
+    const release = stack.releases.find(({ urn, chart }) => urn === object.urn && chart === "kube-prometheus-stack");
+    const isCharts = release && object.kind !== "Secret" && read(release.values, [value, "enabled"]) !== false;
+    const fix = isCharts ? `Set ${value}.enabled to false in the values of ${release.name}.` : "Remove that.";
+    yield error(
+      object,
+      `It monitors ${part} as ${names.find((item) => name.test(item))}, which EKS hides, so it gets no data and alerts on its absence never stop.${andOthers(groupBy(aims, ({ object }) => object.kind + object.name).size)}`,
+      `${fix}${value === "kubeEtcd" ? "" : ` EKS serves these metrics through the API group ${EKS_ROUTE}.`}`,
+    );
+  }
+}
+
+/** What EKS does differently from other clusters. */
+export const eks: Check = {
+  name: "eks",
+  *run({ stack, stated, kubernetesVersion }) {
+    if (stated.local) return;
+    yield* controlPlaneProblems(stack);
+    const cluster = /\d+\.\d+/.exec(kubernetesVersion)?.[0];
+    for (const pods of stack.pods)
+      for (const { image } of containersOf(pods)) {
+        const minor = /(?:^|\/)cluster-autoscaler:v?(\d+\.\d+)/.exec(String(image))?.[1];
+        if (minor && minor !== cluster)
+          yield error(
+            pods.owner,
+            `It runs Cluster Autoscaler ${minor} on Kubernetes ${cluster}; it simulates the scheduler of its own version.`,
+            `Set image.tag to a v${cluster} release.`,
+          );
+      }
+  },
+};

@@ -1,0 +1,40 @@
+import { groupBy } from "../../../lib/lists";
+import { type StackObject } from "../../kit/rendered/objects";
+import { type Check, error } from "../../kit/checks/rule";
+import { EKS_OBJECTS } from "./references/existence";
+
+const AWS_ONLY = ["aws-node", "gp2"];
+
+const ownerOf = ({ release }: StackObject): string => (release ? `the release ${release}` : "the program");
+const idOf = ({ kind, namespace, name }: StackObject): string => `${kind}/${namespace}/${name}`;
+const groupOf = ({ body }: StackObject): string => String(body.apiVersion).replace(/\/?[^/]*$/, "");
+
+/** Helm and Pulumi both refuse to create an object that is already there. */
+export const ownership: Check = {
+  name: "ownership",
+  *run({ stack, stated }) {
+    // A patch changes an object without owning it, and Helm skips a CRD that exists.
+    const owned = stack.objects.filter(
+      ({ name, urn, kind }) => name && !/Patch::/.test(urn) && kind !== "CustomResourceDefinition",
+    );
+    for (const [first, ...others] of groupBy(owned, (object) => `${groupOf(object)}/${idOf(object)}`).values()) {
+      const rival = others.find((other) => other.urn !== first.urn || !(other.hook || first.hook));
+      if (EKS_OBJECTS.has(idOf(first)) && !(stated.local && AWS_ONLY.includes(first.name)))
+        yield error(
+          first,
+          `${stated.local ? "The cluster" : "EKS"} already has this object, so ${ownerOf(first)} cannot create it.`,
+          "Give it another name, or leave it out.",
+        );
+      else if (rival)
+        yield error(
+          first,
+          rival.urn === first.urn
+            ? `It is rendered twice by ${ownerOf(first)}.`
+            : `Both ${ownerOf(first)} and ${ownerOf(rival)} create it, so the second one fails.`,
+          first.kind === "APIService"
+            ? "Let one release serve this API. The adapter's rules.resource claims the API of metrics-server."
+            : "Rename one of the two, or leave it out.",
+        );
+    }
+  },
+};

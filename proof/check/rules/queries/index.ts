@@ -1,0 +1,14 @@
+import { type Check, partProblems } from "../../../kit/checks/rule";
+import { ruleFileProblems } from "./rule-files";
+import { ruleGroupProblems } from "./rule-groups";
+
+/** Every expression parses in the language of the place where it stands. */
+export const queries: Check = {
+  name: "queries",
+  *run(context) {
+    const { stack } = context;
+    for (const rule of stack.ofKind("PrometheusRule")) yield* ruleGroupProblems(rule, rule.body.spec, "PromQL");
+    yield* ruleFileProblems(stack);
+    yield* partProblems("queries", context);
+  },
+};

@@ -1,0 +1,56 @@
+import { itemsAt, mapAt, mapsAt, read, textAt } from "../../../../lib/tree";
+import { problemIn } from "../../../kit/checks/languages";
+import { error, type Problem } from "../../../kit/checks/rule";
+import { type ConfigFile, looksLikeRules, rulesIn } from "../../../kit/rendered/configs";
+import { containersOf } from "../../../kit/rendered/pods";
+import type { RenderedStack } from "../../../kit/rendered/stack";
+import { ruleGroupProblems } from "./rule-groups";
+
+/** The labels by which sidecars in Loki's pods collect rules. */
+function sidecarLabels(stack: RenderedStack): Set<string> {
+  const variables = stack
+    .processes("loki")
+    .flatMap(({ pods }) => containersOf(pods))
+    .flatMap((container) => itemsAt(container, ["env"]));
+  return new Set(["loki_rule", ...variables.flatMap(([, { name, value }]) => (name === "LABEL" ? String(value) : []))]);
+}
+
+/** Rule files in ConfigMaps and Secrets: Loki's, and those that nothing will read. */
+export function* ruleFileProblems(stack: RenderedStack): Generator<Problem> {
+  const labels = sidecarLabels(stack);
+  const inLoki = new Set(stack.processes("loki").flatMap(({ files }) => [...files.values()]));
+  let mounted: Set<ConfigFile> | undefined;
+  for (const file of stack.files) {
+    const { owner, key } = file;
+    const own = Object.keys(mapAt(owner.body, ["metadata", "labels"]));
+    if (own.some((label) => labels.has(label)) || (inLoki.has(file) && looksLikeRules(file))) {
+      if (file.error) yield error(owner, `The rule file ${key} is not YAML: ${file.error}.`, "Correct its syntax.");
+      else if (file.text.trim() && !Array.isArray(read(file.value, ["groups"])))
+        yield error(owner, `The rule file ${key} has no list of groups.`, "Put its rules under groups.");
+      else yield* ruleGroupProblems(owner, file.value, "LogQL");
+      continue;
+    }
+    if (owner.kind !== "ConfigMap" || !looksLikeRules(file)) continue;
+    const expressions = rulesIn(file.value).flatMap((rule) => textAt(rule, ["expr"]) ?? []);
+    if (expressions.length === 0) continue;
+    mounted ??= new Set(
+      stack.pods.flatMap((pods) => [
+        ...stack.mountedBy(pods),
+        ...mapsAt(pods.spec, ["volumes"]).flatMap((volume) =>
+          stack.filesOf("ConfigMap", pods.namespace, textAt(volume, ["configMap", "name"]) ?? ""),
+        ),
+      ]),
+    );
+    if (mounted.has(file)) continue;
+    const prometheus = expressions.every((text) => problemIn("PromQL", text) === undefined);
+    // Without a Loki here, its rules may be for one that the user runs.
+    if (!prometheus && stack.processes("loki").length === 0) continue;
+    yield error(
+      owner,
+      `${key} holds rules that nothing loads: no pod mounts it and no sidecar collects it.`,
+      prometheus
+        ? "Put the groups in a PrometheusRule, such as with additionalPrometheusRulesMap."
+        : `Label it ${[...labels].at(-1)} if they are for Loki, or else put them in a PrometheusRule.`,
+    );
+  }
+}

@@ -1,0 +1,66 @@
+import { groupBy } from "../../../../lib/lists";
+import { andOthers } from "../../../../lib/wording";
+import type { Path } from "../../../../lib/values";
+import { read } from "../../../../lib/tree";
+import type { StackObject } from "../../../kit/rendered/objects";
+import { type Check, error } from "../../../kit/checks/rule";
+import { plansCluster } from "../references/existence";
+import { Kinds } from "./kinds";
+import { operatedFaults } from "./operated";
+import { type Fault, fault, type Schema } from "./schema";
+import { DNS_LABEL, DNS_NAME, PATH_SEGMENT, spelling, type Syntax } from "./syntax";
+import { validate } from "./validate";
+
+const NAMES = new Map<string, Syntax>([
+  ["Service", DNS_LABEL],
+  ["Namespace", DNS_LABEL],
+  // Their controllers put the name, with a suffix, in a label of 63 characters.
+  ["StatefulSet", { ...DNS_LABEL, longest: 52 }],
+  ["CronJob", { ...DNS_NAME, longest: 52 }],
+  ["Job", { ...DNS_NAME, longest: 63 }],
+  ...["Role", "RoleBinding", "ClusterRole", "ClusterRoleBinding", "APIService", "PodDisruptionBudget"].map(
+    (kind): [string, Syntax] => [kind, PATH_SEGMENT],
+  ),
+]);
+
+function* nameFaults({ kind, body, release }: StackObject): Generator<Fault> {
+  const path = ["metadata", "name"];
+  const name = read(body, path);
+  if (name) yield* spelling(path, name, NAMES.get(kind) ?? DNS_NAME);
+  // Pulumi names the program's own objects.
+  else if (release && !read(body, ["metadata", "generateName"]))
+    yield fault(path, "is required, and is not set", "Name the object.");
+}
+
+export const written = (path: Path): string =>
+  path
+    .map((key) => (typeof key === "string" && /^[\w-]+$/.test(key) ? `.${key}` : `[${JSON.stringify(key)}]`))
+    .join("")
+    .replace(/^\./, "") || "It";
+
+export function objectFaults(object: StackObject, schema: Schema): Fault[] {
+  const faults = validate(object.body, schema);
+  return [...nameFaults(object), ...(faults.length > 0 ? faults : operatedFaults(object))];
+}
+
+/** Whether the API server accepts each object as it is written. */
+export const schemas: Check = {
+  name: "schema",
+  *run({ stack }) {
+    const kinds = new Kinds({
+      texts: stack.releases.flatMap(({ crds }) => crds),
+      definitions: stack.ofKind("CustomResourceDefinition").map(({ body }) => body),
+      isNewCluster: plansCluster(stack),
+    });
+    const found: [StackObject, Fault][] = [];
+    for (const object of stack.objects) {
+      const { schema, problem } = kinds.resolve(object);
+      if (problem) yield problem;
+      for (const one of schema ? objectFaults(object, schema) : []) found.push([object, one]);
+    }
+    // A chart copies one value, such as a label, into many objects.
+    const causes = groupBy(found, ([{ urn }, { path, cause }]) => `${urn} ${path.slice(-2).join()} ${cause}`);
+    for (const [[object, { path, cause, fix }], ...others] of causes.values())
+      yield error(object, `${written(path)} ${cause}.${andOthers(others.length + 1)}`, fix);
+  },
+};

@@ -1,0 +1,13 @@
+import { type Check, error, warning } from "../../../kit/checks/rule";
+import { subject } from "../../../kit/checks/flow";
+import { routesOf } from "./routes";
+
+/** Every in-cluster address is a Service and port with pods behind it. */
+export const addresses: Check = {
+  name: "addresses",
+  *run(context) {
+    for (const end of routesOf(context))
+      if ("cause" in end)
+        yield (end.unsure ? warning : error)(end.flow.source, `${subject(end.flow)} ${end.cause}.`, end.fix);
+  },
+};

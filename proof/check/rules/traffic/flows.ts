@@ -1,0 +1,168 @@
+import { groupBy } from "../../../../lib/lists";
+import { isTrue, mapAt, mapsAt, mapsIn, read, textAt } from "../../../../lib/tree";
+import type { Values } from "../../../../lib/values";
+import { type Address, addressesIn, addressesUnder, parseAddress } from "../../../../lib/address";
+import { type Flow, TENANT_HEADER } from "../../../kit/checks/flow";
+import type { CheckContext } from "../../../kit/checks/rule";
+import { type ConfigFile, mountedFiles, type Process } from "../../../kit/rendered/configs";
+import { isTestHook, type StackObject } from "../../../kit/rendered/objects";
+import { alertmanagerSecret } from "../../../kit/rendered/operator";
+import { argsOf, containersOf, type PodSet } from "../../../kit/rendered/pods";
+import { hasTarget } from "../../../kit/rendered/processes";
+
+/** The sections of a store's configuration that only some components read. */
+const READERS: [RegExp, string[]][] = [
+  [/^ruler\./, ["ruler", "backend"]],
+  [/^frontend\./, ["query-frontend", "read"]],
+  [/^(querier\.)?frontend_worker\./, ["querier", "read"]],
+  [/^query_range\./, ["query-frontend", "read"]],
+  [/^metrics_generator\./, ["metrics-generator"]],
+  [/^common\.compactor_|index_gateway_client/, ["querier", "read", "ruler", "backend"]],
+  [/^chunk_store_config\./, ["querier", "read", "ingester", "write"]],
+];
+
+function* storeFlows(process: Process): Generator<Flow> {
+  const { config, pods } = process;
+  if (!config) return;
+  const on = (...path: string[]): boolean => isTrue(read(config.value, path));
+  for (const [where, address] of addressesUnder(config.value)) {
+    const readers = READERS.find(([section]) => section.test(where))?.[1];
+    if (readers && !hasTarget(process, ...readers)) continue;
+    if (where.startsWith("ruler.remote_write") && !on("ruler", "remote_write", "enabled")) continue;
+    if (where.startsWith("query_range.results_cache") && !on("query_range", "cache_results")) continue;
+    if (where.includes("boltdb_shipper") && !config.text.includes("boltdb-shipper")) continue;
+    const flow: Flow = { source: config.owner, where, namespace: pods.namespace, senders: [pods], address };
+    if (/remote_write.*\.url$/.test(where)) flow.protocol = "remote write";
+    if (where === "ruler.alertmanager_url") {
+      flow.protocol = "alerts";
+      address.discovered ||= on("ruler", "enable_alertmanager_discovery");
+    }
+    if (where === "memberlist.join_members")
+      address.port ??= Number(read(config.value, ["memberlist", "bind_port"]) ?? 7946);
+    yield flow;
+  }
+}
+
+function* containerFlows(pods: PodSet, container: Values): Generator<Flow> {
+  const origin = { source: pods.owner, namespace: pods.namespace, senders: [pods] };
+  const args = argsOf(container);
+  const settings = new Map([
+    ...args.map((arg, index): [string, string] => {
+      const [, flag, value = ""] = /^(-[\w.-]+)=(.*)$/s.exec(arg) ?? [];
+      const previous = args[index - 1] ?? "";
+      return flag ? [flag, value] : [/^-[\w.-]+$/.test(previous) ? previous : `argument ${index + 1}`, arg];
+    }),
+    ...mapsAt(container, ["env"]).map(({ name, value }): [string, string] => [String(name), String(value ?? "")]),
+  ]);
+  for (const [where, text] of settings) {
+    const port = /host$/i.test(where) && settings.get(where.replace(/host$/, "port").replace(/HOST$/, "PORT"));
+    for (const address of addressesIn(where, port && !text.includes(":") ? `${text}:${port}` : text)) {
+      const asks = where === "--prometheus-url";
+      yield { ...origin, where, address, ...(asks && { protocol: "queries", reads: "prometheus" }) };
+    }
+  }
+}
+
+function* dataSourceFlows(file: ConfigFile, senders: PodSet[]): Generator<Flow> {
+  for (const source of mapsAt(file.value, ["datasources"])) {
+    const address = parseAddress(source.url);
+    if (!address || source.access === "direct") continue;
+    const header = Object.entries(mapAt(source, ["jsonData"])).find(([, name]) => TENANT_HEADER.test(String(name)));
+    yield {
+      source: file.owner,
+      where: `the data source ${String(source.name)}`,
+      namespace: senders[0]?.namespace ?? file.owner.namespace,
+      senders,
+      address,
+      protocol: "queries",
+      reads: String(source.type),
+      tenant: String((header && read(source, ["secureJsonData", header[0].replace("Name", "Value")])) ?? ""),
+    };
+  }
+}
+
+function* fileFlows(file: ConfigFile, senders: PodSet[]): Generator<Flow> {
+  const { owner, key, text } = file;
+  const origin = { source: owner, namespace: owner.namespace, senders };
+  // Dashboards and rules hold prose. A proxy's routes name components that need not run.
+  if (/"panels"\s*:|^groups:|proxy_pass/m.test(text)) return;
+  if (/\.(ya?ml|json)$/.test(key)) {
+    for (const [path, address] of addressesUnder(file.value)) yield { ...origin, where: `${path} of ${key}`, address };
+  } else if (key.endsWith(".ini")) {
+    for (const section of text.split(/^(?=\[)/m).filter((part) => !/^enabled\s*=\s*false/m.test(part)))
+      for (const [, name = "", value = ""] of section.matchAll(/^(\w+) *= *(\S+)$/gm))
+        for (const address of addressesIn(name, value)) yield { ...origin, where: `${name} of ${key}`, address };
+  } else for (const address of addressesIn(key, text)) yield { ...origin, where: key, address };
+}
+
+function serviceAddress(reference: Values, namespace: string, port: unknown): Address {
+  const host = `${String(reference.name)}.${String(reference.namespace ?? namespace)}.svc`;
+  return { host, port: typeof port === "number" || typeof port === "string" ? port : undefined, path: "" };
+}
+
+function* objectFlows(source: StackObject, ownPods: PodSet[]): Generator<Flow> {
+  const { kind, body, namespace } = source;
+  const origin = { source, namespace, senders: ownPods };
+  if (/^(Prometheus|Alertmanager|AlertmanagerConfig|Probe|ScrapeConfig)$/.test(kind)) {
+    const spec = { ...mapAt(body, ["spec"]), containers: undefined, initContainers: undefined };
+    for (const [where, address] of addressesUnder(spec, ["spec"]))
+      yield { ...origin, where, address, ...(where === "spec.remoteWrite.url" && { protocol: "remote write" }) };
+    for (const target of mapsAt(body, ["spec", "alerting", "alertmanagers"])) {
+      const path = String(target.pathPrefix ?? "").replace(/\/+$/, "");
+      const scheme = textAt(target, ["scheme"])?.toLowerCase();
+      const address = { ...serviceAddress(target, namespace, target.port), path, scheme, discovered: true };
+      yield { ...origin, where: "spec.alerting.alertmanagers", address, protocol: "alerts" };
+    }
+  } else if (/^(Ingress|APIService|.*WebhookConfiguration)$/.test(kind)) {
+    for (const [path, reference] of mapsIn(body, (key) => key !== "metadata")) {
+      if (path.at(-1) !== "service") continue;
+      const port = read(reference, ["port", "number"]) ?? read(reference, ["port", "name"]) ?? reference.port ?? 443;
+      // The load balancer controller's name for an action that an annotation defines.
+      if (port === "use-annotation") continue;
+      const address = serviceAddress(reference, namespace, port);
+      yield { ...origin, where: path.join("."), address, ...(kind !== "Ingress" && { protocol: "API calls" }) };
+    }
+  }
+}
+
+/** Who sends what to which address, over the whole stack. */
+export function* flowsOf({ stack, parts }: CheckContext): Generator<Flow> {
+  const running = stack.pods.filter(({ replicas, owner }) => replicas > 0 && !isTestHook(owner));
+  const understood = new Set(stack.allProcesses.map(({ config }) => config));
+  for (const process of [...stack.processes("loki"), ...stack.processes("tempo")]) yield* storeFlows(process);
+  for (const part of parts) yield* part.flows?.(stack) ?? [];
+
+  const users = new Map<ConfigFile, PodSet[]>();
+  const operated = groupBy(running, ({ owner }) => owner);
+  for (const pods of running) {
+    const { owner, namespace } = pods;
+
+    const secret =
+      owner.kind === "Alertmanager"
+        ? alertmanagerSecret(owner)
+        : textAt(owner.body, ["spec", "additionalScrapeConfigs", "name"]);
+    const files = new Set(stack.filesOf("Secret", namespace, secret ?? ""));
+    for (const container of containersOf(pods)) {
+      yield* containerFlows(pods, container);
+      for (const file of mountedFiles(pods, container, stack.filesOf).values()) files.add(file);
+      for (const from of mapsAt(container, ["envFrom"])) {
+        const [kind, field] = from.secretRef
+          ? (["Secret", "secretRef"] as const)
+          : (["ConfigMap", "configMapRef"] as const);
+        for (const file of stack.filesOf(kind, namespace, textAt(from, [field, "name"]) ?? "")) files.add(file);
+      }
+    }
+    for (const file of files) if (!users.get(file)?.push(pods)) users.set(file, [pods]);
+  }
+
+  const grafana = running.filter(({ labels }) => labels["app.kubernetes.io/name"] === "grafana");
+  for (const file of stack.files) {
+    const senders = users.get(file);
+    if (understood.has(file)) continue;
+    if (/^"?datasources"?:/m.test(file.text)) yield* dataSourceFlows(file, senders ?? grafana);
+    else if (senders) yield* fileFlows(file, senders);
+  }
+  for (const object of stack.objects) yield* objectFlows(object, operated.get(object) ?? []);
+  for (const [where, address] of addressesUnder(stack.plan.outputs))
+    if (address.host.includes(".svc")) yield { source: "Stack outputs", where, namespace: "", senders: [], address };
+}

@@ -1,0 +1,157 @@
+import { groupBy } from "../../../../lib/lists";
+import type { Flow } from "../../../kit/checks/flow";
+import type { CheckContext } from "../../../kit/checks/rule";
+import { type PodSet, portsOf } from "../../../kit/rendered/pods";
+import type { Service } from "../../../kit/rendered/services";
+import type { RenderedStack } from "../../../kit/rendered/stack";
+import { flowsOf } from "./flows";
+
+/** A flow that arrives: at which pods, and on which of their ports. */
+export interface Route {
+  flow: Flow;
+  service: Service;
+  targets: { pods: PodSet; port?: number }[];
+  /** The ordinal of the one pod that it names. */
+  replica?: number;
+}
+
+export interface DeadEnd {
+  flow: Flow;
+  cause: string;
+  fix: string;
+  unsure?: boolean;
+}
+
+const PUBLIC_SUFFIX =
+  /^([a-z]{2}|com|net|org|edu|gov|biz|info|dev|app|cloud|tech|xyz|aws|local|localdomain|internal|corp|lan|test|example|invalid)$/;
+const BUILT_IN = /^(default\/kubernetes|kube-system\/kube-dns)$/;
+
+export function containerPort(pods: PodSet, port: number | string): number | undefined {
+  if (typeof port === "number") return port;
+  return Number(portsOf(pods).find(({ name }) => name === port)?.containerPort) || undefined;
+}
+
+class Resolver {
+  private readonly namespaces: Set<string>;
+  private readonly byName: Map<string, Service[]>;
+
+  constructor(
+    private readonly stack: RenderedStack,
+    private readonly declared: string[],
+  ) {
+    this.namespaces = new Set([
+      ...stack.pods.map(({ namespace }) => namespace),
+      ...stack.ofKind("Namespace").map(({ name }) => name),
+    ]);
+    this.byName = groupBy(stack.services, ({ name }) => name);
+  }
+
+  /** The labels of an in-cluster name, from the namespace down to the pod. */
+  private labelsOf({ address: { host }, namespace }: Flow): string[] | undefined {
+    const qualified = /^(.*)\.svc(\.cluster(\.local)?)?$/.exec(host)?.[1];
+    const labels = (qualified ?? host).split(".").reverse();
+    const [last = ""] = labels;
+    if (qualified) return labels;
+    if (labels.length === 1) return /^(localhost|kubernetes)$/.test(host) ? undefined : [namespace, host];
+    if (labels.length <= 3 && this.namespaces.has(last)) return labels;
+    if (labels.length > 2) return undefined;
+    if (this.stack.service(namespace, last)) return [namespace, ...labels];
+    return PUBLIC_SUFFIX.test(last) ? undefined : labels;
+  }
+
+  resolve(flow: Flow): Route | DeadEnd | undefined {
+    if (flow.address.malformed)
+      return {
+        flow,
+        cause: "is malformed",
+        fix: "Write SCHEME://HOST:PORT. Leave out what the chart adds to your value itself.",
+      };
+    const labels = this.labelsOf(flow);
+    const [namespace = "", name, pod] = labels ?? [];
+    const misspelt = labels
+      ? !name
+      : /\.svc\.(?!clusterset)[^.]+\.local$|\.svc\.cluster\.|(?<!\.pod)\.cluster\.local$/.test(flow.address.host);
+    if (misspelt)
+      return {
+        flow,
+        cause: "is not a name in the cluster's DNS",
+        fix: "Write it as NAME.NAMESPACE.svc.cluster.local.",
+      };
+    if (!name) return undefined;
+    const service = this.stack.service(namespace, name);
+    if (service) return this.through(flow, service, pod);
+    const full = `${namespace}/${name}`;
+    if (BUILT_IN.test(full) || this.declared.includes(name) || this.declared.includes(full)) return undefined;
+    const fix = "Correct the address, or list the Service under external.services if you make it yourself.";
+    const namesake = this.byName.get(name)?.[0];
+    if (namesake) return { flow, cause: `names the wrong namespace: Service ${name} is in ${namesake.namespace}`, fix };
+    if (this.namespaces.has(namespace) && namespace !== "kube-system")
+      return { flow, cause: "names a Service that does not exist", fix };
+    return { flow, cause: "names a Service in a namespace that the stack does not manage", fix, unsure: true };
+  }
+
+  private through(flow: Flow, service: Service, pod?: string): Route | DeadEnd | undefined {
+    if (Object.keys(service.selector).length === 0) return undefined;
+    const named = `Service ${service.namespace}/${service.name}`;
+    let behind = this.stack.podsBehind(service);
+    if (behind.length === 0) {
+      // Add-ons put pods in kube-system that no chart renders.
+      if (service.namespace === "kube-system" && service.headless) return undefined;
+      return {
+        flow,
+        cause: `leads to ${named}, which has no pods behind it`,
+        fix: "Give its workload at least one replica, or correct the Service's selector or the address.",
+      };
+    }
+    const replica = pod === undefined ? undefined : Number(/-(\d+)$/.exec(pod)?.[1]);
+    if (replica !== undefined) {
+      const all = behind.map(({ name, replicas }) => `${name} has ${replicas}`).join(", ");
+      behind = behind.filter(
+        (pods) => pod === `${pods.name}-${replica}` && replica < pods.replicas && pods.serviceName === service.name,
+      );
+      if (behind.length === 0)
+        return {
+          flow,
+          cause: `names a pod that does not exist under ${named} (of replicas, ${all})`,
+          fix: "Make the addresses match the StatefulSet's name, serviceName and replicas.",
+        };
+    }
+    const { port } = flow.address;
+    if (port === undefined) return { flow, service, replica, targets: behind.map((pods) => ({ pods })) };
+    const exposed = service.ports.find((candidate) => candidate.port === port || candidate.name === port);
+    // A headless name resolves to the pods themselves, so the Service maps no port.
+    const direct = service.headless && typeof port === "number";
+    const target = direct ? port : exposed?.targetPort;
+    const open = (pods: PodSet): boolean => portsOf(pods).some((item) => item.containerPort === port);
+    if (target === undefined || (!exposed && !behind.some(open)))
+      return {
+        flow,
+        cause: `uses a port that ${named} does not have`,
+        fix: `Use one of its ports: ${service.ports.map((each) => each.port).join(", ")}.`,
+      };
+    const targets = behind.map((pods) => ({ pods, port: containerPort(pods, target) })).filter((each) => each.port);
+    if (targets.length > 0) return { flow, service, replica, targets };
+    return {
+      flow,
+      cause: `leads to ${named}, whose target port ${target} none of its pods has`,
+      fix: "Make the Service's targetPort the name or number of a container's port.",
+    };
+  }
+}
+
+const known = new WeakMap<RenderedStack, (Route | DeadEnd)[]>();
+
+/** Where each in-cluster flow ends. Those that leave the stack are left out. */
+export function routesOf(context: CheckContext): (Route | DeadEnd)[] {
+  const { stack, stated } = context;
+  const resolver = new Resolver(stack, stated.external?.services ?? []);
+  const routes = known.get(stack) ?? [...flowsOf(context)].flatMap((flow) => resolver.resolve(flow) ?? []);
+  known.set(stack, routes);
+  return routes;
+}
+
+/** The flows that leave the stack. */
+export function leavingFlows(context: CheckContext): Flow[] {
+  const resolver = new Resolver(context.stack, context.stated.external?.services ?? []);
+  return [...flowsOf(context)].filter((flow) => !resolver.resolve(flow) && flow.address.host !== "localhost");
+}

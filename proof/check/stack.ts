@@ -1,0 +1,144 @@
+import { DEFAULT_KUBERNETES_VERSION } from "../../components/aws/cluster";
+import { isOpaque, textAt } from "../../lib/tree";
+import { type ChartSource, findHelm, locateCharts } from "../helm/locate";
+import { type PlannedRelease, RELEASE_TYPES, releasesOf } from "../helm/releases";
+import { Renderer } from "../helm/renderer";
+import { ChartError } from "../helm/template";
+import type { Finding } from "../kit/checks/findings";
+import { type Check, type CheckContext, error, overridesOf, type Stated, warning } from "../kit/checks/rule";
+import { describe } from "../kit/rendered/objects";
+import { type RenderedRelease, RenderedStack } from "../kit/rendered/stack";
+import { partChecks } from "../parts";
+import { ofType, type Plan } from "../plan/types";
+import { withListFindings } from "./lists";
+import { writeRendered } from "./out";
+import { dryRun } from "./real/dry-run";
+import { runValidators } from "./real/validators";
+import { CHECKS } from "./rules";
+import { type Proof, summarize } from "./summary";
+
+export interface CheckRequest {
+  plan: Plan;
+  stated?: Stated;
+  charts?: ChartSource;
+  /** Where to write the rendered objects. */
+  out?: string;
+  /** Validate with the deployed images, in Docker. */
+  images?: boolean;
+  /** The kubectl context in which to dry-run every object. */
+  context?: string;
+  /** One from an earlier check, which renders no release twice. */
+  renderer?: Renderer;
+  /** Shows which lists the user's replace. */
+  planWithoutLists?(): Promise<Plan>;
+  progress?(step: string): void;
+}
+
+export interface CheckResult {
+  stack: RenderedStack;
+  findings: Finding[];
+  /** Absent if a chart could not be rendered. */
+  proof?: Proof;
+}
+
+type StackCheck = Pick<CheckRequest, "plan" | "stated" | "progress"> & { renderer: Renderer; checks: Check[] };
+
+function kubernetesVersionOf({ resources }: Plan): string {
+  const [cluster] = ofType(resources, "eks:index:Cluster");
+  return textAt(cluster?.inputs, ["version"]) ?? DEFAULT_KUBERNETES_VERSION;
+}
+
+function chartFailure({ name, chart, version }: PlannedRelease, { message }: ChartError, stated: Stated): Finding {
+  const cause = message
+    .replace(/^Error: /, "")
+    // A failure inside `tpl` quotes the whole value, which may hold a credential.
+    .replace(/(execution for|parse template) "(?:\\.|[^"\\])*"/g, "$1 a value")
+    .replace(/\s*Use --debug flag.*/s, "");
+  const problem = `The chart ${chart} ${version} refuses its values: ${cause}`;
+  return {
+    check: "render",
+    ...error(`Release ${name}`, problem, stated.ownValues ? "Correct its values." : `Correct helmValues.${name}.`),
+  };
+}
+
+/** Renders every release and runs the checks on the whole. */
+export async function checkStack({
+  plan,
+  stated = {},
+  renderer,
+  checks,
+  progress,
+}: StackCheck): Promise<CheckResult & { context?: CheckContext }> {
+  const kubernetesVersion = kubernetesVersionOf(plan);
+  const planned = releasesOf(plan.resources);
+  let finished = 0;
+  const outcomes = await Promise.all(
+    planned.map(async (release): Promise<RenderedRelease | Finding> => {
+      try {
+        return { ...release, ...(await renderer.render(release, kubernetesVersion)) };
+      } catch (cause) {
+        if (cause instanceof ChartError) return chartFailure(release, cause, stated);
+        throw cause;
+      } finally {
+        progress?.(`Rendered ${++finished} of ${planned.length} releases`);
+      }
+    }),
+  );
+  const rendered = outcomes.filter((outcome) => "chart" in outcome);
+  const stack = new RenderedStack(plan, rendered);
+  const findings = outcomes.filter((outcome) => "check" in outcome);
+  // With a release missing, all that refers to it would be reported too, and bury the cause.
+  if (findings.length > 0) return { stack, findings };
+
+  const context = { stack, kubernetesVersion, stated, renderer, parts: await partChecks() };
+  for (const { name, run } of checks) {
+    progress?.(`Checking ${name}`);
+    for (const problem of await run(context)) findings.push({ check: name, ...problem });
+  }
+  return {
+    stack,
+    context,
+    findings: [...new Map(findings.map((finding) => [JSON.stringify(finding), finding])).values()],
+  };
+}
+
+/** What another project's program installs that no check can see. */
+function unseen({ resources }: Plan): Finding[] {
+  return resources.flatMap(({ type, name, inputs }) => {
+    const isChart = RELEASE_TYPES.includes(type);
+    if (isChart ? !isOpaque(inputs.values) : !/^kubernetes:(yaml\/v2|kustomize)/.test(type)) return [];
+    const fix = isChart ? "Make only single values depend on outputs or secrets." : "Check its files with --manifests.";
+    const cause = isChart
+      ? "Its values as a whole are secret or not known before up, so it was judged without them."
+      : "Only the provider reads its objects, so they were not judged.";
+    return { check: "render", ...warning(`${type.split(":").at(-1)} ${name}`, cause, fix) };
+  });
+}
+
+/** Finds Helm and the charts, runs every check on a plan, and asks the real programs that are at hand. */
+export async function checkPlan(request: CheckRequest, helm = findHelm()): Promise<CheckResult> {
+  const { plan, stated = {}, charts = {}, out, images, progress } = request;
+  const renderer =
+    request.renderer ?? new Renderer(helm, await locateCharts(helm, releasesOf(plan.resources), charts, progress));
+  const { stack, context, findings: found } = await checkStack({ ...request, renderer, checks: CHECKS });
+  if (out !== undefined) writeRendered(out, stack);
+  const findings = await withListFindings(found, {
+    ...{ plan, renderer, planWithoutLists: request.planWithoutLists },
+    overridesOf: (release) => overridesOf(stated, release),
+    findingsIn: async (other) => (await checkStack({ plan: other, stated, renderer, checks: CHECKS })).findings,
+  });
+  if (!context) return { stack, findings };
+
+  progress?.("Asking the validators");
+  // One cause gives one finding, so no program is asked about an object that has an error already.
+  const faulty = new Set(found.flatMap(({ level, object }) => (level === "error" ? object : [])));
+  const validations = context.parts.flatMap((part) => [...(part.validations?.(stack) ?? [])]);
+  const validated = await runValidators(validations, { images, faulty });
+  const sound = stack.objects.filter((object) => !faulty.has(describe(object)));
+  const live = request.context === undefined ? undefined : await dryRun(sound, request.context);
+  return {
+    stack,
+    findings: [...findings, ...unseen(plan), ...validated.findings, ...(live?.findings ?? [])],
+    proof: { ...summarize(context), validators: validated.runs, dryRun: live?.run },
+  };
+}

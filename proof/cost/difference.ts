@@ -1,0 +1,19 @@
+import type { CostChange, SavedCost, SavedLine } from "../kit/changes/types";
+import { hundredths } from "../kit/cost/charge";
+import type { Cost } from "../plan/types";
+
+const byId = (lines: SavedLine[]): Map<string, SavedLine> => new Map(lines.map((line) => [line.id ?? line.item, line]));
+
+export function costChange(saved: SavedCost | undefined, cost: Cost): CostChange {
+  const [beforeUsd, afterUsd] = [saved?.monthlyUsd ?? null, cost.monthlyUsd];
+  if (!saved || beforeUsd === null) return { beforeUsd, afterUsd, differenceUsd: null, lines: [] };
+  const [old, now] = [byId(saved.lines), byId(cost.lines)];
+  const lines = [...new Map([...old, ...now])].flatMap(([id, { item }]) => {
+    const [was, is] = [old.get(id), now.get(id)];
+    const sameThing = was?.item === is?.item && was?.quantity === is?.quantity;
+    if (was?.monthlyUsd === is?.monthlyUsd && (is?.monthlyUsd !== null || sameThing)) return [];
+    return [{ item, beforeUsd: was ? was.monthlyUsd : 0, afterUsd: is ? is.monthlyUsd : 0 }];
+  });
+  const known = lines.every((line) => line.beforeUsd !== null && line.afterUsd !== null);
+  return { beforeUsd, afterUsd, differenceUsd: known ? hundredths(afterUsd - beforeUsd) : null, lines };
+}

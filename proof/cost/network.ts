@@ -1,0 +1,95 @@
+import { HOURS_PER_MONTH, PRICES } from "../../components/aws/prices";
+import { isTrue, mapAt, read } from "../../lib/tree";
+import { isMap, type Values } from "../../lib/values";
+import { figure } from "../../lib/wording";
+import { holdsObjects } from "../../policy/model/objects";
+import type { KubernetesObject } from "../../policy/model/types";
+import type { PlannedRelease } from "../helm/releases";
+import { type Charge, countOf } from "../kit/cost/charge";
+import type { Usage } from "../kit/cost/usage";
+import { ofType, type PlannedResource } from "../plan/types";
+
+/** A Service of type LoadBalancer. */
+interface Balancer {
+  annotations: Values;
+  className: unknown;
+}
+
+/** Services of kube-prometheus-stack that exist only when enabled, with their default types. */
+const OPTIONAL_SERVICES = new Map([
+  ["servicePerReplica", "ClusterIP"],
+  ["thanosService", "ClusterIP"],
+  ["thanosServiceExternal", "LoadBalancer"],
+]);
+
+function* balancersInValues(values: Values, key = "", parent: Values = {}): Generator<Balancer> {
+  if (values.enabled === false || (OPTIONAL_SERVICES.has(key) && !values.enabled)) return;
+  if ([values.type ?? OPTIONAL_SERVICES.get(key), values.serviceType].includes("LoadBalancer")) {
+    const replicas = read(parent, ["prometheusSpec", "replicas"]) ?? read(parent, ["alertmanagerSpec", "replicas"]);
+    // The Pushgateway's chart keeps them beside the Service.
+    const annotations = { ...mapAt(parent, ["serviceAnnotations"]), ...mapAt(values, ["annotations"]) };
+    const count = key === "servicePerReplica" ? Math.min(countOf(replicas, 1), 1000) : 1;
+    for (let index = 0; index < count; index++) yield { annotations, className: values.loadBalancerClass };
+  }
+  for (const [name, child] of Object.entries(values))
+    if (isMap(child) && !holdsObjects(name)) yield* balancersInValues(child, name, values);
+}
+
+const balancerObjects = (objects: KubernetesObject[]): Balancer[] =>
+  objects
+    .filter((object) => object.kind === "Service" && read(object, ["spec", "type"]) === "LoadBalancer")
+    .map((service) => ({
+      annotations: mapAt(service, ["metadata", "annotations"]),
+      className: read(service, ["spec", "loadBalancerClass"]),
+    }));
+
+const addresses = (quantity: number): Charge => ({
+  id: "addresses",
+  item: "Public IPv4 addresses",
+  quantity,
+  unit: "address",
+  rate: PRICES.publicAddressHour * HOURS_PER_MONTH,
+});
+
+function balancerCharges({ annotations, className }: Balancer, zones: number, lcus: number): Charge[] {
+  const setting = (name: string): unknown => annotations[`service.beta.kubernetes.io/aws-load-balancer-${name}`];
+  // The AWS Load Balancer Controller defaults to internal, and the controller built into EKS to public.
+  const byController = Boolean(className) || ["external", "nlb-ip"].includes(String(setting("type")));
+  const legacyInternal = isTrue(setting("internal")) || setting("internal") === "0.0.0.0/0";
+  const isPublic = byController ? setting("scheme") === "internet-facing" : !legacyInternal;
+  const kind = byController || setting("type") === "nlb" ? "Network" : "Classic";
+  return [
+    {
+      id: `load-balancers/${kind.toLowerCase()}`,
+      item: `${kind} load balancers, assuming ${figure(lcus)} LCU each`,
+      quantity: 1,
+      unit: "balancer",
+      rate: (PRICES.loadBalancer.hour + lcus * PRICES.loadBalancer.lcuHour) * HOURS_PER_MONTH,
+      ...(kind === "Classic" ? { caveat: "A Classic load balancer is priced as a Network one." } : {}),
+    },
+    addresses(isPublic ? zones : 0),
+  ];
+}
+
+export function networkCharges(
+  resources: PlannedResource[],
+  releases: PlannedRelease[],
+  objects: KubernetesObject[],
+  { natGbPerMonth, loadBalancerLcus }: Usage,
+): Charge[] {
+  const gateways = ofType(resources, "aws:ec2/natGateway:NatGateway").length;
+  const zones = new Set(ofType(resources, "aws:ec2/subnet:Subnet").map(({ inputs }) => inputs.availabilityZone)).size;
+  const balancers = [...releases.flatMap(({ values }) => [...balancersInValues(values)]), ...balancerObjects(objects)];
+  return [
+    { id: "nat", item: "NAT gateways", quantity: gateways, unit: "gateway", rate: PRICES.nat.hour * HOURS_PER_MONTH },
+    {
+      id: "nat-data",
+      item: `NAT data, assuming ${figure(natGbPerMonth)} GB a month`,
+      quantity: gateways > 0 ? natGbPerMonth : 0,
+      unit: "GB",
+      rate: PRICES.nat.gb,
+    },
+    addresses(ofType(resources, "aws:ec2/eip:Eip").length),
+    ...balancers.flatMap((balancer) => balancerCharges(balancer, zones, loadBalancerLcus)),
+  ];
+}

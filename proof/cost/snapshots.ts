@@ -1,0 +1,32 @@
+import { PRICES } from "../../components/aws/prices";
+import { CLUSTER_TAG } from "../../components/aws/tags";
+import { MONITORING_NAMESPACE } from "../../components/contracts/kubernetes";
+import { itemsAt, mapAt, read } from "../../lib/tree";
+import type { PlannedRelease } from "../helm/releases";
+import type { Charge } from "../kit/cost/charge";
+import { kept } from "../kit/cost/storage";
+import { ofType, type PlannedResource } from "../plan/types";
+import { claimCharges } from "./volumes";
+
+/** Percentages of a disk. They are assumptions, not measurements. */
+const [FULL, REWRITTEN_DAILY] = [50, 10];
+
+/** Snapshots share their blocks: together they hold one copy of the data, and what changed while they are kept. */
+export function snapshotCharges(resources: PlannedResource[], releases: PlannedRelease[]): Charge[] {
+  const rules = ofType(resources, "aws:backup/plan:Plan")
+    .flatMap(({ inputs }) => itemsAt(inputs, ["rules"]))
+    .filter(([, rule]) => CLUSTER_TAG in mapAt(rule, ["recoveryPointTags"]));
+  return rules.map(([, rule]): Charge => {
+    const covered = releases.filter(({ namespace }) => namespace === MONITORING_NAMESPACE);
+    const gib = claimCharges(covered, []).reduce((sum, { unit, quantity }) => sum + (unit === "GiB" ? quantity : 0), 0);
+    const { days, ...caveat } = kept(Number(read(rule, ["lifecycle", "deleteAfter"])), "snapshots");
+    return {
+      id: "snapshots",
+      item: `Snapshots for ${days} days, assuming disks ${FULL}% full and ${REWRITTEN_DAILY}% rewritten a day`,
+      quantity: (gib * (FULL + REWRITTEN_DAILY * days)) / 100,
+      unit: "GiB",
+      rate: PRICES.snapshotGbMonth,
+      ...caveat,
+    };
+  });
+}

@@ -1,0 +1,43 @@
+import { mapAt } from "../../../lib/tree";
+import { valueAt } from "../../../lib/values";
+import type { PolicyConfig } from "../../../policy/config";
+import { evaluateObject, type ObjectViolation } from "../../../policy/evaluate";
+import type { KubernetesObject, Violation } from "../../../policy/model/types";
+import type { Plan } from "../../plan/types";
+import type { StackObject } from "../rendered/objects";
+
+export interface Finding {
+  check: string;
+  level: "error" | "warning";
+  object: string;
+  message: string;
+  fix: string;
+  /** Where the object is written, for `--manifests`. */
+  file?: string;
+  line?: number;
+}
+
+/** `Job shop/migrate`. */
+export function objectName(object: KubernetesObject): string {
+  const [namespace, name, generateName] = ["namespace", "name", "generateName"].map((key) =>
+    valueAt(object, ["metadata", key]),
+  );
+  return `${object.kind} ${namespace ? `${String(namespace)}/` : ""}${String(name ?? generateName ?? "(unnamed)")}`;
+}
+
+/** A policy's message ends with its fix, which a finding states apart. */
+export function policyFinding(violation: Omit<Violation, "urn">, object: string): Finding {
+  const [, message = violation.message, fix = violation.message] = /^(.*\.) ([A-Z].*)$/s.exec(violation.message) ?? [];
+  const level = violation.level === "mandatory" ? "error" : "warning";
+  return { check: violation.policy, level, object, message, fix };
+}
+
+/** What the per-object rules find in an object, in the namespace that it is installed in. */
+export function violationsOf(
+  { body, namespace, release }: StackObject,
+  { resources }: Plan,
+  config: PolicyConfig,
+): ObjectViolation[] {
+  const placed = { ...body, metadata: { ...mapAt(body, ["metadata"]), ...(namespace && { namespace }) } };
+  return evaluateObject(placed, config, { resources, release });
+}

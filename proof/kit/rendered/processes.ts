@@ -1,0 +1,26 @@
+import { read, textAt } from "../../../lib/tree";
+import { isMap } from "../../../lib/values";
+import { flagOf, type Process } from "./configs";
+
+/** A dotted field of a process's configuration. The flag, where there is one, wins. */
+export function fieldOf({ config, container }: Process, field: string, flag?: string): unknown {
+  return (flag && flagOf(container, flag)) ?? read(config?.value, field.split("."));
+}
+
+export const isOn = (value: unknown): boolean => /^(true|yes|on|1)$/i.test(String(value));
+export const isDisabled = (value: unknown): boolean => /^(false|no|off|0)$/i.test(String(value));
+
+export const targetsOf = (process: Process): string[] =>
+  String(fieldOf(process, "target", "target") ?? "all").split(",");
+
+export const replicasOf = (processes: Process[]): number => processes.reduce((sum, { pods }) => sum + pods.replicas, 0);
+
+export const isReadable = ({ config }: Process): boolean => isMap(config?.value);
+
+/** `3.7` for an image tagged 3.7.6. */
+export const minorOf = ({ container }: Pick<Process, "container">): string | undefined =>
+  /:v?(\d+\.\d+)\.\d+[^/]*$/.exec(textAt(container, ["image"]) ?? "")?.[1];
+
+/** Whether a Loki or Tempo process runs everything, or has one of these targets. */
+export const hasTarget = (process: Process, ...targets: string[]): boolean =>
+  targetsOf(process).some((name) => ["all", "scalable-single-binary", ...targets].includes(name));

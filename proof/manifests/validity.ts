@@ -1,0 +1,53 @@
+import { dirname, resolve } from "node:path";
+import { listOf, mapLeaves, textAt, UNKNOWN } from "../../lib/tree";
+import type { Path } from "../../lib/values";
+import type { KubernetesObject } from "../../policy/model/types";
+import { objectFaults, written } from "../check/rules/schemas";
+import { builtInKinds } from "../check/rules/schemas/built-in";
+import { Kinds } from "../check/rules/schemas/kinds";
+import { type Finding, objectName } from "../kit/checks/findings";
+import { stackObject } from "../kit/rendered/objects";
+import type { Manifest } from "./objects";
+
+/** What envsubst, Kustomize or a template fills in later. */
+const PLACEHOLDER = /\$[{(]|^\$\w+$|\{\{/;
+
+/** The files that a Kustomization lays over others, which hold only parts of objects. */
+function patchesIn(manifests: Manifest[]): Set<string> {
+  const paths = manifests.flatMap(({ object, file }) =>
+    /^(Kustomization|Component)$/.test(object.kind)
+      ? [...listOf(object.patches), ...listOf(object.patchesStrategicMerge)].map((patch) =>
+          resolve(dirname(file), textAt(patch, ["path"]) ?? String(patch)),
+        )
+      : [],
+  );
+  return new Set(paths);
+}
+
+/** Other tools' files have an apiVersion and a kind too, and a cluster may have any CRD. */
+function isKubernetes({ kind, apiVersion }: KubernetesObject): boolean {
+  const group = (version: string): string => version.replace(/\/?[^/]*$/, "");
+  const known = ["extensions/", ...builtInKinds().keys()].map(group);
+  return typeof apiVersion === "string" && known.includes(group(apiVersion)) && kind !== "Config";
+}
+
+/** Makes the judge of what the API server would refuse in a manifest. It leaves out the fields that are `reported`. */
+export function validityFindings(
+  manifests: Manifest[],
+): (manifest: Manifest, reported: (Path | undefined)[]) => Finding[] {
+  const patches = patchesIn(manifests);
+  const kinds = new Kinds({
+    definitions: manifests.map(({ object }) => object).filter(({ kind }) => kind === "CustomResourceDefinition"),
+  });
+  return ({ object, file, lineOf }, reported) => {
+    if (patches.has(resolve(file))) return [];
+    const body = mapLeaves(object, (leaf) => (typeof leaf === "string" && PLACEHOLDER.test(leaf) ? UNKNOWN : leaf));
+    const subject = stackObject(body as KubernetesObject, { urn: "" });
+    const { schema, problem } = kinds.resolve(subject);
+    const place = { check: "schema", level: "error", object: objectName(object), file } as const;
+    if (problem) return isKubernetes(object) ? [{ ...problem, ...place, line: lineOf(["apiVersion"]) }] : [];
+    return (schema ? objectFaults(subject, schema) : [])
+      .filter(({ path }) => !reported.some((other) => other?.join() === path.join()))
+      .map(({ path, cause, fix }) => ({ ...place, line: lineOf(path), message: `${written(path)} ${cause}.`, fix }));
+  };
+}

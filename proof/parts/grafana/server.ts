@@ -1,0 +1,102 @@
+import { mapsAt } from "../../../lib/tree";
+import type { Values } from "../../../lib/values";
+import { matchesIn, type Reading } from "../../kit/checks/readings";
+import { error, type Problem } from "../../kit/checks/rule";
+import type { Permission } from "../../kit/checks/permissions";
+import { mountedFiles } from "../../kit/rendered/configs";
+import { environmentOf } from "../../kit/rendered/environment";
+import { containersOf, envOf, type PodSet } from "../../kit/rendered/pods";
+import { sidecarsOf } from "../../kit/rendered/sidecars";
+import type { RenderedStack } from "../../kit/rendered/stack";
+
+interface Grafana {
+  pods: PodSet;
+  container: Values;
+  /** grafana.ini, by `section.key`. */
+  ini: Record<string, string>;
+  /** A variable wins over the file. */
+  setting(name: string): string | undefined;
+}
+
+function parseIni(text: string): Grafana["ini"] {
+  const settings: Grafana["ini"] = {};
+  let section = "";
+  for (const [, heading, key, value = ""] of text.matchAll(/^\s*(?:\[(.*)\]\s*$|([\w.]+) *= *(.*))/gm)) {
+    if (heading === undefined) settings[`${section}.${key}`] = value.trim();
+    else section = heading;
+  }
+  return settings;
+}
+
+export function grafanasOf(stack: RenderedStack): Grafana[] {
+  return stack.pods.flatMap((pods) =>
+    containersOf(pods).flatMap((container) => {
+      if (pods.replicas === 0 || !/(^|\/)grafana(-oss|-enterprise)?([:@][^/]*)?$/.test(String(container.image)))
+        return [];
+      const ini = parseIni(mountedFiles(pods, container, stack.filesOf).get("/etc/grafana/grafana.ini")?.text ?? "");
+      const { values } = environmentOf(pods, container, stack.filesOf);
+      const setting = (name: string): string | undefined => {
+        const variable = `GF_${name.toUpperCase().replaceAll(".", "_")}`;
+        return values.has(variable) ? values.get(variable) : ini[name];
+      };
+      return { pods, container, ini, setting };
+    }),
+  );
+}
+
+function* serverProblems({ pods, container, setting }: Grafana): Generator<Problem> {
+  const reloads = containersOf(pods, "containers").some((sidecar) =>
+    envOf(sidecar, "REQ_URL")?.includes("datasources"),
+  );
+  const preloads = containersOf(pods, "initContainers").some((init) => envOf(init, "FOLDER")?.includes("datasources"));
+  if (setting("auth.basic.enabled") === "false" && reloads && !preloads)
+    yield error(
+      pods.owner,
+      "The sidecar reloads Grafana's data sources with basic auth, which is off, so they are missing whenever Grafana starts first.",
+      "Leave auth.basic on and set auth.disable_login_form, or set sidecar.datasources.initDatasources to true.",
+    );
+  const plugins = ["plugins.preinstall_sync", "plugins.preinstall"].flatMap((name) => setting(name)?.split(",") ?? []);
+  if (plugins.some((plugin) => /^[^@]*(;|:\/\/|\s\d)/.test(plugin.trim())))
+    yield error(
+      pods.owner,
+      "One of Grafana's plugins is written as url;id or as an id and a version, which it takes for an id and cannot install.",
+      "Write each plugin as id, id@version or id@version@url.",
+    );
+  const listens = Number(setting("server.http_port") ?? 3000);
+  const [declared] = mapsAt(container, ["ports"]);
+  if (listens && declared && !mapsAt(container, ["ports"]).some(({ containerPort }) => containerPort === listens))
+    yield error(
+      pods.owner,
+      `Grafana listens on ${listens}, but its Service and probes use the port ${String(declared.containerPort)}.`,
+      `Set service.targetPort to ${listens}. The port that clients call is service.port.`,
+    );
+}
+
+export const grafanaServerProblems = (stack: RenderedStack): Problem[] =>
+  grafanasOf(stack).flatMap((grafana) => [...serverProblems(grafana)]);
+
+export function grafanaReadings(stack: RenderedStack): Reading[] {
+  const sources = stack.files.filter(({ text }) => /^datasources:/m.test(text)).map(({ value }) => value);
+  return grafanasOf(stack).map(({ pods, container, ini }) => {
+    const found = (pattern: RegExp): [string, string][] => [
+      ...matchesIn(ini, pattern).map(([key, name]): [string, string] => [`grafana.ini ${key.slice(2, -2)}`, name]),
+      ...sources.flatMap((source) => matchesIn(source, pattern)),
+    ];
+    // A lower-case name is one of Grafana's own variables, for a query or a link.
+    const variables = found(/(?<!\$)\$(?:__env)?\{([A-Z][A-Z\d_]*)\}/g);
+    const paths = Object.entries(ini).filter(([key]) => /\.(cert_file|cert_key|ca_cert_path|tls_client_ca)$/.test(key));
+    return { pods, container, variables, files: [...found(/\$__file\{\s*([^}\s]+)\s*\}/g), ...paths] };
+  });
+}
+
+/** Each sidecar watches the objects that it copies. */
+export const sidecarPermissions = (stack: RenderedStack): Permission[] =>
+  stack.pods.flatMap((pods) =>
+    sidecarsOf(pods).map(({ label, resource, namespaces }) => ({
+      pods,
+      user: `the sidecar for ${label}`,
+      resources: resource === "both" ? ["configmaps", "secrets"] : [`${resource}s`],
+      verbs: ["list"],
+      namespaces: namespaces.includes("ALL") ? undefined : namespaces,
+    })),
+  );

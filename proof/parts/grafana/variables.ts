@@ -1,0 +1,49 @@
+import type { Values } from "../../../lib/values";
+import { listOf, read } from "../../../lib/tree";
+import { type Language, problemIn } from "../../kit/checks/languages";
+
+export type Variables = Map<string, Values>;
+
+const VARIABLE = /\$\{(\w+)[^}]*\}|\$(\w+)|\[\[(\w+)(?::\w+)?\]\]/g;
+const STRING = /("(?:\\.|[^"\\])*"|'(?:\\.|[^'\\])*'|`[^`]*`)/;
+/** Outside a string a variable can stand for any part of a query. */
+const STAND_INS = ["5m", "x", "1", "sum", "rate", 'x="x"', '|= "x"', ">", ""];
+const MOST_TRIES = 800;
+
+function fill(text: string, valueOf: (name: string) => string | undefined): string {
+  return text.replace(VARIABLE, (whole, a?: string, b?: string, c?: string) => valueOf(a ?? b ?? c ?? "") ?? whole);
+}
+
+export function variableIn(text: string): string | undefined {
+  return [...text.matchAll(VARIABLE)][0]?.slice(1).find(Boolean);
+}
+
+function builtIn(name: string): string | undefined {
+  if (/^__(rate_interval|interval|range|auto|auto_interval\w*|dd_interval|dd_large_interval)$/.test(name)) return "5m";
+  return /^__(\w+_m?s|from|to|org|user|dashboard|timezone)$/.test(name) ? "1" : undefined;
+}
+
+/** The fault of a query that stays whatever its variables hold. */
+export function templatedProblem(language: Language, text: string, variables: Variables): string | undefined {
+  const parts = text.split(STRING);
+  const open = new Set<string>();
+  const attempt = (choice: (name: string) => string | undefined): string | undefined => {
+    const inString = (name: string): string | undefined => (variables.has(name) || builtIn(name) ? "x" : undefined);
+    const inCode = (name: string): string | undefined => {
+      if (!variables.has(name)) return builtIn(name);
+      open.add(name);
+      return choice(name);
+    };
+    return problemIn(language, parts.map((part, index) => fill(part, index % 2 ? inString : inCode)).join(""));
+  };
+  const problem = attempt((name) => String(listOf(read(variables.get(name), ["current", "value"]))[0] ?? "5m"));
+  if (problem === undefined || open.size === 0) return problem;
+  const names = [...open];
+  const tries = STAND_INS.length ** names.length;
+  for (let count = 0; count < Math.min(tries, MOST_TRIES); count++) {
+    const digit = (name: string): number =>
+      Math.floor(count / STAND_INS.length ** names.indexOf(name)) % STAND_INS.length;
+    if (attempt((name) => STAND_INS[digit(name)]) === undefined) return undefined;
+  }
+  return tries > MOST_TRIES ? undefined : problem;
+}

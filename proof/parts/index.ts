@@ -1,0 +1,26 @@
+import type { PlannedRelease } from "../helm/releases";
+import type { Holder } from "../kit/changes/holder";
+import type { PartChecks } from "../kit/checks/rule";
+import type { Part } from "../kit/part";
+import { ADAPTER } from "./adapter";
+import { ALERTMANAGER } from "./alertmanager";
+import { COLLECTORS } from "./collectors";
+import { GRAFANA } from "./grafana";
+import { LOKI } from "./loki";
+import { PROMETHEUS } from "./prometheus";
+import { PUSHGATEWAY } from "./pushgateway";
+import { TEMPO } from "./tempo";
+
+/** Within each check, findings come in this order. */
+export const PARTS: Part[] = [LOKI, TEMPO, COLLECTORS, PROMETHEUS, PUSHGATEWAY, ALERTMANAGER, ADAPTER, GRAFANA];
+
+export const partsOf = (chart: string): Part[] => PARTS.filter(({ charts }) => charts.includes(chart));
+
+/** What a release's chart renders that holds disks. A chart test holds it to real renders. */
+export const holdersOf = (release: PlannedRelease): Holder[] =>
+  partsOf(release.chart).flatMap((part) => part.holders?.(release) ?? []);
+
+export async function partChecks(): Promise<PartChecks[]> {
+  const modules = await Promise.all(PARTS.map((part) => part.checks?.()));
+  return modules.flatMap((module) => module?.checks ?? []);
+}

@@ -1,0 +1,134 @@
+import type { PlannedRelease } from "../../helm/releases";
+import { at, countAt, listAt, minimumOf, textAt } from "../../kit/changes/chart-values";
+import { claim, type Claim, READ_WRITE_ONCE, storageClass } from "../../kit/changes/claims";
+import { type Holder, namesOf, statefulSet } from "../../kit/changes/holder";
+
+/** A component of the chart, with the defaults of its values.yaml. */
+interface Part {
+  key: string;
+  mode: RegExp;
+  /** The switch under `persistence` that is on by default. */
+  onByDefault?: "enabled" | "volumeClaimsEnabled";
+  /** Has a default list of `claims`, which hides `persistence.size` and its siblings. */
+  listsClaims?: boolean;
+  parallel?: boolean;
+  optional?: boolean;
+  needsReplicas?: boolean;
+  deployment?: boolean;
+  /** Its replicas and its autoscaler's minimum, where they are not 0 and 1. */
+  scale?: [number, number];
+}
+
+const SCALABLE = /SimpleScalable/;
+const DISTRIBUTED = /Distributed/;
+const BLOOM = { mode: DISTRIBUTED, listsClaims: true, parallel: true, optional: true, needsReplicas: true };
+const STATELESS = ["distributor", "querier", "queryFrontend", "queryScheduler"];
+
+const PARTS: Part[] = [
+  { key: "singleBinary", mode: /Monolithic|SingleBinary/, onByDefault: "enabled", parallel: true },
+  { key: "write", scale: [3, 2], mode: SCALABLE, onByDefault: "volumeClaimsEnabled", parallel: true },
+  { key: "backend", scale: [3, 3], mode: SCALABLE, onByDefault: "volumeClaimsEnabled", parallel: true },
+  { key: "read", scale: [3, 2], mode: SCALABLE, deployment: true },
+  { key: "ingester", mode: DISTRIBUTED, listsClaims: true, parallel: true },
+  { key: "compactor", mode: DISTRIBUTED, listsClaims: true, parallel: true },
+  { key: "indexGateway", mode: DISTRIBUTED },
+  { key: "ruler", mode: DISTRIBUTED },
+  { key: "patternIngester", mode: DISTRIBUTED, listsClaims: true, optional: true },
+  { key: "bloomGateway", ...BLOOM },
+  { key: "bloomPlanner", ...BLOOM },
+  ...["bloomBuilder", "overridesExporter"].map((key) => ({ key, mode: DISTRIBUTED, deployment: true, optional: true })),
+  ...STATELESS.map((key) => ({ key, mode: DISTRIBUTED, deployment: true })),
+];
+
+function claimsOf(part: Part, persistence: unknown, zoneClass: string): Claim[] {
+  const on = ["enabled", "volumeClaimsEnabled"].some((key) => at(persistence, key, part.onByDefault === key));
+  if (!on || textAt(persistence, "type", part.key === "bloomBuilder" ? "ephemeral" : "pvc") !== "pvc") return [];
+  const read = (source: unknown): Claim => ({
+    name: at(source, "name"),
+    labels: at(source, "labels"),
+    annotations: at(source, "annotations"),
+    size: at(source, "size"),
+    accessModes: at(source, "accessModes"),
+    storageClassName: storageClass(zoneClass || textAt(source, "storageClass")),
+    volumeAttributesClassName: textAt(source, "volumeAttributesClassName") || undefined,
+  });
+  const defaults = { name: "data", size: "10Gi", accessModes: READ_WRITE_ONCE };
+  const listed = part.listsClaims && !at(persistence, "claims") ? [defaults] : listAt(persistence, "claims");
+  const claims = listed.map((source) => claim(read(source)));
+  if (claims.some(({ name }) => name === "data")) return claims;
+  const name = part.key === "singleBinary" ? "storage" : "data";
+  return [...claims, claim({ ...defaults, ...claim(read(persistence)), name, selector: at(persistence, "selector") })];
+}
+
+/** The zones that a component has a StatefulSet for; "" is the one without a zone. */
+function zonesOf({ key }: Part, own: unknown): string[] {
+  if (key !== "ingester" || !at(own, "zoneAwareReplication.enabled", true)) return [""];
+  return [...(at(own, "zoneAwareReplication.migration.enabled") ? [""] : []), "a", "b", "c"];
+}
+
+function replicasOf({ key, scale: [stated, least] = [0, 1] }: Part, own: unknown, zone: string): number {
+  const replicas = countAt(own, "replicas", stated);
+  const fixed = key === "singleBinary" ? Math.max(replicas, 1) : Math.ceil(replicas / (zone ? 3 : 1));
+  return minimumOf(own, ["autoscaling", "kedaAutoscaling"], least) ?? fixed;
+}
+
+function partHolders(release: PlannedRelease, part: Part): Holder[] {
+  const own = at(release.values, part.key);
+  const runs =
+    part.mode.test(textAt(release.values, "deploymentMode", "Monolithic")) &&
+    at(own, "enabled", !part.optional) &&
+    !(part.needsReplicas && !at(own, "replicas"));
+  if (!runs || textAt(own, "kind", part.deployment ? "Deployment" : "StatefulSet") !== "StatefulSet") return [];
+  const names = namesOf(release);
+  const single = part.key === "singleBinary";
+  const target = part.key.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`);
+  return zonesOf(part, own).map((zone) => {
+    const base = single ? names.name : `${names.name}-${target}${zone && `-zone-${zone}`}`;
+    const zoneClass = zone && textAt(own, `zoneAwareReplication.zone${zone.toUpperCase()}.persistence.storageClass`);
+    return statefulSet(
+      { ...names, name: single ? base : textAt(own, "fullnameOverride", base) },
+      `${part.key}.persistence`,
+      claimsOf(part, at(own, "persistence"), zoneClass),
+      {
+        serviceName: `${base}-headless`,
+        replicas: replicasOf(part, own, zone),
+        podManagementPolicy: textAt(own, "podManagementPolicy", part.parallel ? "Parallel" : ""),
+      },
+    );
+  });
+}
+
+function cacheHolders(release: PlannedRelease): Holder[] {
+  const { values } = release;
+  const names = namesOf(release);
+  const chunks = at(values, "chunksCache.enabled", true);
+  const caches = [
+    { key: "resultsCache", target: "results-cache", suffix: "", on: at(values, "resultsCache.enabled", true) },
+    { key: "chunksCache", target: "chunks-cache", suffix: "", on: chunks },
+    { key: "chunksCache.l2", target: "chunks-cache", suffix: "l2", on: chunks && at(values, "chunksCache.l2.enabled") },
+  ];
+  return caches
+    .filter(({ on }) => on && at(values, "memcached.enabled", true))
+    .map(({ key, target, suffix }) => {
+      const persistence = at(values, `${key}.persistence`);
+      const disk = claim({
+        name: "data",
+        labels: at(persistence, "labels"),
+        size: at(persistence, "storageSize", "10G"),
+        accessModes: READ_WRITE_ONCE,
+        storageClassName: storageClass(textAt(persistence, "storageClass")),
+        volumeAttributesClassName: textAt(persistence, "volumeAttributesClassName") || undefined,
+      });
+      const name = [names.name, target, textAt(values, `${key}.suffix`, suffix)].filter(Boolean).join("-");
+      const holder = statefulSet({ ...names, name }, `${key}.persistence`, at(persistence, "enabled") ? [disk] : [], {
+        podManagementPolicy: textAt(values, `${key}.podManagementPolicy`, "Parallel"),
+        replicas: countAt(values, `${key}.replicas`),
+      });
+      return { ...holder, disposable: true };
+    });
+}
+
+export const lokiHolders = (release: PlannedRelease): Holder[] => [
+  ...PARTS.flatMap((part) => partHolders(release, part)),
+  ...cacheHolders(release),
+];

@@ -1,0 +1,31 @@
+import { CHARTS } from "../../../components/helm/charts";
+import type { PlannedRelease } from "../../helm/releases";
+import { at, countAt, textAt } from "../../kit/changes/chart-values";
+import { claim, READ_WRITE_ONCE, storageClass } from "../../kit/changes/claims";
+import { type Holder, namesOf, statefulSet } from "../../kit/changes/holder";
+import type { Part } from "../../kit/part";
+
+function holders(release: PlannedRelease): Holder[] {
+  const path = "persistentVolume";
+  const volume = at(release.values, path);
+  const { name, namespace } = namesOf(release);
+  const disk = claim({
+    size: at(volume, "size", "2Gi"),
+    accessModes: at(volume, "accessModes", READ_WRITE_ONCE),
+    storageClassName: storageClass(textAt(volume, "storageClass")),
+  });
+  if (at(release.values, "runAsStatefulSet")) {
+    const metadata = { labels: at(release.values, "persistentVolumeLabels"), annotations: at(volume, "annotations") };
+    const template = claim({ name: "storage-volume", ...metadata, ...disk });
+    const replicas = countAt(release.values, "replicaCount");
+    return [statefulSet(namesOf(release), path, at(volume, "enabled") ? [template] : [], { replicas })];
+  }
+  if (!at(volume, "enabled") || at(volume, "existingClaim")) return [];
+  return [{ kind: "PersistentVolumeClaim", name, namespace, path, claims: [disk] }];
+}
+
+export const PUSHGATEWAY: Part = {
+  charts: [CHARTS.pushgateway.chart],
+  holders,
+  checks: () => import("./checks.js"),
+};

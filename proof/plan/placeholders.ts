@@ -1,0 +1,113 @@
+import { createHash } from "node:crypto";
+import { DEFAULT_KUBERNETES_VERSION } from "../../components/aws/cluster";
+import type { Values } from "../../lib/values";
+
+const ACCOUNT = "000000000000";
+
+const PARTITIONS: [regionPrefix: string, partition: string, dnsSuffix: string][] = [
+  ["cn-", "aws-cn", "amazonaws.com.cn"],
+  ["us-gov-", "aws-us-gov", "amazonaws.com"],
+  ["eusc-", "aws-eusc", "amazonaws.eu"],
+];
+
+const digest = (text: string, length: number): string =>
+  createHash("sha256").update(text).digest("hex").slice(0, length);
+
+/** Stand-ins for what AWS and the other providers would assign. The same resource always gets the same ones. */
+export class Placeholders {
+  private readonly partition: string;
+  private readonly dnsSuffix: string;
+
+  constructor(private readonly region: string) {
+    const special = PARTITIONS.find(([prefix]) => region.startsWith(prefix));
+    [, this.partition, this.dnsSuffix] = special ?? ["", "aws", "amazonaws.com"];
+  }
+
+  id(type: string, name: string): string {
+    return `${name}-${type.split(":").at(-1)?.toLowerCase()}-id`;
+  }
+
+  /** The answer to a provider function, if it is one that the components call. */
+  invoke(token: string, args: Values): Values | undefined {
+    switch (token) {
+      case "aws:index/getRegion:getRegion":
+        return { region: this.region, name: this.region };
+      case "aws:index/getPartition:getPartition":
+        return { partition: this.partition, dnsSuffix: this.dnsSuffix };
+      case "aws:index/getCallerIdentity:getCallerIdentity":
+        return { accountId: ACCOUNT };
+      case "aws:index/getServicePrincipal:getServicePrincipal":
+        return { name: `${String(args.serviceName)}.${this.dnsSuffix}` };
+      case "aws:index/getAvailabilityZones:getAvailabilityZones":
+        return { names: ["a", "b", "c"].map((letter) => this.region + letter) };
+      case "aws:ec2/getVpc:getVpc":
+        return { cidrBlock: `range-of-${String(args.id)}` };
+      case "aws:eks/getAddonVersion:getAddonVersion":
+        return { version: `default-for-${String(args.kubernetesVersion)}` };
+      case "aws:eks/getNodeGroups:getNodeGroups":
+        return { names: [] };
+      case "aws:eks/getCluster:getCluster": {
+        const name = String(args.name);
+        const { certificateAuthority, ...cluster } = this.cluster(name, name);
+        return {
+          ...cluster,
+          version: DEFAULT_KUBERNETES_VERSION,
+          certificateAuthorities: [certificateAuthority],
+          identities: [{ oidcs: [{ issuer: `https://${this.oidcIssuer(name)}` }] }],
+        };
+      }
+      case "aws:iam/getOpenIdConnectProvider:getOpenIdConnectProvider":
+        return this.outputs("aws:iam/openIdConnectProvider:OpenIdConnectProvider", "", args);
+      default:
+        return undefined;
+    }
+  }
+
+  /** The outputs of a resource beyond its inputs. */
+  outputs(type: string, logicalName: string, inputs: Values): Values {
+    const name = typeof inputs.name === "string" ? inputs.name : `${logicalName}-${digest(logicalName, 7)}`;
+    switch (type) {
+      case "random:index/randomId:RandomId":
+        return { hex: `${String(inputs.prefix ?? "")}${digest(logicalName, Number(inputs.byteLength) * 2)}` };
+      case "random:index/randomPassword:RandomPassword":
+        return { result: digest(logicalName, Number(inputs.length)) };
+      case "aws:s3/bucket:Bucket":
+        return { bucket: inputs.bucket ?? name, arn: `arn:${this.partition}:s3:::${String(inputs.bucket ?? name)}` };
+      case "aws:iam/role:Role":
+        return { name, arn: `arn:${this.partition}:iam::${ACCOUNT}:role/${name}` };
+      case "aws:iam/openIdConnectProvider:OpenIdConnectProvider":
+        return {
+          arn: `arn:${this.partition}:iam::${ACCOUNT}:oidc-provider/${String(inputs.url).replace("https://", "")}`,
+        };
+      case "aws:ec2/eip:Eip":
+        return { allocationId: this.id(type, logicalName) };
+      case "aws:ec2/launchTemplate:LaunchTemplate":
+        return { name, latestVersion: 1 };
+      case "aws:eks/cluster:Cluster": {
+        const clusterSecurityGroupId = this.id("SecurityGroup", logicalName);
+        return { ...this.cluster(logicalName, name), vpcConfig: { clusterSecurityGroupId } };
+      }
+      case "kubernetes:helm.sh/v3:Release":
+        return { status: { status: "deployed", revision: 1 } };
+      default: {
+        const [, service, kind] = /^aws:(\w+)\/(\w+):/.exec(type) ?? [];
+        return service ? { arn: `arn:${this.partition}:${service}:${this.region}:${ACCOUNT}:${kind}/${name}` } : {};
+      }
+    }
+  }
+
+  /** The OIDC issuer of a cluster, without `https://`. */
+  oidcIssuer(logicalName: string): string {
+    return `oidc.eks.${this.region}.${this.dnsSuffix}/id/${digest(logicalName, 32).toUpperCase()}`;
+  }
+
+  private cluster(logicalName: string, name: string): Values {
+    return {
+      name,
+      arn: `arn:${this.partition}:eks:${this.region}:${ACCOUNT}:cluster/${name}`,
+      roleArn: `arn:${this.partition}:iam::${ACCOUNT}:role/${logicalName}-eksRole-role-${digest(logicalName, 7)}`,
+      endpoint: `https://${digest(logicalName, 32)}.eks.invalid`,
+      certificateAuthority: { data: Buffer.from("placeholder").toString("base64") },
+    };
+  }
+}

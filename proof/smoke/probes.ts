@@ -1,0 +1,44 @@
+import { setMaxListeners } from "node:events";
+import { Broken, messageOf, type Probe, redact, skipped } from "../kit/probes/hops";
+import type { ProbeContext, ProbeResult } from "../kit/probes/types";
+import { PARTS } from "../parts";
+import { releases } from "./releases";
+
+const RELEASES: Probe = { name: "releases", order: 120, blames: "Kubernetes API", run: releases };
+
+async function allProbes(): Promise<Probe[]> {
+  const modules = await Promise.all(PARTS.map((part) => part.probes?.()));
+  return [...modules.flatMap((module) => module?.probes ?? []), RELEASES].sort((a, b) => a.order - b.order);
+}
+
+async function resultOf({ name, blames, needs, run }: Probe, context: ProbeContext): Promise<ProbeResult> {
+  const reason = needs && context.expected.off?.[needs];
+  if (reason) return { name, seconds: 0, ...skipped(reason) };
+  const start = performance.now();
+  const outcome = await run(context).catch((error: unknown) => {
+    const { hop, message, command } =
+      error instanceof Broken
+        ? error
+        : new Broken(blames, `An answer was not what ${blames} gives: ${messageOf(error)}`);
+    return { status: "failed" as const, hop, cause: redact(message), command };
+  });
+  context.progress(`${name} ${outcome.status}`);
+  return { name, seconds: Math.round(performance.now() - start) / 1000, ...outcome };
+}
+
+/** Fargate's lines go on through the gateway. When the test line did not get through either, that explains them. */
+function withSharedCause(result: ProbeResult, line: ProbeResult | undefined): ProbeResult {
+  if (result.status !== "failed" || result.hop !== "fargate-logs → otel-gateway" || line?.status !== "failed")
+    return result;
+  const cause = `Fargate's lines take the same way as the test line. ${line.cause}`;
+  return { ...result, hop: line.hop, cause, command: line.command };
+}
+
+/** Runs the probes side by side. It never rejects, and returns once what they sent has been taken back. */
+export async function runProbes(context: ProbeContext, names?: string[]): Promise<ProbeResult[]> {
+  setMaxListeners(100, context.signal);
+  const probes = (await allProbes()).filter(({ name }) => names?.includes(name) ?? true);
+  const results = await Promise.all(probes.map((probe) => resultOf(probe, context)));
+  const line = results.find(({ name }) => name === "log");
+  return results.map((result) => withSharedCause(result, line));
+}

@@ -1,0 +1,60 @@
+import { ALERTMANAGER, GATEWAY, GRAFANA_SERVICE } from "../../components/contracts/addresses";
+import { monitoringAddress } from "../../components/contracts/kubernetes";
+import { installs, isOn, type Parts, type Signal } from "../../components/contracts/signals";
+import { tenantNames } from "../../components/contracts/tenants";
+import { addressesOf } from "../../components/observability/parts";
+import { loadSettings } from "../../infra/settings/load";
+import type { Expected, LiveStack, SmokeReport, SmokeRequest } from "../kit/probes/types";
+import { runSmoke } from "../smoke/run";
+import { readStackFile } from "./stack-file";
+import { findStackFile, type StackChoice } from "./stack-location";
+
+function partsOff(parts: Parts): Expected["off"] {
+  const why = (signal: Signal): string | undefined =>
+    isOn(parts, signal) ? undefined : `The stack has no ${signal}: ${signal}.enabled is false.`;
+  const adapter = installs(parts, "metricsAdapter")
+    ? undefined
+    : (why("metrics") ?? "The stack has no metrics adapter: install.metricsAdapter is false.");
+  const off = {
+    prometheus: why("metrics"),
+    alertmanager: why("metrics"),
+    loki: why("logs"),
+    tempo: why("traces"),
+    adapter,
+  };
+  return Object.values(off).some(Boolean) ? off : undefined;
+}
+
+/** What a stack's settings say is running, and where. */
+export function expectedOf(stack: string, file: string, warn?: StackChoice["warn"]): LiveStack {
+  const settings = loadSettings(readStackFile(file, warn), stack, file);
+  const { environment, size, local, onFargate: fargate, logs, traces } = settings;
+  // Off EKS there are no buckets.
+  const stores = addressesOf({ size, traces, logs: { mode: logs.mode, store: local ? undefined : {} } });
+  const tracePercentage = traces.sampling.mode === "percentage" ? traces.sampling.percentage : undefined;
+  return {
+    expected: {
+      environment,
+      fargate,
+      tenants: tenantNames({ logs }),
+      tracePercentage,
+      off: partsOff(settings),
+      systemReleases: [
+        ...(installs(settings, "metricsServer") ? ["metrics-server"] : []),
+        ...(settings.makesNodes && settings.nodes.autoscaler ? ["cluster-autoscaler"] : []),
+      ],
+      context: local?.context,
+    },
+    addresses: {
+      gateway: [GATEWAY.otlpHttp],
+      prometheus: stores.prometheusReplicas,
+      alertmanager: [ALERTMANAGER],
+      loki: [stores.loki.query],
+      tempo: [stores.tempo.query],
+      grafana: [monitoringAddress(GRAFANA_SERVICE.name, GRAFANA_SERVICE.port)],
+    },
+  };
+}
+
+export const smokeStack = (request: SmokeRequest & StackChoice): Promise<SmokeReport> =>
+  runSmoke(request, expectedOf(request.stack, findStackFile(request), request.warn));

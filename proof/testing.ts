@@ -1,0 +1,25 @@
+import type { CheckRequest, CheckResult } from "./check/stack";
+import { check as checkPlan, type Finding, plan as planProgram, type Plan, type Proof, stacks } from "./index";
+import type { PlanRequest } from "./program/plan";
+import type { PolicyChoice } from "./program/policy";
+import type { StackChoice } from "./stacks/stack-location";
+
+export type { Finding, Plan, Proof };
+
+/** A stack of the project in a folder, or a function that declares resources. */
+export type Subject = (StackChoice & PolicyChoice) | PlanRequest;
+
+/** What `eks-observability plan` prints as JSON. Functions share Pulumi's runtime, so plan those one at a time. */
+export const plan = (subject: Subject): Promise<Plan> =>
+  "program" in subject ? planProgram(subject) : stacks.plan(subject);
+
+/** What `eks-observability check` finds. A function's `stated.external` lists what exists outside it. */
+export async function check(
+  subject: Subject & Pick<CheckRequest, "charts" | "images" | "context" | "stated">,
+): Promise<Pick<CheckResult, "findings" | "proof"> & { plan: Plan }> {
+  const { findings, proof, stack } =
+    "program" in subject
+      ? await checkPlan({ ...subject, stated: { ownValues: true, ...subject.stated }, plan: await plan(subject) })
+      : await stacks.check(subject);
+  return { findings, proof, plan: stack.plan };
+}

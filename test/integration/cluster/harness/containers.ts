@@ -1,0 +1,121 @@
+// What the API server and Helm need of the pods: the real Prometheus operator and kubectl, and stand-ins for the hook that makes its
+// certificate and for the metrics APIs.
+import { execFile, execFileSync } from "node:child_process";
+import { promisify } from "node:util";
+import { program } from "../../support/programs";
+import { once } from "node:events";
+import { createServer } from "node:https";
+import { connect } from "node:net";
+import { tempFile, tempFolder } from "../../../support/files";
+import { freePort, stopLater, until } from "../../support/processes";
+import { type ControlPlane, selfSigned, startProgram } from "./control-plane";
+
+const runs = (pod: any, image: RegExp) => image.test(pod.spec.containers[0].image);
+
+function flagOf(pod: any, name: string): string {
+  return pod.spec.containers[0].args.find((arg: string) => arg.startsWith(`--${name}=`)).split("=")[1];
+}
+
+const accepts = (port: number) =>
+  new Promise((resolve) => {
+    const socket = connect(port, "127.0.0.1", () => resolve(socket.end())).on("error", () => resolve(false));
+  });
+
+export class Containers {
+  /** The loopback port and the end of each pod that serves, by uid. */
+  private readonly serving = new Map<string, { port: number; stop(): unknown; output?(): string }>();
+
+  constructor(private readonly plane: ControlPlane) {}
+
+  portOf = (pod: any) => this.serving.get(pod.metadata.uid)?.port;
+
+  /** What the operator has written. */
+  log = () => [...this.serving.values()].map(({ output }) => output?.() ?? "").join("");
+
+  async start(pod: any) {
+    if (this.serving.has(pod.metadata.uid)) return;
+    if (runs(pod, /kube-webhook-certgen:/)) await this.certgen(pod);
+    if (runs(pod, /\/kubectl:/)) await this.applyCrds(pod);
+    if (runs(pod, /\/prometheus-operator:/)) this.serving.set(pod.metadata.uid, await this.operator(pod));
+    if (runs(pod, /\/(metrics-server|prometheus-adapter):/))
+      this.serving.set(pod.metadata.uid, await this.metricsApi());
+  }
+
+  async stop(pod: any) {
+    await this.serving.get(pod.metadata.uid)?.stop();
+    this.serving.delete(pod.metadata.uid);
+  }
+
+  /** With its pod's own arguments, certificate and account. */
+  private async operator(pod: any) {
+    const { namespace, name } = pod.metadata;
+    const [folder, port] = [tempFolder(), await freePort()];
+    const { secretName } = pod.spec.volumes.find((volume: any) => volume.name === "tls-secret").secret;
+    const secret = await this.plane.api.find(`/api/v1/namespaces/${namespace}/secrets/${secretName}`);
+    for (const [key, value] of Object.entries<string>(secret.data)) tempFile(key, Buffer.from(value, "base64"), folder);
+    const args = pod.spec.containers[0].args.map((arg: string) =>
+      arg.replace("=/cert/", `=${folder}/`).replace(/^(--web\.listen-address)=.*/, `$1=127.0.0.1:${port}`),
+    );
+    const { token } = await this.plane.api.as(namespace, pod.spec.serviceAccountName);
+    const env = { KUBECONFIG: this.plane.kubeconfig(name, token) };
+    const { child, stop, output } = startProgram("prometheus-operator", args, folder, env);
+    await until("the operator", () => child.exitCode !== null || accepts(port));
+    if (child.exitCode !== null) throw new Error(`The operator exited:\n${output()}`);
+    return { port, stop, output };
+  }
+
+  /** The CRD hook: its ConfigMap, unpacked as its first container does, then kubectl with its arguments and account. */
+  private async applyCrds({ metadata, spec }: any) {
+    const { configMap } = spec.volumes.find((volume: any) => volume.name === "crds");
+    const { binaryData } = await this.plane.api.find(
+      `/api/v1/namespaces/${metadata.namespace}/configmaps/${configMap.name}`,
+    );
+    const folder = tempFolder();
+    tempFile(
+      "crds.yaml",
+      execFileSync("bzcat", { input: Buffer.from(binaryData["crds.bz2"], "base64"), maxBuffer: 2 ** 26 }),
+      folder,
+    );
+    const { token } = await this.plane.api.as(metadata.namespace, spec.serviceAccountName);
+    const args = spec.containers[0].args.map((arg: string) => arg.replace("/tmp/", `${folder}/`));
+    await promisify(execFile)(program("kubectl"), args, {
+      env: { HOME: folder, KUBECONFIG: this.plane.kubeconfig(metadata.name, token) },
+    });
+  }
+
+  /** Does the hook's work under the hook's account. */
+  private async certgen(pod: any) {
+    const { api } = await this.plane.api.as(pod.metadata.namespace, pod.spec.serviceAccountName);
+    const [secrets, name] = [`/api/v1/namespaces/${flagOf(pod, "namespace")}/secrets`, flagOf(pod, "secret-name")];
+    const secret = await api.find(`${secrets}/${name}`);
+    if (pod.spec.containers[0].args[0] === "patch") {
+      for (const kind of ["validating", "mutating"]) {
+        const path = `/apis/admissionregistration.k8s.io/v1/${kind}webhookconfigurations/${flagOf(pod, "webhook-name")}`;
+        const configuration = await api.send("GET", path);
+        for (const { clientConfig } of configuration.webhooks) clientConfig.caBundle = secret.data.ca;
+        await api.send("PUT", path, configuration);
+      }
+    } else if (!secret) {
+      const hosts = flagOf(pod, "host").split(",");
+      const made = selfSigned(hosts.map((host) => `DNS:${host}`));
+      const [cert, key] = [made.cert.toString("base64"), made.key.toString("base64")];
+      await api.create(secrets, { metadata: { name }, data: { ca: cert, cert, key } });
+    }
+    api.close();
+  }
+
+  /** Answers discovery, and has no metrics. */
+  private async metricsApi() {
+    const port = await freePort();
+    const server = createServer(this.plane.tls, ({ url = "" }, response) => {
+      const [, groupVersion] = /^\/apis\/([^/]+\/[^/?]+)(\?.*)?$/.exec(url) ?? [];
+      const resources = [{ name: "pods", singularName: "", namespaced: true, kind: "PodMetrics", verbs: ["get"] }];
+      response.writeHead(groupVersion ? 200 : 404, { "content-type": "application/json" });
+      response.end(JSON.stringify(groupVersion ? { kind: "APIResourceList", groupVersion, resources } : {}));
+    }).listen(port, "127.0.0.1");
+    await once(server, "listening");
+    const stop = async () => server.close().closeAllConnections();
+    stopLater(stop);
+    return { port, stop };
+  }
+}

@@ -1,0 +1,59 @@
+// The commands that the manual and the runbooks give, so that the tests run their very text.
+import { readdirSync, readFileSync } from "node:fs";
+import { join } from "node:path";
+import { ROOT } from "../../../support/files";
+
+const DOCS = join(ROOT, "docs");
+
+/** Each line of a code block, and each piece of inline code, that calls kubectl or Helm with something to act on. */
+export const COMMANDS: string[] = [
+  ...new Set(
+    readdirSync(DOCS, { recursive: true, encoding: "utf8" })
+      .filter((file) => file.endsWith(".md"))
+      .flatMap((file) => readFileSync(join(DOCS, file), "utf8").split("\n"))
+      .flatMap((line) =>
+        /^\s*(kubectl|helm) /.test(line) ? line.trim() : (line.match(/(?<=`)(kubectl|helm) [^`]+/g) ?? []),
+      )
+      .filter((command) => command.split(" ").length > 3),
+  ),
+];
+
+/** Every command that changes something, by a name of the tests'. */
+export const FIXES = {
+  stuckPod: /delete pod tempo-0$/,
+  rollBack: /rollback RELEASE REVISION$/,
+  uninstall: /uninstall RELEASE$/,
+  restore: /rollback RELEASE "\$/,
+  applyCrds: /show crds/,
+  deleteApis: /delete apiservice/,
+  deleteKubelets: /delete service .*-kubelet$/,
+  releaseVolume: /patch pv .*"Delete"/,
+  keepVolume: /patch pv .*"Retain"/,
+  offerVolume: /create --filename volume.yaml$/,
+  dropClaim: /delete pvc "\$CLAIM"/,
+  dropPod: /delete pod "\$POD"$/,
+  awaitClaimGone: /wait pv "\$OLD"/,
+  deletePod: /delete pod POD$/,
+  drain: /drain NODE/,
+  undo: /rollout undo/,
+  restartGateway: /rollout restart statefulset/,
+  moreCpu: /set resources .* cpu=/,
+  moreMemory: /set resources .* memory=/,
+  scale: /scale statefulset fargate-logs/,
+  runAgain: /create job/,
+  editQuota: /edit resourcequota/,
+  growClaim: /edit pvc/,
+  remoteWriteSecret: /create secret generic mimir/,
+  kafkaSecret: /create secret generic tempo-kafka/,
+  exportSecret: /create secret generic vendor/,
+};
+
+export const fillIn = (command: string, placeholders: Record<string, string>) =>
+  command.replace(/\b[A-Z][A-Z_]{2,}\b/g, (word) => placeholders[word] ?? word);
+
+/** The manual's one spelling of a fix, with its placeholders filled in. */
+export function fix(name: keyof typeof FIXES, placeholders: Record<string, string> = {}) {
+  const found = COMMANDS.filter((command) => FIXES[name].test(command));
+  if (found.length !== 1) throw new Error(`Expected one command for ${name} in the manual, found ${found.length}.`);
+  return fillIn(found[0], placeholders);
+}

@@ -1,0 +1,3 @@
+module eks-observability/tools/fields
+
+go 1.26.8
