@@ -16,6 +16,7 @@ const URL_HELP: Record<Endpoint, string> = {
   loki: "Loki's query API",
   tempo: "Tempo's query API",
   grafana: "Grafana. The password is GRAFANA_PASSWORD, or else the cluster's",
+  thanos: "Thanos Query, with metrics.longTerm",
   kubernetes: "The Kubernetes API, as `kubectl proxy` serves it",
 };
 const ENDPOINTS = Object.keys(URL_HELP) as Endpoint[];

@@ -1,6 +1,7 @@
 export type { Duration } from "../lib/duration";
 export * from "./aws";
 export { logRuleConfigMap, type LokiRule, type LokiRuleGroup } from "./contracts/log-rules";
+export { METRICS_ACCOUNTS, type MetricsStore } from "./contracts/long-term";
 export type { Size } from "./contracts/sizes";
 export { type S3Store, STORE_ACCOUNTS } from "./contracts/store";
 export type { LogRetentionRule, LogTenant } from "./contracts/tenants";

@@ -8,6 +8,9 @@ import {
   EbsStorage,
   ExistingCluster,
   Fargate,
+  ManagedPrometheusAccess,
+  MetricsBucket,
+  type MetricsBucketArgs,
   Network,
   NodeGroups,
   type PrivateSubnet,
@@ -19,6 +22,7 @@ import { Snapshots } from "../components/aws/snapshots";
 import { pick } from "../lib/values";
 import type { Platform } from "./platform";
 import { remoteWriteOf } from "./remote-write";
+import { rolesOf } from "./roles";
 import { givenStorageClass, type Settings } from "./settings/resolve";
 
 /** What goes on everything that is made in the account. */
@@ -93,19 +97,19 @@ function storageOf(
   return { storageClass: storage.className, ready: [storage] };
 }
 
-function bucketsOf(settings: Settings, cluster: ClusterRef): Platform["stores"] {
-  const { existing, logs, traces, protect } = settings;
-  const bucketFor = (store: "loki" | "tempo"): StoreBucket =>
-    new StoreBucket(`eks-${store}`, {
-      cluster,
-      store,
-      existingBucket: existing?.buckets?.[store],
-      protect,
-      ...rulesOf(settings),
-    });
+function bucketsOf(settings: Settings, cluster: ClusterRef, managed?: ManagedPrometheusAccess): Platform["stores"] {
+  const { existing, metrics, logs, traces, protect } = settings;
+  const bucketFor = (store: keyof Platform["stores"]): MetricsBucketArgs => ({
+    cluster,
+    existingBucket: existing?.buckets?.[store],
+    protect,
+    ...rulesOf(settings),
+  });
   const stores: Platform["stores"] = {};
-  if (logs.enabled) stores.loki = bucketFor("loki");
-  if (traces.enabled) stores.tempo = bucketFor("tempo");
+  if (logs.enabled) stores.loki = new StoreBucket("eks-loki", { ...bucketFor("loki"), store: "loki" });
+  if (traces.enabled) stores.tempo = new StoreBucket("eks-tempo", { ...bucketFor("tempo"), store: "tempo" });
+  if (metrics.longTerm)
+    stores.thanos = new MetricsBucket("eks-thanos", { ...bucketFor("thanos"), prometheusRole: managed?.role });
   return stores;
 }
 
@@ -117,18 +121,25 @@ export function eksPlatform(settings: Settings): Platform {
   const fargate = fargateOf(settings, cluster, subnets);
   const storage = storageOf(settings, cluster, storageSubnets, nodes);
   if (settings.snapshots) new Snapshots("snapshots", { ...settings.snapshots, cluster, ...rulesOf(settings) });
-  const stores = bucketsOf(settings, cluster);
+  const workspace = settings.metrics.remoteWrite?.workspace;
+  const managed = workspace
+    ? new ManagedPrometheusAccess("eks-prometheus", { cluster, workspace, ...rulesOf(settings) })
+    : undefined;
+  const stores = bucketsOf(settings, cluster, managed);
+  const roles = rolesOf(settings, cluster);
   return {
     ...storage,
     provider: cluster.provider,
     fargate,
     stores,
-    remoteWrite: remoteWriteOf(settings, cluster),
+    roles,
+    remoteWrite: remoteWriteOf(settings, cluster, managed),
     outputs: {
       region: settings.region,
       clusterName: cluster.name,
       kubeconfig: pulumi.secret(cluster.kubeconfig),
       buckets: Object.fromEntries(Object.entries(stores).map(([store, { bucketName }]) => [store, bucketName])),
+      ...(Object.keys(roles).length > 0 && { roles }),
     },
   };
 }

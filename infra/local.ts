@@ -11,6 +11,7 @@ export function localPlatform(settings: Settings, { context, storageClass }: Non
     storageClass,
     ready: [],
     stores: {},
+    roles: {},
     remoteWrite: remoteWriteOf(settings),
     outputs: { context },
   };

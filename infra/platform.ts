@@ -1,6 +1,6 @@
 import type * as k8s from "@pulumi/kubernetes";
 import type * as pulumi from "@pulumi/pulumi";
-import type { ObservabilityStackArgs, S3Store } from "../components";
+import type { MetricsStore, ObservabilityStackArgs, S3Store } from "../components";
 
 export type StackOutputs = Record<string, pulumi.Input<unknown>>;
 
@@ -13,7 +13,9 @@ export interface Platform {
   /** The Fargate profiles that this stack makes. */
   fargate?: pulumi.Resource;
   /** A store without a bucket keeps its data on its own volume. */
-  stores: { loki?: S3Store; tempo?: S3Store };
+  stores: { loki?: S3Store; tempo?: S3Store; thanos?: MetricsStore };
+  /** The ARNs of the roles that these have. */
+  roles: { gateway?: pulumi.Input<string>; grafana?: pulumi.Input<string> };
   remoteWrite?: NonNullable<ObservabilityStackArgs["metrics"]>["remoteWrite"];
   outputs: StackOutputs;
 }

@@ -22,9 +22,11 @@ function observabilityOn(platform: Platform, settings: Settings): ObservabilityS
       fargate: settings.onFargate,
       extraNodeGroups: Object.keys(settings.nodes.groups).length > 0,
       storageClass: platform.storageClass,
-      metrics: { ...metrics, remoteWrite: platform.remoteWrite },
+      metrics: { ...metrics, remoteWrite: platform.remoteWrite, store: platform.stores.thanos },
       logs: { ...logs, store: platform.stores.loki },
       traces: { ...traces, store: platform.stores.tempo },
+      gateway: { ...settings.gateway, roleArn: platform.roles.gateway },
+      grafana: { ...settings.grafana, roleArn: platform.roles.grafana },
     },
     { providers: [platform.provider], dependsOn: platform.ready },
   );

@@ -1,19 +1,17 @@
-import type { ClusterRef } from "../components";
-import { ManagedPrometheusAccess } from "../components/aws/managed-prometheus";
+import type { ClusterRef, ManagedPrometheusAccess } from "../components";
 import type { Platform } from "./platform";
 import type { Settings } from "./settings/resolve";
 
-/** Where Prometheus also writes. For a managed workspace, this makes the role too. */
-export function remoteWriteOf(settings: Settings, cluster?: ClusterRef): Platform["remoteWrite"] {
-  const { metrics, environment, permissionsBoundary, tags } = settings;
+/** Where Prometheus also writes. `managed` is the access to the workspace, if the settings name one. */
+export function remoteWriteOf(
+  { metrics, environment }: Settings,
+  cluster?: ClusterRef,
+  managed?: ManagedPrometheusAccess,
+): Platform["remoteWrite"] {
   if (!metrics.remoteWrite) return undefined;
   const { url, workspace, ...rest } = metrics.remoteWrite;
   // Two clusters with one label would be taken for one pair, and one's samples thrown away. An EKS name has a random end.
   const labelled = { ...rest, cluster: rest.cluster ?? cluster?.name ?? environment };
-  if (workspace && cluster)
-    return {
-      ...labelled,
-      ...new ManagedPrometheusAccess("eks-prometheus", { cluster, workspace, permissionsBoundary, tags }).remoteWrite,
-    };
+  if (workspace && managed) return { ...labelled, ...managed.remoteWrite };
   return url ? { ...labelled, url } : undefined;
 }

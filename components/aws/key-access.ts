@@ -10,12 +10,19 @@ function through(parent: pulumi.Resource, service: string): Record<string, pulum
   return { "kms:ViaService": pulumi.interpolate`${service}.${aws.getRegionOutput({}, { parent }).region}.*` };
 }
 
-/** To read and write one bucket. S3 names the bucket where it has a bucket key, and otherwise the object. */
-export function bucketKeyAccess(parent: pulumi.Resource, key: Key, bucketArn: pulumi.Input<string>): PolicyStatement[] {
+/** To read one bucket, and perhaps write it. S3 names the bucket where it has a bucket key, and otherwise the object. */
+export function bucketKeyAccess(
+  parent: pulumi.Resource,
+  key: Key,
+  bucketArn: pulumi.Input<string>,
+  writes: boolean,
+): PolicyStatement[] {
   if (!key) return [];
   const objects = { "kms:EncryptionContext:aws:s3:arn": [bucketArn, pulumi.interpolate`${bucketArn}/*`] };
   const Condition = { StringLike: { ...through(parent, "s3"), ...objects } };
-  return [{ Effect: "Allow", Action: ["kms:Decrypt", "kms:GenerateDataKey"], Resource: key, Condition }];
+  return [
+    { Effect: "Allow", Action: ["kms:Decrypt", ...(writes ? ["kms:GenerateDataKey"] : [])], Resource: key, Condition },
+  ];
 }
 
 /** To make, attach and snapshot volumes. */

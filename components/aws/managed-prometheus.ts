@@ -1,7 +1,7 @@
 import * as aws from "@pulumi/aws";
 import * as pulumi from "@pulumi/pulumi";
 import { z } from "zod";
-import { MONITORING_NAMESPACE } from "../contracts/kubernetes";
+import { METRICS_ACCOUNTS } from "../contracts/long-term";
 import { parseArgs } from "../support/args";
 import { Component } from "../support/component";
 import { BOUNDARY_FIELDS } from "./account";
@@ -25,10 +25,12 @@ const accessArgs = z.strictObject({
 });
 export type ManagedPrometheusAccessArgs = z.input<typeof accessArgs>;
 
-const serviceAccount = { namespace: MONITORING_NAMESPACE, name: "kube-prometheus-stack-prometheus" };
+const serviceAccount = METRICS_ACCOUNTS.prometheus;
 
 /** A role with which the stack's Prometheus can write to one Amazon Managed Prometheus workspace, and do nothing else. */
 export class ManagedPrometheusAccess extends Component {
+  /** For `MetricsBucket`'s `prometheusRole`. */
+  readonly role: aws.iam.Role;
   /** For `ObservabilityStack`'s `metrics.remoteWrite`. */
   readonly remoteWrite: {
     url: pulumi.Output<string>;
@@ -44,6 +46,7 @@ export class ManagedPrometheusAccess extends Component {
     const statements: PolicyStatement[] = [{ Effect: "Allow", Action: ["aps:RemoteWrite"], Resource }];
     const role = new ServiceAccountRole(name, { cluster, serviceAccount, statements, ...forRole }, this.child());
     const { dnsSuffix } = aws.getPartitionOutput({}, { parent: this });
+    this.role = role.role;
     this.remoteWrite = {
       url: pulumi.interpolate`https://aps-workspaces.${region}.${dnsSuffix}/workspaces/${stated.id}/api/v1/remote_write`,
       sigv4: { region, roleArn: role.arn },

@@ -1,29 +1,14 @@
-import * as aws from "@pulumi/aws";
-import * as pulumi from "@pulumi/pulumi";
+import type * as pulumi from "@pulumi/pulumi";
 import { z } from "zod";
-import { scalarText } from "../../lib/options/fields";
 import { type S3Store, STORE_ACCOUNTS, type StoreName } from "../contracts/store";
-import { input, parseArgs } from "../support/args";
+import { parseArgs } from "../support/args";
 import { Component } from "../support/component";
-import { BOUNDARY_FIELDS } from "./account";
-import { Bucket, bucketArgs } from "./bucket";
-import { clusterIssuer } from "./cluster-ref";
-import { partitionArn } from "./iam";
-import { bucketKeyAccess } from "./key-access";
-import { usually } from "./names";
+import { bucketAccess, storeArgs } from "./bucket-access";
 import { ServiceAccountRole } from "./service-account-role";
 
-export const bucketName = scalarText(
-  usually(/^[a-z0-9][a-z0-9.-]{1,61}[a-z0-9]$/, "is not a bucket's name. Write it bare, with no s3://, ARN or path."),
-);
-
-const storeBucketArgs = bucketArgs.extend({
-  cluster: clusterIssuer,
+const storeBucketArgs = storeArgs.extend({
   /** Whose data it holds. That decides the service account and the S3 actions. */
   store: z.enum(Object.keys(STORE_ACCOUNTS) as StoreName[]),
-  /** The name of a bucket of yours in the same region. Only the role is then made. Default: a bucket is made. */
-  existingBucket: input(bucketName).optional(),
-  ...BOUNDARY_FIELDS,
 });
 export type StoreBucketArgs = z.input<typeof storeBucketArgs>;
 
@@ -42,33 +27,13 @@ export class StoreBucket extends Component implements S3Store {
 
   constructor(name: string, args: StoreBucketArgs, opts?: pulumi.ComponentResourceOptions) {
     super("aws:StoreBucket", name, opts);
-    const { cluster, store, existingBucket, protect, permissionsBoundary, kmsKeyArn, tags } = parseArgs(
-      name,
-      storeBucketArgs,
-      args,
-    );
-    this.bucketName = pulumi.output(
-      existingBucket ?? new Bucket(name, { protect, kmsKeyArn, tags }, this.child()).name,
-    );
-    this.region = aws.getRegionOutput({}, { parent: this }).region;
-    this.endpoint = pulumi.interpolate`s3.${this.region}.${aws.getPartitionOutput({}, { parent: this }).dnsSuffix}`;
-
-    const arn = partitionArn(this, pulumi.interpolate`s3:::${this.bucketName}`);
-    this.roleArn = new ServiceAccountRole(
-      name,
-      {
-        cluster,
-        serviceAccount: STORE_ACCOUNTS[store],
-        statements: [
-          { Effect: "Allow", Action: ["s3:ListBucket"], Resource: arn },
-          { Effect: "Allow", Action: OBJECT_ACTIONS[store], Resource: pulumi.interpolate`${arn}/*` },
-          ...bucketKeyAccess(this, kmsKeyArn, arn),
-        ],
-        permissionsBoundary,
-        tags,
-      },
-      this.child(),
-    ).arn;
+    const options = parseArgs(name, storeBucketArgs, args);
+    const { cluster, store, permissionsBoundary, tags } = options;
+    const bucket = bucketAccess(name, options, this);
+    [this.bucketName, this.region, this.endpoint] = [bucket.bucketName, bucket.region, bucket.endpoint];
+    const [serviceAccount, statements] = [STORE_ACCOUNTS[store], bucket.statements(OBJECT_ACTIONS[store])];
+    const role = { cluster, serviceAccount, statements, permissionsBoundary, tags };
+    this.roleArn = new ServiceAccountRole(name, role, this.child()).arn;
     this.registerOutputs({ bucketName: this.bucketName, roleArn: this.roleArn });
   }
 }

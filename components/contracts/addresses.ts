@@ -12,6 +12,8 @@ export const GATEWAY = {
   zipkin: monitoringAddress("otel-gateway", 9411),
   /** For fargate-logs alone: raw container lines, which are parsed as the agent parses them. */
   containerLogs: monitoringAddress("otel-gateway", 4319),
+  /** For the agents alone: lines that are parsed and masked already, on their way to `logs.export`. */
+  logCopies: monitoringAddress("otel-gateway", 4321),
 };
 
 export const PEERS_SERVICE = "otel-gateway-peers";
@@ -21,6 +23,10 @@ export const GATEWAY_PEERS = monitoringAddress(PEERS_SERVICE, 4320);
 
 /** For readers. It keeps each client on one replica, because two replicas never hold quite the same samples. */
 export const PROMETHEUS = monitoringAddress("kube-prometheus-stack-prometheus", 9090);
+/** The operator adds this external label, and takes it off alerts so that a pair's alerts are equal. */
+export const OPERATOR_REPLICA_LABEL = "prometheus_replica";
+/** With `metrics.longTerm`: the whole period, with the replicas merged. */
+export const THANOS_QUERY = monitoringAddress("thanos-query", 10902);
 export const ALERTMANAGER = monitoringAddress("kube-prometheus-stack-alertmanager", 9093);
 export const PUSHGATEWAY = monitoringAddress("pushgateway", 9091);
 export const GRAFANA_SERVICE = { name: "kube-prometheus-stack-grafana", port: 80 };

@@ -9,6 +9,14 @@ export const COMPUTE_TYPE_LABEL = "eks.amazonaws.com/compute-type";
 /** On the nodes of each of `nodes.groups`, with its name. The storage groups do not have it. */
 export const NODE_GROUP_LABEL = "eks-observability/node-group";
 export const ROLE_ANNOTATION = "eks.amazonaws.com/role-arn";
+/** EKS gives a pod its role only when the pod is made. With the role in this annotation, a new one replaces the pods. */
+export const ROLE_POD_ANNOTATION = "eks-observability/role";
+
+/** The `serviceAccount` and `podAnnotations` with which most charts give their pods a role. */
+export const withRole = (arn: unknown): Values => ({
+  serviceAccount: { annotations: { [ROLE_ANNOTATION]: arn } },
+  podAnnotations: { [ROLE_POD_ANNOTATION]: arn },
+});
 
 /** What one container asks for. There is no CPU limit, because throttling delays the data needed in an incident. */
 export type Footprint = readonly [cpu: string, memory: string, memoryLimit: string];

@@ -19,6 +19,8 @@ export interface Site extends HelmOptions, Parts {
   fargate: boolean;
   /** Whether the cluster has node groups that stores must stay off. */
   extraNodeGroups: boolean;
+  /** Whether Thanos keeps metrics beyond Prometheus's own retention. */
+  longTermMetrics: boolean;
   /** For what a controller makes in AWS. */
   tags?: Record<string, string>;
   retention: Record<Signal, Duration>;

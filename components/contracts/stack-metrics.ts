@@ -55,6 +55,8 @@ export const COLLECTOR_METRICS = {
   /** By `exporter`, in bytes; for Alloy, in batches. */
   queueSize: "otelcol_exporter_queue_size",
   queueCapacity: "otelcol_exporter_queue_capacity",
+  /** By `outcome`. Elasticsearch answers a request as a success even if it rejects lines in it. */
+  elasticsearchDocuments: "otelcol_elasticsearch_docs_processed_total",
 } as const;
 
 export const LOKI_METRICS = {
@@ -81,4 +83,32 @@ export const TEMPO_METRICS = {
   flushFailures: "tempo_ingester_failed_flushes_total",
   /** Distributed mode only: how far a reader of Kafka is behind. */
   partitionLag: "tempo_ingest_group_partition_lag_seconds",
+} as const;
+
+/** The sidecar's job is the name of the Service by which Query finds it. */
+const THANOS_JOBS = {
+  sidecar: "kube-prometheus-stack-thanos-discovery",
+  query: "thanos-query",
+  storeGateway: "thanos-store-gateway",
+  compactor: "thanos-compact",
+};
+
+export const THANOS_TARGETS = {
+  sidecar: jobs(THANOS_JOBS.sidecar),
+  query: jobs(THANOS_JOBS.query),
+  storeGateway: jobs(THANOS_JOBS.storeGateway),
+  compactor: jobs(THANOS_JOBS.compactor),
+  all: jobs(...Object.values(THANOS_JOBS)),
+} as const;
+
+export const THANOS_METRICS = {
+  prometheusUp: "thanos_sidecar_prometheus_up",
+  uploads: "thanos_shipper_uploads_total",
+  /** One once a sidecar has been through all of its blocks without a failure. */
+  historyUploaded: "thanos_shipper_upload_compacted_done",
+  /** By `operation`. */
+  bucketFailures: "thanos_objstore_bucket_operation_failures_total",
+  halted: "thanos_compact_halted",
+  /** Each has compacted, downsampled and applied retention. */
+  passes: "thanos_compact_iterations_total",
 } as const;

@@ -24,6 +24,7 @@ export const CHARTS = {
     version: "3.8.0",
     repository: "https://prometheus-community.github.io/helm-charts",
   },
+  thanos: { chart: "thanos", version: "1.24.1", repository: "https://stevehipwell.github.io/helm-charts/" },
   loki: { chart: "loki", version: "18.11.0", repository: "https://grafana-community.github.io/helm-charts" },
   tempo: { chart: "tempo", version: "2.2.4", repository: "https://grafana-community.github.io/helm-charts" },
   tempoDistributed: {
@@ -60,6 +61,7 @@ export const RELEASE_NAMES = [
   "pushgateway",
   "metrics-server",
   "cluster-autoscaler",
+  "thanos",
 ] as const;
 
 export type ReleaseName = (typeof RELEASE_NAMES)[number];

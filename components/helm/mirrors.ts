@@ -40,6 +40,8 @@ function imageKeys(chart: string, registry: string, values: Values): Values {
       const repository = valueAt(values, ["image", "repository"]);
       return typeof repository === "string" ? whole(repository) : global;
     }
+    case CHARTS.thanos.chart:
+      return whole("quay.io/thanos/thanos");
     case CHARTS.pushgateway.chart:
       return whole("quay.io/prometheus/pushgateway");
     case CHARTS.prometheusAdapter.chart:

@@ -2,16 +2,19 @@ import type { Problem } from "../../lib/options/problems";
 import { installs, isOn, type Parts, SIGNALS } from "../contracts/signals";
 import { retentionProblem } from "../workloads/slo/problems";
 import { helmClashes } from "./alerting/helm-overrides";
+import { exportsOf } from "./collectors/export/options";
 import { logsMode } from "./logs/options";
 import { LOKI_SIZES } from "./logs/sizes";
+import { PROMETHEUS_SIZES } from "./metrics/sizes";
 import type { StackOptions } from "./options";
+import { localRetentionProblems } from "./thanos/conflicts";
 
 /** What decides whether the parts of a stack fit together. */
 type Choices = Parts &
   Pick<
     StackOptions,
-    "size" | "retention" | "logs" | "traces" | "alerts" | "slos" | "autoscalers" | "grafana" | "helmValues"
-  >;
+    "size" | "retention" | "logs" | "traces" | "alerts" | "slos" | "autoscalers" | "gateway" | "grafana" | "helmValues"
+  > & { metrics: Pick<StackOptions["metrics"], "longTerm" | "store"> };
 
 const needs = (what: string, setting: string): string =>
   `needs ${what}, but ${setting} is false. Remove one of the two.`;
@@ -38,6 +41,7 @@ function* absentParts(choices: Choices): Generator<Problem> {
       else if ("logField" in metric && !isOn(choices, "logs")) yield [path, needs("Loki", "logs.enabled")];
     }
   }
+  if (!metrics && choices.metrics.longTerm) yield [["metrics", "longTerm"], needs("Prometheus", "metrics.enabled")];
   if (metrics || !isOn(choices, "logs")) return;
   if (choices.logs.alerts.length > 0) yield [["logs", "alerts"], needs("Alertmanager", "metrics.enabled")];
   if (choices.logs.recordingRules.length > 0)
@@ -48,14 +52,20 @@ function* absentParts(choices: Choices): Generator<Problem> {
 export function* partConflicts(choices: Choices): Generator<Problem> {
   yield* absentParts(choices);
   if (isOn(choices, "metrics")) yield* helmClashes(choices);
+  if (choices.metrics.longTerm) yield* localRetentionProblems(choices.retention.metrics, choices.metrics.longTerm);
   const tooShort = choices.slos.length > 0 && retentionProblem(choices.retention.metrics);
   if (tooShort) yield [["retention", "metrics"], tooShort];
 }
 
 /** Options that need a bucket or EKS, in a stack that has none. */
 export function* placementConflicts(choices: Choices & { eks: boolean }): Generator<Problem> {
-  const { size, logs, traces } = choices;
+  const { size, metrics, logs, traces } = choices;
   const shared = "needs a bucket that its pods share, and this stack has none.";
+  if (metrics.longTerm && !metrics.store) {
+    if (choices.eks) yield [["metrics", "longTerm"], `${shared} Pass a MetricsBucket as metrics.store.`];
+    else if (PROMETHEUS_SIZES[size].replicas > 1)
+      yield [["metrics", "longTerm"], `with two Prometheus replicas ${shared} Use a smaller size.`, ["size"]];
+  }
   if (logs.enabled && !logs.store) {
     if (logsMode(choices) !== "monolithic") yield [["logs", "mode"], `${shared} Use monolithic.`];
     else if (LOKI_SIZES[size].replicationFactor > 1)
@@ -63,6 +73,12 @@ export function* placementConflicts(choices: Choices & { eks: boolean }): Genera
   }
   if (traces.enabled && !traces.store && traces.mode === "distributed")
     yield [["traces", "mode"], `${shared} Use monolithic.`];
+  for (const [index, { sigv4 }] of exportsOf(choices).entries())
+    if (sigv4 && !choices.gateway.roleArn)
+      yield [
+        ["logs", "export", index, "sigv4"],
+        choices.eks ? "needs a role. Pass a LogExportAccess's as gateway.roleArn." : "needs EKS. Use basicAuth.",
+      ];
   if (!choices.eks && choices.grafana.loadBalancer)
     yield [["grafana", "loadBalancer"], "needs EKS. Remove it, and open Grafana with a port-forward."];
 }

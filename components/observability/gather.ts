@@ -36,7 +36,7 @@ export interface Gathered {
   alerts: ResolvedAlerts;
   dashboards: Record<string, object>;
   dataSources: Values[];
-  /** Of kube-prometheus-stack, but for Grafana's section. */
+  /** Of kube-prometheus-stack, beside those that `Grafana` gives. */
   chartValues: Values;
   chartDisks: Disk[];
 }
@@ -53,7 +53,7 @@ export function gather<S extends Site & AlertSite>(parts: Part<S>[], site: S): G
     chartValues.push(upstreamAlertValues(site, alerts.subjects));
   }
   return {
-    networkPolicy: networkPolicy(parts),
+    networkPolicy: networkPolicy(used),
     alerts,
     dashboards,
     dataSources: used.flatMap((part) => part.dataSources?.(site) ?? []),

@@ -1,6 +1,7 @@
 import { z } from "zod";
 import { flag, scalarText, text } from "../../lib/options/fields";
 import { rules } from "../../lib/options/rules";
+import type { MetricsStore } from "../contracts/long-term";
 import { retentionOptions } from "../contracts/retention";
 import { installOptions } from "../contracts/signals";
 import { SIZE_NAMES } from "../contracts/sizes";
@@ -11,6 +12,7 @@ import { autoscalerList } from "../workloads/autoscaler/options";
 import { sloList } from "../workloads/slo/options";
 import { alertOptions } from "./alerting/options";
 import { overrideProblems } from "./alerting/problems";
+import { LOG_EXPORT_FIELDS } from "./collectors/export/options";
 import { LOG_FILTER_FIELDS } from "./collectors/logs/options";
 import { gatewayOptions } from "./collectors/shared/options";
 import { TRACE_PIPELINE_FIELDS } from "./collectors/traces/options";
@@ -20,6 +22,7 @@ import { lokiOptions } from "./logs/options";
 import { metricsOptions } from "./metrics/options";
 import { notificationOptions } from "./notifications/options";
 import { addressesOf, PARTS, type StackSite } from "./parts";
+import { LONG_TERM_FIELDS } from "./thanos/options";
 import { tempoOptions } from "./traces/options";
 
 /** The name goes into labels and into several configuration languages, so it is kept plain. */
@@ -29,7 +32,8 @@ export const environmentName = scalarText(
 
 const elsewhere = PARTS.flatMap(({ alertsElsewhere = [] }) => alertsElsewhere);
 const alerts = alertOptions.superRefine(rules((options) => overrideProblems(shippedRules(PARTS), elsewhere, options)));
-const logs = lokiOptions.safeExtend(LOG_FILTER_FIELDS);
+export const stackMetrics = metricsOptions.extend(LONG_TERM_FIELDS);
+const logs = lokiOptions.safeExtend({ ...LOG_FILTER_FIELDS, ...LOG_EXPORT_FIELDS });
 const traces = tempoOptions.safeExtend(TRACE_PIPELINE_FIELDS);
 
 /** What a stack file and a program state alike. */
@@ -38,8 +42,8 @@ export const STACK_FIELDS = {
   retention: retentionOptions.prefault({}),
   /** Parts to leave out where the cluster has them already. Default: each part's own. */
   install: installOptions.prefault({}),
-  /** Prometheus: scraping and remote write. Default: on. */
-  metrics: metricsOptions.prefault({}),
+  /** Prometheus: scraping, remote write and long-term storage. Default: on. */
+  metrics: stackMetrics.prefault({}),
   /** Loki and the log pipeline. Default: on. */
   logs: logs.prefault({}),
   /** Tempo and the trace pipeline. Default: on. */
@@ -64,6 +68,16 @@ const STORE = {
   store: given<S3Store>("a StoreBucket").optional(),
 };
 
+const METRICS_STORE = {
+  /** The bucket of `longTerm`, and the roles that may use it. Default: a volume, which needs `eks: false`. */
+  store: given<MetricsStore>("a MetricsBucket").optional(),
+};
+
+const ROLE = {
+  /** The IAM role of its service account. `LogExportAccess` and `GrafanaAccess` each make one. Default: none. */
+  roleArn: input(z.string()).optional(),
+};
+
 export const stackArgs = z.strictObject({
   /**
    * The `env` label: letters, digits, `-`, `_` and `.`.
@@ -86,10 +100,16 @@ export const stackArgs = z.strictObject({
   /** AWS tags for Grafana's load balancer. Default: none. */
   tags: z.record(z.string(), text).optional(),
   ...STACK_FIELDS,
+  /** Prometheus: scraping, remote write and long-term storage. Default: on. */
+  metrics: stackMetrics.extend(METRICS_STORE).prefault({}),
   /** Loki and the log pipeline. Default: on. */
   logs: logs.safeExtend(STORE).prefault({}),
   /** Tempo and the trace pipeline. Default: on. */
   traces: traces.safeExtend(STORE).prefault({}),
+  /** The collector that applications send to. Default: by size. */
+  gateway: gatewayOptions.extend(ROLE).prefault({}),
+  /** Your own dashboards, and a load balancer. Default: neither. */
+  grafana: grafanaOptions.safeExtend(ROLE).prefault({}),
 });
 
 export type ObservabilityStackArgs = z.input<typeof stackArgs>;
@@ -98,5 +118,6 @@ export type StackOptions = z.output<typeof stackArgs>;
 export const siteOf = (options: StackOptions): StackSite => ({
   ...options,
   fargate: options.eks && options.fargate,
+  longTermMetrics: options.metrics.longTerm !== undefined,
   addresses: addressesOf(options),
 });

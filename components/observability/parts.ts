@@ -1,6 +1,7 @@
 import { operatedReplicas, type StoreAddresses } from "../contracts/addresses";
 import type { Part } from "../contracts/part";
 import type { AlertSite } from "./alerting/options";
+import { LOG_EXPORT } from "./collectors/export/part";
 import type { CollectorsSite } from "./collectors/gateway";
 import { COLLECTORS } from "./collectors/part";
 import { FARGATE } from "./fargate/part";
@@ -17,6 +18,8 @@ import type { NotificationsSite } from "./notifications/options";
 import { NOTIFICATIONS } from "./notifications/part";
 import { ALERTMANAGER_SIZES } from "./notifications/sizes";
 import { SLOS } from "./slos/part";
+import type { ThanosSite } from "./thanos/options";
+import { THANOS } from "./thanos/part";
 import { tempoAddresses } from "./traces/addresses";
 import type { TracesSite } from "./traces/options";
 import { TRACES } from "./traces/part";
@@ -24,11 +27,13 @@ import { TRACES } from "./traces/part";
 /** Every part of a stack, in the order of their health alerts. */
 export const PARTS: Part<StackSite>[] = [
   METRICS,
+  THANOS,
   NOTIFICATIONS,
   GRAFANA,
   LOGS,
   TRACES,
   COLLECTORS,
+  LOG_EXPORT,
   FARGATE,
   JOBS,
   SLOS,
@@ -36,6 +41,7 @@ export const PARTS: Part<StackSite>[] = [
 
 /** The shared facts, and the options that each part takes its own from. */
 export type StackSite = MetricsSite &
+  ThanosSite &
   NotificationsSite &
   GrafanaSite &
   LogsSite &

@@ -1,5 +1,6 @@
 import * as k8s from "@pulumi/kubernetes";
 import type * as pulumi from "@pulumi/pulumi";
+import { mergeValues } from "../../lib/values";
 import { GATEWAY, GRAFANA_SERVICE, PUSHGATEWAY } from "../contracts/addresses";
 import { httpUrl, MONITORING_NAMESPACE } from "../contracts/kubernetes";
 import { installs, isOn } from "../contracts/signals";
@@ -20,6 +21,7 @@ import { MetricsApis } from "./metrics/metrics-apis";
 import { Notifications } from "./notifications/notifications";
 import { type ObservabilityStackArgs, siteOf, stackArgs } from "./options";
 import { PARTS } from "./parts";
+import { Thanos } from "./thanos/thanos";
 import { Traces } from "./traces/traces";
 
 /** otel-agent and node-exporter read their node's files, which a cluster's stricter default would forbid. */
@@ -33,6 +35,7 @@ export class ObservabilityStack extends Component {
   readonly namespace: k8s.core.v1.Namespace;
   readonly grafana: Grafana;
   readonly metrics: Metrics;
+  readonly thanos?: Thanos;
   readonly logs?: Logs;
   readonly traces?: Traces;
   readonly collectors: Collectors;
@@ -64,11 +67,13 @@ export class ObservabilityStack extends Component {
 
     this.grafana = new Grafana(`${name}-grafana`, { site, dataSources }, after());
     const receivers = isOn(site, "metrics") ? [new Notifications(`${name}-notifications`, { site }, after())] : [];
-    const values = { ...chartValues, grafana: this.grafana.values };
+    const values = mergeValues(chartValues, { grafana: this.grafana.values });
     this.metrics = new Metrics(name, { site, values, disks: chartDisks, grafana: this.grafana }, after(...receivers));
     new Dashboards(`${name}-dashboards`, { dashboards }, after());
     // No namespace can be deleted while an API has no pod to serve it, so these have to go first.
     const metricsApis = new MetricsApis(name, { site, prometheus: this.metrics.release }, after());
+    const { longTerm } = site.metrics;
+    if (longTerm) this.thanos = new Thanos(name, { site, longTerm, prometheus: this.metrics.release }, after());
 
     const withMonitors = after(this.metrics.release);
     if (isOn(site, "logs")) this.logs = new Logs(name, { site }, withMonitors);

@@ -2,7 +2,7 @@ import { z } from "zod";
 import { existingNetwork } from "../../components/aws/cluster-network";
 import { className } from "../../components/aws/ebs-storage";
 import { existingClusterOptions } from "../../components/aws/existing-cluster";
-import { bucketName } from "../../components/aws/store-bucket";
+import { bucketName } from "../../components/aws/bucket-access";
 import { flag, scalarText } from "../../lib/options/fields";
 
 export const DEFAULT_EXISTING_CLASS = "gp3";
@@ -19,13 +19,19 @@ export const existing = z.strictObject({
   network: existingNetwork.optional(),
   /** An EKS cluster of yours. Default: one is made. */
   cluster: cluster.optional(),
-  /** S3 buckets of yours. Only the role that uses each is made. Default: both are made. */
+  /** S3 buckets of yours. Only the roles that use each are made. Default: each is made. */
   buckets: z
     .strictObject({
       /** The bucket for logs, in aws:region. Default: one is made. */
       loki: bucketName.optional(),
       /** The bucket for traces, in aws:region. Default: one is made. */
       tempo: bucketName.optional(),
+      /** The bucket for metrics.longTerm, in aws:region, which no other stack may use. Default: one is made. */
+      thanos: bucketName.optional(),
+    })
+    .refine(({ loki, tempo, thanos }) => thanos === undefined || ![loki, tempo].includes(thanos), {
+      path: ["thanos"],
+      error: "is another store's bucket too. Give each its own.",
     })
     .refine(({ loki, tempo }) => loki === undefined || loki !== tempo, {
       path: ["tempo"],

@@ -79,7 +79,7 @@ function* existingConflicts(stated: StatedSettings, settings: Settings): Generat
 /** What each signal's absence would leave silently undone. Settings that only tune a signal may stay. */
 const NEEDED_BY = {
   metrics: ["metrics.remoteWrite", "alerts.rules"],
-  logs: ["existing.buckets.loki", "logs.alerts", "logs.recordingRules"],
+  logs: ["existing.buckets.loki", "logs.export", "logs.alerts", "logs.recordingRules"],
   traces: ["existing.buckets.tempo", "traces.export"],
 };
 
@@ -135,6 +135,8 @@ export function* conflicts(stated: StatedSettings, settings: Settings): Generato
     yield* placementConflicts({ ...settings, eks: false });
   } else yield* existingConflicts(stated, settings);
   yield* partConflicts(settings);
+  if (!settings.metrics.longTerm)
+    yield* refuse(stated, ["existing.buckets.thanos"], "is for metrics.longTerm. Set that, or remove it.");
   for (const signal of SIGNALS.filter((one) => !isOn(settings, one)))
     yield* refuse(
       stated,

@@ -3,9 +3,9 @@ import { workspaceName } from "../../components/aws/managed-prometheus";
 import {
   DEFAULT_REPLICA_LABEL,
   DESTINATION_CHECKS,
-  metricsOptions,
   REMOTE_WRITE_FIELDS,
 } from "../../components/observability/metrics/options";
+import { stackMetrics } from "../../components/observability/options";
 import { rule } from "../../lib/options/rules";
 
 const remoteWriteFields = z.strictObject({
@@ -28,7 +28,7 @@ function workspaceConflict(settings: z.output<typeof remoteWriteFields>): string
 }
 
 /** The component's options, where remote write may name a workspace whose role the program makes. */
-export const metrics = metricsOptions.extend({
+export const metrics = stackMetrics.extend({
   /** Also sends every sample to a long-term store. Default: none. */
   remoteWrite: remoteWriteFields
     .superRefine(rule(workspaceConflict))

@@ -88,7 +88,7 @@ export const SETTINGS = {
   ...STACK_FIELDS,
   /** Parts to leave out where the cluster has them already. Default: each part's own. */
   install: install.prefault({}),
-  /** Prometheus: scraping and remote write. Default: on. */
+  /** Prometheus: scraping, remote write and long-term storage. Default: on. */
   metrics: metrics.prefault({}),
   /** Your own dashboards, and a load balancer. Default: neither. */
   grafana: grafana.prefault({}),

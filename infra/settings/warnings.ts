@@ -60,6 +60,8 @@ export function* warnings(settings: Settings, stack = settings.environment): Gen
   yield* assumptions(settings);
   if (helmValues?.["cluster-autoscaler"] && !nodes.autoscaler)
     yield "helmValues.cluster-autoscaler has no effect while nodes.autoscaler is false.";
+  if (helmValues?.thanos && !settings.metrics.longTerm)
+    yield "helmValues.thanos has no effect while metrics.longTerm is not set.";
   if (helmValues?.["fargate-logs"] && !settings.onFargate)
     yield "helmValues.fargate-logs has no effect while fargate.profiles is empty.";
 }

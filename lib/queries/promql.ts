@@ -12,7 +12,9 @@ function checkSelector(node: Node, text: string): void {
   for (const matcher of matchers ? childrenOf(matchers) : []) {
     const [label, operator, value] = childrenOf(matcher).map((part) => sourceOf(part, text));
     if (named && (label === "__name__" || !operator)) fail(`${sourceOf(node, text)} names its metric twice`);
-    if (!operator || !value || !matchesEmpty(operator, unquote(value))) narrow = true;
+    const wanted = value && unquote(value);
+    if (wanted && operator?.endsWith("~")) checkRegex(wanted);
+    narrow ||= !operator || wanted === undefined || !matchesEmpty(operator, wanted);
   }
   if (!narrow) fail(`the selector ${sourceOf(node, text)} ${EMPTY_SELECTOR}`);
 }

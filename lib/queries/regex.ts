@@ -1,14 +1,20 @@
-import { RE2JS } from "re2js";
+import { RE2JS, RE2Set } from "re2js";
 import { fail } from "./syntax";
 
 /** Go lets two groups share a name, which its JavaScript port refuses. */
 const withoutNames = (pattern: string): string =>
   pattern.replace(/\\.|\(\?P?<\w+>/gs, (token) => (token.startsWith("(") ? "(?:" : token));
 
-/** Fails unless Go accepts the pattern. Returns whether it matches an empty value as a whole. */
-export function checkRegex(pattern: string): boolean {
+/** A stack repeats a few patterns many times. */
+const accepted = new Set<string>();
+
+/** Fails unless Go accepts the pattern. */
+export function checkRegex(pattern: string): void {
+  if (accepted.has(pattern)) return;
   try {
-    return RE2JS.compile(withoutNames(pattern)).matches("");
+    // A set parses what is added to it, and leaves the slow compiling for later.
+    new RE2Set().add(withoutNames(pattern));
+    accepted.add(pattern);
   } catch (cause) {
     const { message } = cause as Error;
     const reason = /`\(\?<?[=!]/.test(message)
@@ -16,7 +22,7 @@ export function checkRegex(pattern: string): boolean {
       : message
           .replace("error parsing regexp: ", "")
           .replace("invalid repeat count", "RE2 repeats at most 1000 times, nested repeats multiplied; $&");
-    return fail(`the regular expression \`${pattern}\` is invalid (${reason})`);
+    fail(`the regular expression \`${pattern}\` is invalid (${reason})`);
   }
 }
 
@@ -30,9 +36,15 @@ export function regexProblem(pattern: string): string | undefined {
   }
 }
 
+/** Whether a pattern matches empty text as a whole. Fails unless Go accepts it. */
+export function matchesEmptyText(pattern: string): boolean {
+  checkRegex(pattern);
+  return RE2JS.compile(withoutNames(pattern)).matches("");
+}
+
 /** Whether a label matcher also matches where the label is absent. */
 export function matchesEmpty(operator: string, value: string): boolean {
-  return (operator.endsWith("~") ? checkRegex(value) : value === "") !== operator.startsWith("!");
+  return (operator.endsWith("~") ? matchesEmptyText(value) : value === "") !== operator.startsWith("!");
 }
 
 export const EMPTY_SELECTOR = 'needs a matcher that an empty value does not satisfy, such as =~".+"';

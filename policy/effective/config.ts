@@ -5,12 +5,14 @@ import type { Breach, Signal } from "../model/types";
 /** How long some of a store's data is kept. */
 export interface Period {
   signal: Signal;
-  /** "default", "tenant x", "stream {…}" or "tenant x stream {…}". */
+  /** "default", "long-term", "tenant x", "stream {…}" or "tenant x stream {…}". */
   scope: string;
   /** Infinity where nothing is ever deleted. */
   seconds: number;
   /** The input that decides it, or that would if it were set. */
   path: Path;
+  /** The data is uploaded to the stack's Thanos, whose period is the one that counts. */
+  isUploaded?: boolean;
 }
 
 export interface Retention {

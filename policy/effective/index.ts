@@ -6,6 +6,7 @@ import { asList, asMap } from "./layers";
 import { lokiChartRetention } from "./loki-chart";
 import { prometheusChartRetention } from "./prometheus";
 import { tempoChartRetention, tempoDistributedRetention } from "./tempo-chart";
+import { thanosChartRetention } from "./thanos";
 
 export type { Period, Retention } from "./config";
 export { lokiRetention } from "./loki";
@@ -14,10 +15,11 @@ export { prometheusRetention } from "./prometheus";
 export { tempoRetention } from "./tempo";
 export { effectiveTempoConfig } from "./tempo-chart";
 
-const HELM_TYPES = ["kubernetes:helm.sh/v3:Release", "kubernetes:helm.sh/v4:Chart"];
+export const HELM_TYPES = ["kubernetes:helm.sh/v3:Release", "kubernetes:helm.sh/v4:Chart"];
 
 const STORES = new Map<string, [Signal, (values: Values) => Retention]>([
   ["kube-prometheus-stack", ["metrics", prometheusChartRetention]],
+  ["thanos", ["metrics", thanosChartRetention]],
   ["loki", ["logs", lokiChartRetention]],
   ["tempo", ["traces", tempoChartRetention]],
   ["tempo-distributed", ["traces", tempoDistributedRetention]],

@@ -1,3 +1,4 @@
+import { LONG_TERM_ANNOTATION } from "../../components/contracts/long-term";
 import { DAY } from "../../lib/duration";
 import { isOpaque, read } from "../../lib/tree";
 import type { Values } from "../../lib/values";
@@ -53,13 +54,23 @@ export function prometheusRetention(spec: Layer[]): PrometheusRetention {
     .map((cap) => ({ ...cap, bytes: bytesOf(cap, faults) }))
     .filter(({ bytes }) => bytes > 0);
 
+  const isUploaded = Boolean(
+    read(setting(spec, "thanos").value, ["objectStorageConfig"]) &&
+    read(setting(spec, "podMetadata").value, ["annotations", LONG_TERM_ANNOTATION]),
+  );
   const add = (scope: string, time: Setting): void => {
     const unset = time.value === undefined || time.value === "";
     const seconds = unset ? (result.caps.length > 0 ? 0 : DAY) : secondsOf(time, "prometheus", faults);
     if (seconds === 0 && result.caps.length === 0)
       faults.push(fault(time.path, "is 0, which states no period. Set one, such as 15d."));
     else if (seconds !== undefined)
-      periods.push({ signal: "metrics", scope, seconds: seconds || Infinity, path: time.path });
+      periods.push({
+        signal: "metrics",
+        scope,
+        seconds: seconds || Infinity,
+        path: time.path,
+        ...(isUploaded && { isUploaded }),
+      });
   };
   // Which of the field and a flag wins depends on the versions of Prometheus and its operator, so both count.
   add("default", setting(spec, "retention"));

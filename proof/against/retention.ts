@@ -1,18 +1,11 @@
-import { DAY, formatDuration } from "../../lib/duration";
+import { DAY } from "../../lib/duration";
 import { effectiveRetention, type Period } from "../../policy/effective";
 import { releasesOf } from "../helm/releases";
-import { type Baseline, EXPORT_FIRST, type Hazard } from "../kit/changes/types";
+import { shortened } from "../kit/changes/periods";
+import type { Baseline, Hazard } from "../kit/changes/types";
 import { partsOf } from "../parts";
 import { ofType } from "../plan/types";
 import { successor } from "./infrastructure";
-
-const period = (seconds: number): string => (seconds === Infinity ? "for ever" : formatDuration(seconds));
-
-function shortened(urn: string, what: string, was: number, is: number): Hazard[] {
-  if (!(is < was)) return [];
-  const message = `Retention of ${what} is shortened from ${period(was)} to ${period(is)}. This deletes data older than ${period(is)}, and lengthening it again brings nothing back.`;
-  return [{ kind: "retention", urn, message, fix: EXPORT_FIRST }];
-}
 
 /** A scope with no period of its own, such as a new stream, has its tenant's or else the store's. */
 function secondsIn(periods: Period[], scope: string): number {
@@ -24,6 +17,8 @@ function secondsIn(periods: Period[], scope: string): number {
 function storeWarnings(before: Baseline, after: Baseline): Hazard[] {
   return before.resources.flatMap((old) => {
     const [was, is] = [effectiveRetention(old), effectiveRetention(successor(after, old) ?? old)];
+    // What is uploaded outlives the disk's period, and the Thanos part judges the change that starts the uploads.
+    if (is.some(({ isUploaded }) => isUploaded)) return [];
     const scopes = new Map([...was, ...is].map(({ scope, signal }) => [scope, signal]));
     return [...scopes].flatMap(([scope, signal]) => {
       const what = scope === "default" ? signal : `${signal} (${scope})`;

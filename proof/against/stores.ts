@@ -63,6 +63,8 @@ export function storeHazards(before: Baseline, after: Baseline, today: Date): Ha
       const own = parts.flatMap((part) => part.upgradeHazards?.(old, now, today) ?? []);
       return [...moved(old, now), ...own, ...diskHazards(after, old, now)];
     }
+    const removal = now ? undefined : parts.find((part) => part.removal)?.removal?.(old);
+    if (removal) return [removal];
     if (!holdsData(old)) return [];
     const message = `Release ${old.name} ${fate}. Its disks are deleted or abandoned, with whatever is only on them.`;
     const fix =

@@ -1,7 +1,9 @@
+import { setImmediate as nextTurn } from "node:timers/promises";
 import { DEFAULT_KUBERNETES_VERSION } from "../../components/aws/cluster";
 import { isOpaque, textAt } from "../../lib/tree";
+import { HELM_TYPES } from "../../policy/effective";
 import { type ChartSource, findHelm, locateCharts } from "../helm/locate";
-import { type PlannedRelease, RELEASE_TYPES, releasesOf } from "../helm/releases";
+import { type PlannedRelease, releasesOf } from "../helm/releases";
 import { Renderer } from "../helm/renderer";
 import { ChartError } from "../helm/template";
 import type { Finding } from "../kit/checks/findings";
@@ -41,7 +43,12 @@ export interface CheckResult {
   proof?: Proof;
 }
 
-type StackCheck = Pick<CheckRequest, "plan" | "stated" | "progress"> & { renderer: Renderer; checks: Check[] };
+type StackCheck = Pick<CheckRequest, "plan" | "stated" | "progress"> & {
+  renderer: Renderer;
+  checks: Check[];
+  /** Hears of the rendered stack before the checks run, to start what can run beside them. */
+  onRendered?(context: CheckContext): void;
+};
 
 function kubernetesVersionOf({ resources }: Plan): string {
   const [cluster] = ofType(resources, "eks:index:Cluster");
@@ -68,6 +75,7 @@ export async function checkStack({
   renderer,
   checks,
   progress,
+  onRendered,
 }: StackCheck): Promise<CheckResult & { context?: CheckContext }> {
   const kubernetesVersion = kubernetesVersionOf(plan);
   const planned = releasesOf(plan.resources);
@@ -91,7 +99,10 @@ export async function checkStack({
   if (findings.length > 0) return { stack, findings };
 
   const context = { stack, kubernetesVersion, stated, renderer, parts: await partChecks() };
+  onRendered?.(context);
   for (const { name, run } of checks) {
+    // Lets the programs that run meanwhile be given their next task.
+    await nextTurn();
     progress?.(`Checking ${name}`);
     for (const problem of await run(context)) findings.push({ check: name, ...problem });
   }
@@ -105,7 +116,7 @@ export async function checkStack({
 /** What another project's program installs that no check can see. */
 function unseen({ resources }: Plan): Finding[] {
   return resources.flatMap(({ type, name, inputs }) => {
-    const isChart = RELEASE_TYPES.includes(type);
+    const isChart = HELM_TYPES.includes(type);
     if (isChart ? !isOpaque(inputs.values) : !/^kubernetes:(yaml\/v2|kustomize)/.test(type)) return [];
     const fix = isChart ? "Make only single values depend on outputs or secrets." : "Check its files with --manifests.";
     const cause = isChart
@@ -120,7 +131,16 @@ export async function checkPlan(request: CheckRequest, helm = findHelm()): Promi
   const { plan, stated = {}, charts = {}, out, images, progress } = request;
   const renderer =
     request.renderer ?? new Renderer(helm, await locateCharts(helm, releasesOf(plan.resources), charts, progress));
-  const { stack, context, findings: found } = await checkStack({ ...request, renderer, checks: CHECKS });
+  let validating = runValidators([]);
+  const onRendered = ({ parts, stack }: CheckContext): void => {
+    validating = runValidators(
+      parts.flatMap((part) => [...(part.validations?.(stack) ?? [])]),
+      images,
+    );
+    // Its failure is reported where it is awaited.
+    validating.catch(() => undefined);
+  };
+  const { stack, context, findings: found } = await checkStack({ ...request, renderer, checks: CHECKS, onRendered });
   if (out !== undefined) writeRendered(out, stack);
   const findings = await withListFindings(found, {
     ...{ plan, renderer, planWithoutLists: request.planWithoutLists },
@@ -130,15 +150,15 @@ export async function checkPlan(request: CheckRequest, helm = findHelm()): Promi
   if (!context) return { stack, findings };
 
   progress?.("Asking the validators");
-  // One cause gives one finding, so no program is asked about an object that has an error already.
+  // One cause gives one finding, so no program's word counts on an object that has an error already.
   const faulty = new Set(found.flatMap(({ level, object }) => (level === "error" ? object : [])));
-  const validations = context.parts.flatMap((part) => [...(part.validations?.(stack) ?? [])]);
-  const validated = await runValidators(validations, { images, faulty });
+  const validated = await validating;
+  const refusals = validated.findings.filter(({ object }) => !faulty.has(object));
   const sound = stack.objects.filter((object) => !faulty.has(describe(object)));
   const live = request.context === undefined ? undefined : await dryRun(sound, request.context);
   return {
     stack,
-    findings: [...findings, ...unseen(plan), ...validated.findings, ...(live?.findings ?? [])],
+    findings: [...findings, ...unseen(plan), ...refusals, ...(live?.findings ?? [])],
     proof: { ...summarize(context), validators: validated.runs, dryRun: live?.run },
   };
 }

@@ -11,7 +11,7 @@ import { ofType, type PlannedResource } from "../plan/types";
 function bucketCharges(resources: PlannedResource[], usage: Usage): Charge[] {
   if (ofType(resources, "aws:s3/bucket:Bucket").length === 0) return [];
   const storage = resources.flatMap((resource) =>
-    partsOf(chartOf(resource) ?? "").flatMap((part) => part.bucketCharges?.(resource, usage) ?? []),
+    partsOf(chartOf(resource) ?? "").flatMap((part) => part.bucketCharges?.(resource, usage, resources) ?? []),
   );
   const [writes, reads] = [usage.s3WritesPerMonth, usage.s3ReadsPerMonth];
   const requests = {

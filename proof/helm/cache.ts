@@ -14,3 +14,6 @@ export function findProgram(program: string): string | undefined {
   const folders = [cacheFolder("bin"), ...(process.env.PATH ?? "").split(delimiter).filter(Boolean)];
   return folders.map((folder) => join(folder, executableName(program))).find((file) => existsSync(file));
 }
+
+/** The environment of a Go program that runs for a moment. By default it would spend a third of that collecting garbage. */
+export const SHORT_GO_RUN = { GOGC: "400" };

@@ -3,6 +3,7 @@ import { basename, isAbsolute, join } from "node:path";
 import type { ChartPin } from "../../components/helm/charts";
 import { mapAt, textAt } from "../../lib/tree";
 import type { Values } from "../../lib/values";
+import { HELM_TYPES } from "../../policy/effective";
 import type { PlannedResource } from "../plan/types";
 
 export interface PlannedRelease extends ChartPin {
@@ -13,8 +14,6 @@ export interface PlannedRelease extends ChartPin {
   /** Where a chart of the program's own is on disk. */
   path?: string;
 }
-
-export const RELEASE_TYPES = ["kubernetes:helm.sh/v3:Release", "kubernetes:helm.sh/v4:Chart"];
 
 /** A chart that is named by its whole address, or by a repository's alias, is still the same chart. */
 function sourceOf(inputs: Values): Pick<PlannedRelease, "chart" | "repository" | "path"> {
@@ -35,7 +34,7 @@ export const releaseFrom = (urn: string, name: string, inputs: Values): PlannedR
 
 export const releasesOf = (resources: PlannedResource[]): PlannedRelease[] =>
   resources
-    .filter(({ type }) => RELEASE_TYPES.includes(type))
+    .filter(({ type }) => HELM_TYPES.includes(type))
     .map(({ urn, name, inputs }) => releaseFrom(urn, name, inputs));
 
 /** A chart in a folder of charts, as `<chart>-<version>.tgz` or unpacked under the same name. */

@@ -1,5 +1,6 @@
 import { InputError } from "../../lib/input-error";
 import { execFile } from "node:child_process";
+import { SHORT_GO_RUN } from "./cache";
 import type { PlannedRelease } from "./releases";
 
 /** A chart refused its values. The message is Helm's. */
@@ -39,7 +40,8 @@ export function templateArguments(
 export function helmTemplate(release: PlannedRelease, { helm, ...target }: RenderTarget): Promise<string> {
   const args = templateArguments(release, target);
   return new Promise((resolve, reject) => {
-    const child = execFile(helm, args, { maxBuffer: 256 * 1024 * 1024 }, (error, stdout, stderr) => {
+    const env = { ...SHORT_GO_RUN, ...process.env };
+    const child = execFile(helm, args, { env, maxBuffer: 256 * 1024 * 1024 }, (error, stdout, stderr) => {
       if (error?.syscall?.startsWith("spawn"))
         reject(new InputError(`${helm} cannot be run (${error.code}). Reinstall Helm.`));
       else if (error) reject(new ChartError(stderr.trim() || error.message));

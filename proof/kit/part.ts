@@ -19,12 +19,14 @@ export interface Part {
   upgradeHazards?(old: PlannedRelease, now: PlannedRelease, today: Date): Hazard[];
   /** What is lost when a release leaves one of the part's charts for another. */
   chartChange?(old: PlannedRelease): Hazard;
+  /** What is lost when a release is removed, where that is not what is on its disks. */
+  removal?(old: PlannedRelease): Hazard;
   /** What an upgrade deletes by design, beyond the periods that policy/effective reads. */
   retentionWarnings?(old: PlannedRelease, now: PlannedRelease): Hazard[];
   /** Verdicts that need the whole of both plans. */
   verdicts?(before: Baseline, after: Baseline): Pick<Changes, "destructive" | "warnings">;
   /** What a release keeps in S3, in a stack that makes buckets. */
-  bucketCharges?(release: PlannedResource, usage: Usage): Charge[];
+  bucketCharges?(release: PlannedResource, usage: Usage, all: PlannedResource[]): Charge[];
   /** How long a release's disks last. */
   capacity?(release: PlannedRelease, usage: Usage): Capacity[];
   /** Imported on demand, like `probes`, so that `plan` loads neither. */

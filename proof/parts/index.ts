@@ -10,9 +10,10 @@ import { LOKI } from "./loki";
 import { PROMETHEUS } from "./prometheus";
 import { PUSHGATEWAY } from "./pushgateway";
 import { TEMPO } from "./tempo";
+import { THANOS } from "./thanos";
 
 /** Within each check, findings come in this order. */
-export const PARTS: Part[] = [LOKI, TEMPO, COLLECTORS, PROMETHEUS, PUSHGATEWAY, ALERTMANAGER, ADAPTER, GRAFANA];
+export const PARTS: Part[] = [LOKI, TEMPO, COLLECTORS, PROMETHEUS, THANOS, PUSHGATEWAY, ALERTMANAGER, ADAPTER, GRAFANA];
 
 export const partsOf = (chart: string): Part[] => PARTS.filter(({ charts }) => charts.includes(chart));
 

@@ -13,6 +13,8 @@ interface Tool {
   main: string;
   /** The module whose version the program reports, and the linker variables that carry it. */
   version?: { of: string; variables: (version: string) => Record<string, string> };
+  /** Go's build tags. */
+  tags?: string;
   /** A file that the build needs and its Go module lacks. An empty one stands in for it. */
   lacks?: { module: string; file: string };
 }
@@ -88,6 +90,15 @@ const TOOLS: Tool[] = [
     // The server embeds its web pages, which the module does not hold. The tests use only the API.
     lacks: { module: "github.com/prometheus/alertmanager", file: "ui/app/dist/index.html" },
   },
+  {
+    module: "thanos",
+    program: "thanos",
+    main: "github.com/thanos-io/thanos/cmd/thanos",
+    version: versionIn(COMMON_VERSION, "github.com/thanos-io/thanos"),
+    tags: "netgo,slicelabels",
+  },
+  { module: "s3", program: "gofakes3", main: "github.com/johannesboyne/gofakes3/cmd/gofakes3" },
+  { module: "otelcol-search", program: "otelcol-search", main: "." },
   { module: "actionlint", program: "actionlint", main: "github.com/rhysd/actionlint/cmd/actionlint" },
 ];
 
@@ -143,6 +154,7 @@ function install(tool: Tool): void {
   const linked = Object.entries(variables).map(([name, value]) => `-X ${name}=${value}`);
   // Nobody debugs these programs, and they build faster without debugging information.
   const flags = ["-gcflags=all=-dwarf=false", `-ldflags=-s -w ${linked.join(" ")}`];
+  if (tool.tags) flags.push(`-tags=${tool.tags}`);
   if (tool.lacks) flags.push(withMissingFile(folder, tempFolder(), tool.lacks));
   go(folder, "build", "-trimpath", "-buildvcs=false", ...flags, "-o", target, tool.main);
   writeFileSync(stamp, wanted);

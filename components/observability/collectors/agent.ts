@@ -1,5 +1,7 @@
 import { mergeValues, type Values } from "../../../lib/values";
 import { MONITORING_NAMESPACE, NOT_ON_FARGATE, resources, RESTRICTED_CONTAINER } from "../../contracts/kubernetes";
+import type { LogExportSite } from "./export/options";
+import { agentCopies, toCopies } from "./export/pipelines";
 import { FILE_DELIVERY, LOG_FILE_NAMES, lokiDelivery } from "./logs/delivery";
 import { joinStackTraces } from "./logs/multiline";
 import type { LogPipelineSite } from "./logs/options";
@@ -10,7 +12,7 @@ import { AGENT_SIZES } from "./shared/sizes";
 const POD_LOGS = "/var/log/pods";
 
 /** otel-agent: reads container logs on each EC2 node and sends them to Loki. */
-export function agentValues(site: LogPipelineSite): Values {
+export function agentValues(site: LogPipelineSite & LogExportSite): Values {
   return mergeValues(COLLECTOR_VALUES, {
     fullnameOverride: "otel-agent",
     mode: "daemonset",
@@ -70,7 +72,7 @@ function reader(share: string): Values {
   };
 }
 
-function agentConfig(site: LogPipelineSite): Values {
+function agentConfig(site: LogPipelineSite & LogExportSite): Values {
   const { config, exporters } = lokiDelivery(site, "agent");
   const processors = {
     k8s_attributes: {
@@ -80,7 +82,7 @@ function agentConfig(site: LogPipelineSite): Values {
     ...logProcessors(site, "files"),
   };
   const receivers = Object.fromEntries(POD_SHARES.map((share, index) => [`file_log/${index}`, reader(share)]));
-  return mergeValues(config, {
+  return mergeValues(config, agentCopies(site), {
     receivers,
     processors,
     service: {
@@ -88,7 +90,7 @@ function agentConfig(site: LogPipelineSite): Values {
         logs: {
           receivers: Object.keys(receivers),
           processors: ["memory_limiter", ...Object.keys(processors)],
-          exporters,
+          exporters: [...exporters, ...toCopies(site)],
         },
       },
     },

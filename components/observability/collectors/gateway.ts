@@ -6,10 +6,13 @@ import {
   onStorageNodes,
   resources,
   RESTRICTED_CONTAINER,
+  withRole,
   zoneSpread,
 } from "../../contracts/kubernetes";
 import { isOn } from "../../contracts/signals";
 import type { Disk } from "../../helm/disks";
+import type { LogExportSite } from "./export/options";
+import { copyVariables, gatewayCopies, toCopies } from "./export/pipelines";
 import type { LogPipelineSite } from "./logs/options";
 import { gatewayLogConfig } from "./logs/pipelines";
 import { COLLECTOR_VALUES, listenForForwards, podMetadata, podMonitor, STORAGE_FOLDER } from "./shared/common";
@@ -21,7 +24,7 @@ import type { TracePipelineSite } from "./traces/options";
 import { GATEWAY_PODS, PEERS_MANIFEST } from "./traces/peers";
 import { gatewayTraceConfig, hasHop } from "./traces/pipelines";
 
-export type CollectorsSite = LogPipelineSite & TracePipelineSite;
+export type CollectorsSite = LogPipelineSite & LogExportSite & TracePipelineSite;
 
 const CLAIM = ["statefulset", "volumeClaimTemplates", 0, "spec"];
 
@@ -39,7 +42,9 @@ export function gatewayValues(site: CollectorsSite): Values {
   const { replicas, footprint } = GATEWAY_SIZES[site.size];
   const traces = isOn(site, "traces");
   const hops = traces && hasHop(site);
-  return mergeValues(COLLECTOR_VALUES, {
+  const variables = [...exportVariables((traces && site.traces.export) || []), ...copyVariables(site)];
+  const { roleArn } = site.gateway;
+  return mergeValues(COLLECTOR_VALUES, roleArn ? withRole(roleArn) : undefined, {
     fullnameOverride: "otel-gateway",
     mode: "statefulset",
     podMonitor: podMonitor(site),
@@ -50,6 +55,7 @@ export function gatewayValues(site: CollectorsSite): Values {
     topologySpreadConstraints: zoneSpread(site, GATEWAY_PODS),
     ports: {
       ...(isOn(site, "logs") && { "container-logs": exposed(GATEWAY.containerLogs) }),
+      ...(toCopies(site).length > 0 && { "log-copies": exposed(GATEWAY.logCopies) }),
       ...(traces && {
         "jaeger-grpc": exposed(GATEWAY.jaegerGrpc),
         "jaeger-thrift": exposed(GATEWAY.jaegerHttp),
@@ -60,7 +66,7 @@ export function gatewayValues(site: CollectorsSite): Values {
       ...(hops && { peers: exposed(GATEWAY_PEERS) }),
     },
     extraManifests: hops ? [PEERS_MANIFEST] : undefined,
-    extraEnvs: traces && site.traces.export ? exportVariables(site.traces.export) : undefined,
+    extraEnvs: variables.length > 0 ? variables : undefined,
     podSecurityContext: { runAsNonRoot: true, runAsUser: 10001, fsGroup: 10001 },
     securityContext: RESTRICTED_CONTAINER,
     statefulset: {
@@ -95,7 +101,8 @@ function gatewayConfig(site: CollectorsSite): Values {
   };
   return mergeValues(
     shared,
-    isOn(site, "logs") ? gatewayLogConfig(site) : undefined,
+    isOn(site, "logs") ? gatewayLogConfig(site, toCopies(site)) : undefined,
+    gatewayCopies(site),
     isOn(site, "metrics") ? gatewayMetricConfig(site) : undefined,
     isOn(site, "traces") ? gatewayTraceConfig(site) : undefined,
   );

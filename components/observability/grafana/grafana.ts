@@ -4,7 +4,7 @@ import * as random from "@pulumi/random";
 import { mergeValues, type Values } from "../../../lib/values";
 import { GRAFANA_SECRET } from "../../contracts/addresses";
 import { DATA_SOURCE_UIDS } from "../../contracts/data-sources";
-import { MONITORING_NAMESPACE, onStorageNodes, resources } from "../../contracts/kubernetes";
+import { MONITORING_NAMESPACE, onStorageNodes, resources, withRole } from "../../contracts/kubernetes";
 import { keysAnnotation } from "../../contracts/secret-keys";
 import { isOn } from "../../contracts/signals";
 import { CONFIG_SIDECAR } from "../../contracts/sizes";
@@ -71,7 +71,7 @@ export class Grafana extends Component {
       },
       this.child(),
     );
-    const { loadBalancer } = args.site.grafana;
+    const { loadBalancer, roleArn } = args.site.grafana;
     this.loadBalancer =
       loadBalancer &&
       new k8s.core.v1.Service(
@@ -82,6 +82,7 @@ export class Grafana extends Component {
     this.values = mergeValues(
       grafanaValues(args),
       addressValues(loadBalancer),
+      roleArn ? withRole(roleArn) : undefined,
       isOn(args.site, "metrics") ? undefined : WITHOUT_METRICS,
     );
     this.registerOutputs();

@@ -1,3 +1,4 @@
+import type * as pulumi from "@pulumi/pulumi";
 import { z } from "zod";
 import { count } from "../../../lib/options/fields";
 import { guardRail, rule } from "../../../lib/options/rules";
@@ -75,4 +76,4 @@ export const grafanaOptions = z.strictObject({
 });
 export type GrafanaOptions = z.output<typeof grafanaOptions>;
 
-export type GrafanaSite = Site & { grafana: GrafanaOptions };
+export type GrafanaSite = Site & { grafana: GrafanaOptions & { roleArn?: pulumi.Input<string> } };

@@ -5,6 +5,7 @@ import { claimSpec, onStorageNodes, resources, zoneSpread } from "../../contract
 import type { Site } from "../../contracts/site";
 import { LATEST_DELIVERY } from "../../contracts/time-limits";
 import type { Disk } from "../../helm/disks";
+import { envLabelValues } from "./env-label";
 import { sampleLimit } from "./limits";
 import type { MetricsSite } from "./options";
 import { remoteWriteValues } from "./remote-write";
@@ -40,7 +41,7 @@ function retentionSize({ helmValues }: Site, diskGiB: number): string {
 
 /** The `prometheus` section of kube-prometheus-stack. */
 export function prometheusValues(site: MetricsSite): Values {
-  const { size, environment, storageClass } = site;
+  const { size, storageClass } = site;
   const { replicas, footprint } = PROMETHEUS_SIZES[size];
   const diskGiB = site.metrics.diskGiB ?? PROMETHEUS_SIZES[size].diskGiB;
   const values = {
@@ -48,7 +49,7 @@ export function prometheusValues(site: MetricsSite): Values {
     podDisruptionBudget: { enabled: replicas > 1 },
     prometheusSpec: {
       replicas,
-      externalLabels: { env: environment },
+      ...envLabelValues(site),
       retention: prometheusDuration(site.retention.metrics),
       retentionSize: retentionSize(site, diskGiB),
       // A default that a monitor can raise. `enforcedSampleLimit` would cap the API server and kube-state-metrics too.

@@ -1,10 +1,9 @@
 import type { Values } from "../../../lib/values";
-import { ROLE_ANNOTATION } from "../../contracts/kubernetes";
+import { OPERATOR_REPLICA_LABEL } from "../../contracts/addresses";
+import { ROLE_ANNOTATION, ROLE_POD_ANNOTATION } from "../../contracts/kubernetes";
 import { TENANT_HEADER } from "../../contracts/tenants";
+import { envRelabelings } from "./env-label";
 import type { MetricsSite, RemoteWriteOptions } from "./options";
-
-/** The operator adds this external label, and takes it off alerts so that a pair's alerts are equal. */
-const OPERATOR_REPLICA_LABEL = "prometheus_replica";
 
 /**
  * These are set on the way out. As an external label, `cluster` would also change every alert's identity, and would
@@ -36,7 +35,8 @@ function credentials({ basicAuth, bearerToken, sigv4 }: RemoteWriteOptions): Val
 }
 
 /** What remote write adds to the `prometheus` section of kube-prometheus-stack. */
-export function remoteWriteValues({ metrics: { remoteWrite }, environment }: MetricsSite): Values {
+export function remoteWriteValues(site: MetricsSite): Values {
+  const { remoteWrite } = site.metrics;
   if (!remoteWrite) return {};
   const { url, tenant, sigv4 } = remoteWrite;
   const endpoint = {
@@ -46,14 +46,13 @@ export function remoteWriteValues({ metrics: { remoteWrite }, environment }: Met
     ...(tenant && { headers: { [TENANT_HEADER]: tenant } }),
     // By default a throttled batch is thrown away.
     queueConfig: { retryOnRateLimit: true },
-    writeRelabelConfigs: pairLabels(remoteWrite, environment),
+    writeRelabelConfigs: [...envRelabelings(site), ...pairLabels(remoteWrite, site.environment)],
   };
   return {
     ...(sigv4 && { serviceAccount: { annotations: { [ROLE_ANNOTATION]: sigv4.roleArn } } }),
     prometheusSpec: {
       remoteWrite: [endpoint],
-      // EKS gives a pod its role only when the pod is made, so a new role has to replace the pods.
-      ...(sigv4 && { podMetadata: { annotations: { "eks-observability/role": sigv4.roleArn } } }),
+      ...(sigv4 && { podMetadata: { annotations: { [ROLE_POD_ANNOTATION]: sigv4.roleArn } } }),
     },
   };
 }

@@ -2,19 +2,15 @@ import { z } from "zod";
 import { LABEL_NAME } from "../../../lib/options/names";
 import type { Problem } from "../../../lib/options/problems";
 import { rule, rules } from "../../../lib/options/rules";
-import { checkRegex } from "../../../lib/queries/regex";
+import { regexProblem } from "../../../lib/queries/regex";
 import { labelValue } from "./fields";
 
-function regexProblem(pattern: string): string | undefined {
-  try {
-    checkRegex(pattern);
-    return undefined;
-  } catch (fault) {
-    return `cannot be used: ${(fault as Error).message}.`;
-  }
+function patternProblem(pattern: string): string | undefined {
+  const problem = regexProblem(pattern);
+  return problem && `cannot be used: ${problem}.`;
 }
 
-const regex = labelValue.superRefine(rule(regexProblem));
+const regex = labelValue.superRefine(rule(patternProblem));
 
 const tests = z
   .strictObject({

@@ -68,7 +68,7 @@ export const bucketLifecycle: Rule = {
   name: "retention-bucket-lifecycle",
   level: "mandatory",
   scope: "stack",
-  description: "No bucket lifecycle rule expires or archives data that Loki or Tempo still expects.",
+  description: "No bucket lifecycle rule expires or archives data that Loki, Tempo or Thanos still expects.",
   *resource(resource, { resources }): Iterable<Breach> {
     const path = RULES_AT.get(resource.type);
     const rules = path && read(resource.inputs, path);

@@ -1,29 +1,41 @@
+import { LEAST_LOCAL_RETENTION } from "../../../components/contracts/long-term";
 import { layer } from "../../effective/layers";
 import { DAY, formatDuration, toSeconds } from "../../../lib/duration";
 import { read } from "../../../lib/tree";
 import { type Period, prometheusRetention, releaseRetention, type Retention } from "../../effective";
 import { fault } from "../../effective/config";
 import type { PrometheusRetention } from "../../effective/prometheus";
-import type { Breach, Context, Rule, Signal } from "../../model/types";
+import type { Breach, Context, RetentionLimits, Rule, Signal } from "../../model/types";
 
 /** A deliberately low estimate: 1,000 samples a second, at one byte each. */
 const LEAST_BYTES_A_SECOND = 1000;
 
-function outOfBounds({ signal, scope, seconds, path }: Period, context: Context): Breach | undefined {
-  const { floor, ceiling } = context.retention[signal];
+function limitsOf(
+  { signal, isUploaded }: Pick<Period, "signal" | "isUploaded">,
+  { retention }: Context,
+): RetentionLimits[Signal] {
+  const { floor, ceiling } = retention[signal];
+  return { floor: isUploaded ? LEAST_LOCAL_RETENTION : floor, ceiling };
+}
+
+function outOfBounds(period: Period, context: Context): Breach | undefined {
+  const { signal, scope, seconds, path } = period;
+  const { floor, ceiling } = limitsOf(period, context);
   if (seconds >= toSeconds(floor) && seconds <= toSeconds(ceiling)) return undefined;
-  const data = ["default", "flag", "table manager"].includes(scope) ? signal : `${signal} of ${scope}`;
+  const data = ["default", "long-term", "flag", "table manager"].includes(scope) ? signal : `${signal} of ${scope}`;
   const length = seconds === Infinity ? "ever" : seconds === 0 ? "0s" : formatDuration(seconds);
   const limit = seconds < toSeconds(floor) ? `below the floor of ${floor}` : `above the ceiling of ${ceiling}`;
-  const through = path[0] === "values" && scope === "default" ? ` (the stack's setting is retention.${signal})` : "";
+  const setting = { default: `retention.${signal}`, "long-term": "metrics.longTerm.retention" }[scope];
+  const through = path[0] === "values" && setting ? ` (the stack's setting is ${setting})` : "";
   return fault(
     path,
     `keeps ${data} for ${length}, ${limit} in ${context.environment}. Set a period from ${floor} to ${ceiling}${through}.`,
   );
 }
 
-function tightCaps({ caps }: PrometheusRetention, { retention, environment }: Context): Breach[] {
-  const { floor } = retention.metrics;
+function tightCaps({ caps, periods }: PrometheusRetention, context: Context): Breach[] {
+  const { environment } = context;
+  const { floor } = limitsOf(periods[0] ?? { signal: "metrics" }, context);
   const least = Math.max(toSeconds(floor), DAY) * LEAST_BYTES_A_SECOND;
   return caps
     .filter(({ bytes }) => bytes < least)
@@ -61,7 +73,10 @@ function periodRule(signal: Signal, description: string): Rule {
 }
 
 export const metricsRetention: Rule = {
-  ...periodRule("metrics", "Prometheus keeps metrics for a period between the environment's floor and ceiling."),
+  ...periodRule(
+    "metrics",
+    "Prometheus, or Thanos where there is one, keeps metrics for a period between the environment's floor and ceiling.",
+  ),
   object(object, context): Breach[] {
     const group = String(object.apiVersion ?? "monitoring.coreos.com/");
     if (object.kind !== "Prometheus" || !group.startsWith("monitoring.coreos.com/")) return [];

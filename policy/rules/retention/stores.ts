@@ -3,13 +3,14 @@ import { leaves, type Values } from "../../../lib/values";
 import { chartOf, effectiveLokiConfig, effectiveTempoConfig, releaseRetention } from "../../effective";
 import { isDeferred } from "../../effective/config";
 import { asList, asMap } from "../../effective/layers";
+import { isOurThanosChart } from "../../effective/thanos";
 import type { Resource } from "../../model/types";
 
 export const BUCKET_TYPES = ["aws:s3/bucket:Bucket", "aws:s3/bucketV2:BucketV2", "aws-native:s3:Bucket"];
 
-/** Loki or Tempo, as a user of buckets. */
+/** Loki, Tempo or Thanos, as a user of buckets. */
 export interface Store {
-  name: "Loki" | "Tempo";
+  name: "Loki" | "Tempo" | "Thanos";
   /** Undefined where one is not known yet. */
   buckets: string[] | undefined;
   /** The longest that it expects any data to stay. */
@@ -19,7 +20,7 @@ export interface Store {
   tagsObjects: boolean;
 }
 
-const NAMED_FOR = { Loki: /loki|logs|chunks/i, Tempo: /tempo|traces/i };
+const NAMED_FOR = { Loki: /loki|logs|chunks/i, Tempo: /tempo|traces/i, Thanos: /thanos|metrics/i };
 
 const known = (value: unknown): string | undefined =>
   typeof value === "string" && !isDeferred(value) ? value : undefined;
@@ -50,10 +51,14 @@ function lokiLayout(config: Values): Pick<Store, "buckets" | "permanent"> {
 export function storesOf(resources: Resource[]): Store[] {
   return resources.flatMap((release): Store[] => {
     const retention = releaseRetention(release);
-    if (!retention || retention.signal === "metrics") return [];
+    if (!retention) return [];
     const values = asMap(release.inputs.values);
     const seconds =
       retention.periods.length > 0 ? Math.max(...retention.periods.map((period) => period.seconds)) : Infinity;
+    if (retention.signal === "metrics")
+      return isOurThanosChart(values)
+        ? [{ name: "Thanos", seconds, tagsObjects: false, permanent: [], buckets: bucketNames(values.objstoreConfig) }]
+        : [];
     if (retention.signal === "logs")
       return [{ name: "Loki", seconds, tagsObjects: false, ...lokiLayout(effectiveLokiConfig(values)) }];
     const { storage } = effectiveTempoConfig(values, chartOf(release) ?? "");
@@ -86,7 +91,7 @@ function bucketBehind(owner: Resource, buckets: Resource[]): Resource | undefine
 function likelyBuckets(store: Store, buckets: Resource[]): Resource[] {
   const named = buckets.filter(({ name }) => NAMED_FOR[store.name].test(name));
   const exact = named.filter(({ name }) => name.toLowerCase().endsWith(store.name.toLowerCase()));
-  const ours = (list: Resource[]): Resource[] => list.filter(({ urn }) => urn.includes(":StoreBucket$"));
+  const ours = (list: Resource[]): Resource[] => list.filter(({ urn }) => /:(Store|Metrics)Bucket\$/.test(urn));
   return [ours(exact), ours(named), exact].find((list) => list.length > 0) ?? named;
 }
 
@@ -103,6 +108,5 @@ export function mayHold(owner: Resource, store: Store, resources: Resource[]): b
   const likely = likelyBuckets(store, buckets);
   if (bucket && likely.length > 0) return likely.some(({ urn }) => urn === bucket.urn);
   if (name && !bucket) return NAMED_FOR[store.name].test(name);
-  const other = NAMED_FOR[store.name === "Loki" ? "Tempo" : "Loki"];
-  return NAMED_FOR[store.name].test(owner.name) || !other.test(owner.name);
+  return NAMED_FOR[store.name].test(owner.name) || !Object.values(NAMED_FOR).some((other) => other.test(owner.name));
 }

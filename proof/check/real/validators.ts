@@ -1,12 +1,12 @@
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { InputError } from "../../../lib/input-error";
+import { groupBy } from "../../../lib/lists";
 import { UNKNOWN } from "../../../lib/tree";
-import { findProgram } from "../../helm/cache";
+import { findProgram, SHORT_GO_RUN } from "../../helm/cache";
 import type { Finding } from "../../kit/checks/findings";
 import { error, warning } from "../../kit/checks/rule";
-import type { Validation, Validator } from "../../kit/checks/validation";
-import { describe } from "../../kit/rendered/objects";
+import type { Bench, Validation, Validator } from "../../kit/checks/validation";
 import { SECRET } from "../../plan/types";
 import { complaint, execute, type Execution, inScratchFolder } from "./execute";
 
@@ -32,7 +32,7 @@ const OUT_OF_PLACE = /no such file|does not exist|permission denied|read-only fi
 function installed(program: Validator): Runner | undefined {
   const path = [...(ALIASES[program] ?? []), program].map((name) => findProgram(name)).find(Boolean);
   // It gets none of the user's variables, so none of their credentials.
-  const base = { PATH: process.env.PATH, AWS_EC2_METADATA_DISABLED: "true" };
+  const base = { ...SHORT_GO_RUN, PATH: process.env.PATH, AWS_EC2_METADATA_DISABLED: "true" };
   return path === undefined ? undefined : (args, _, env) => execute(path, args, { ...env, ...base });
 }
 
@@ -41,7 +41,7 @@ function contained({ program, image }: Validation): Runner {
   if (!docker) throw new InputError("--images needs Docker, which is not on PATH. Install it, or leave --images out.");
   return async (args, folder, env = {}) => {
     const options = [
-      ...["--rm", "--network", "none", "--volume", `${folder}:${folder}:ro`],
+      ...["--rm", "--network", "none", ...(folder ? ["--volume", `${folder}:${folder}:ro`] : [])],
       ...Object.entries(env).flatMap(([name, value]) => ["--env", `${name}=${value}`]),
       ...(BESIDE_SERVER.includes(program) ? ["--entrypoint", program] : []),
     ];
@@ -56,10 +56,14 @@ function contained({ program, image }: Validation): Runner {
 
 const minorIn = (text: string): string | undefined => /(\d+\.\d+)\.\d+/.exec(text)?.[1];
 
-async function validate(validation: Validation, run: Runner, tally: ValidatorRun): Promise<Finding[]> {
+async function validate(
+  validation: Validation,
+  run: Runner,
+  tally: ValidatorRun,
+  ask: Bench["ask"],
+): Promise<Finding[]> {
   const { program, image, inputs, beside = {}, env, excuse } = validation;
   return inScratchFolder(async (folder) => {
-    const ask = async (...args: string[]): Promise<string> => (await run(args, folder)).stdout;
     const written = new Map<string, Validation["inputs"][number]>();
     for (const [name, text] of Object.entries(beside)) writeFileSync(join(folder, name), text, { mode: 0o644 });
     for (const [index, input] of inputs.entries()) {
@@ -96,26 +100,31 @@ async function validate(validation: Validation, run: Runner, tally: ValidatorRun
   });
 }
 
-/** Has each real program judge its configurations, but for those of the objects that are known to be `faulty`. */
-export async function runValidators(
-  validations: Validation[],
-  { images = false, faulty = new Set() }: { images?: boolean; faulty?: Set<string> },
-): Promise<{ findings: Finding[]; runs: ValidatorRun[] }> {
-  const runs = new Map<string, ValidatorRun>();
-  const findings: Finding[] = [];
-  for (const validation of validations) {
-    const { program, image } = validation;
-    const run = images ? contained(validation) : installed(program);
-    const key = images ? image : program;
-    const tally = runs.get(key) ?? { program, version: null, judged: 0, skipped: 0 };
-    runs.set(key, tally);
-    if (!run) continue;
-    if (tally.version === null) {
-      const said = images ? undefined : await run(["--version"], "");
-      tally.version = said ? (/\d+\.\d+\.\d+/.exec(said.stdout + said.stderr)?.[0] ?? "of an unknown version") : image;
-    }
-    const inputs = validation.inputs.filter(({ owner }) => !faulty.has(describe(owner)));
-    findings.push(...(await validate({ ...validation, inputs }, run, tally)));
-  }
-  return { findings, runs: [...runs.values()] };
+type Verdicts = { findings: Finding[]; runs: ValidatorRun[] };
+
+/** All that one program, or one image, is asked. */
+async function askOne(validations: [Validation, ...Validation[]], images: boolean): Promise<Verdicts> {
+  const [first] = validations;
+  const tally: ValidatorRun = { program: first.program, version: null, judged: 0, skipped: 0 };
+  const run = images ? contained(first) : installed(first.program);
+  if (!run) return { findings: [], runs: [tally] };
+  const said = images ? undefined : await run(["--version"], "");
+  tally.version = said
+    ? (/\d+\.\d+\.\d+/.exec(said.stdout + said.stderr)?.[0] ?? "of an unknown version")
+    : first.image;
+  const answers = new Map<string, Promise<Execution>>();
+  const ask: Bench["ask"] = async (...args) => {
+    const answer = answers.get(args.join(" ")) ?? run(args, "");
+    answers.set(args.join(" "), answer);
+    return (await answer).stdout;
+  };
+  const findings = await Promise.all(validations.map((validation) => validate(validation, run, tally, ask)));
+  return { findings: findings.flat(), runs: [tally] };
+}
+
+/** Has each real program judge its configurations, all side by side. */
+export async function runValidators(validations: Validation[], images = false): Promise<Verdicts> {
+  const groups = groupBy(validations, ({ program, image }) => (images ? `${program} ${image}` : program));
+  const verdicts = await Promise.all([...groups.values()].map((group) => askOne(group, images)));
+  return { findings: verdicts.flatMap(({ findings }) => findings), runs: verdicts.flatMap(({ runs }) => runs) };
 }

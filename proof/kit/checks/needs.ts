@@ -9,12 +9,14 @@ export interface BucketUse {
   endpoint?: string;
 }
 
+export const READ_AND_WRITE = ["s3:GetObject", "s3:PutObject", "s3:DeleteObject"];
+
 /** Pods that call AWS with their service account's role. */
 export interface Need {
   pods: PodSet;
   program: string;
   buckets: BucketUse[];
-  /** What it does to objects besides getting, putting and deleting them. */
+  /** What it does to objects. Default: `READ_AND_WRITE`. */
   objectActions?: string[];
   /** An action by which the program's own role can be told. */
   action?: string;
@@ -25,7 +27,7 @@ export interface Need {
 export const hasKeys = ({ environment: { values, open } }: Pick<Process, "environment">): boolean =>
   open || values.has("AWS_ACCESS_KEY_ID") || values.has("AWS_ROLE_ARN");
 
-/** One S3 block of Loki or Tempo. One with keys of its own needs no role. */
+/** One S3 block of Loki, Tempo or Thanos. One with keys of its own needs no role. */
 export function bucketsIn(s3: Values): BucketUse[] {
   const url = textAt(s3, ["s3"]) ?? "";
   if (s3.access_key_id || s3.access_key || url.includes("@")) return [];

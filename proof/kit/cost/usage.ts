@@ -15,6 +15,9 @@ const BY_SIZE = {
   jobMinutes: { laptop: 2, small: 2, medium: 2, large: 2 },
 } satisfies Record<string, Record<Size, number>>;
 
+/** The upper end of "an average of only 1-2 bytes per sample", in Prometheus's docs/storage.md. */
+export const BYTES_A_SAMPLE = 2;
+
 /** What a bill or a disk depends on, and no plan can know. */
 export type Usage = Record<keyof typeof BY_SIZE, number>;
 

@@ -17,6 +17,7 @@ export const COMMANDS = {
   Loki: logsOf("name", "loki"),
   Tempo: logsOf("name", "tempo"),
   Grafana: logsOf("name", "grafana"),
+  Thanos: logsOf("name", "thanos"),
   Helm: "helm list --all-namespaces --all",
   "Kubernetes API": "kubectl cluster-info",
   "prometheus-adapter": "kubectl describe apiservice v1beta1.custom.metrics.k8s.io",

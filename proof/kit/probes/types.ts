@@ -8,6 +8,7 @@ export const TARGETS = {
   loki: "Loki",
   tempo: "Tempo",
   grafana: "Grafana",
+  thanos: "Thanos",
 } as const;
 
 export type Target = keyof typeof TARGETS;
@@ -25,7 +26,7 @@ export interface Access {
 }
 
 /** A part that settings can leave out. */
-export type OptionalPart = "prometheus" | "alertmanager" | "loki" | "tempo" | "adapter";
+export type OptionalPart = "prometheus" | "alertmanager" | "loki" | "tempo" | "adapter" | "thanos";
 
 /** What the stack's settings say should be running. */
 export interface Expected {

@@ -87,6 +87,7 @@ export function flagOf(container: Values, name: string): string | undefined {
 const PROGRAMS = {
   loki: { image: /(^|\/)(loki|enterprise-logs)$/, configPath: (container) => flagOf(container, "config.file") },
   tempo: { image: /(^|\/)tempo$/, configPath: (container) => flagOf(container, "config.file") },
+  thanos: { image: /(^|\/)thanos$/, configPath: (container) => flagOf(container, "objstore.config-file") },
   collector: {
     image: /(^|\/)(opentelemetry-collector|otelcol|aws-otel-collector)[\w-]*$/,
     configPath: (container) => flagOf(container, "config"),

@@ -4,13 +4,10 @@ import { figure } from "../../../lib/wording";
 import { prometheusChartRetention } from "../../../policy/effective/prometheus";
 import type { PlannedRelease } from "../../helm/releases";
 import { at } from "../../kit/changes/chart-values";
-import type { Usage } from "../../kit/cost/usage";
+import { BYTES_A_SAMPLE, type Usage } from "../../kit/cost/usage";
 import type { Capacity } from "../../plan/types";
 
 const GIB = 2 ** 30;
-
-/** The upper end of "an average of only 1-2 bytes per sample", in Prometheus's docs/storage.md. */
-const BYTES_A_SAMPLE = 2;
 
 /** The part of its disk that the stack lets Prometheus fill. */
 const DISK_SHARE = 0.8;

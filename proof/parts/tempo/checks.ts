@@ -3,7 +3,7 @@ import type { Retention } from "../../../policy/effective/config";
 import { tempoRetention } from "../../../policy/effective/tempo";
 import { TEMPO_FLAGS } from "../../../policy/effective/tempo-chart";
 import { type Mismatch, mismatches } from "../../kit/checks/fields";
-import { bucketsIn, type BucketUse, bucketUsers } from "../../kit/checks/needs";
+import { bucketsIn, type BucketUse, bucketUsers, READ_AND_WRITE } from "../../kit/checks/needs";
 import type { PartChecks } from "../../kit/checks/rule";
 import { storeReadings, storeValidations, unexpanded } from "../../kit/checks/store-configs";
 import { configLayers, tenantsIn } from "../../kit/checks/stores";
@@ -58,7 +58,7 @@ const deletes = (process: Process): boolean =>
   /all|single-binary|compactor|backend-worker/.test(targetsOf(process).join());
 
 /** Tempo's documented minimal policy has these too. */
-const objectActions = ["s3:GetObjectTagging", "s3:PutObjectTagging"];
+const objectActions = [...READ_AND_WRITE, "s3:GetObjectTagging", "s3:PutObjectTagging"];
 
 export const checks: PartChecks = {
   configs: (stack) => [...strictProblems(stack.processes("tempo"), STRICT), ...unexpanded(stack.processes("tempo"))],

@@ -82,6 +82,19 @@ const ruleTenants = (pod: string) => of("loki_ruler_managers_total", target("mon
 const dropping = about("CollectorDroppingData");
 const filling = about("CollectorQueueFilling");
 const tempoFlushes = about("TempoFlushesFailing");
+const SIDECAR = "kube-prometheus-stack-thanos-discovery";
+const sidecar = about("ThanosSidecarDown");
+const stalled = about("ThanosUploadsStalled", "5h");
+const uploads = (pod: string) => of("thanos_shipper_uploads_total", target(SIDECAR, pod));
+const halted = about("ThanosCompactorHalted");
+const ofCompactor = (metric: string) => of(`thanos_compact_${metric}`, target("thanos-compact"));
+const idle = about("ThanosRetentionNotRunning", "25h");
+const compactorUp = { [up("thanos-compact")]: "1x1500" };
+const bucket = about("ThanosBucketFailing", "45m");
+const bucketFailures = of("thanos_objstore_bucket_operation_failures_total", target("thanos-store-gateway"));
+const rejecting = about("ElasticsearchRejectingLines");
+const documents = (outcome: string) =>
+  of("otelcol_elasticsearch_docs_processed_total", target(GATEWAY, "a", `outcome="${outcome}"`));
 
 export const cases: AlertCase[] = [
   ...downCases("PrometheusReplicaDown", prometheus("b"), { ...PAIR, [prometheus("a")]: "1x60" }),
@@ -92,6 +105,38 @@ export const cases: AlertCase[] = [
   missing.fires("none is found", {}),
   missing.quiet("upstream's alert sees it", { ...TWO, [alertmanager("a")]: "1x30", [alertmanager("b")]: "0x30" }),
   ...downCases("GrafanaDown", up("kube-prometheus-stack-grafana")),
+
+  ...downCases("ThanosQueryDown", up("thanos-query")),
+  ...downCases("ThanosStoreGatewayDown", up("thanos-store-gateway")),
+  ...downCases("ThanosCompactorDown", up("thanos-compact")),
+  ...downCases("ThanosSidecarDown", up(SIDECAR)),
+  sidecar.fires("it cannot reach its Prometheus", {
+    [up(SIDECAR)]: "1x30",
+    [of("thanos_sidecar_prometheus_up", target(SIDECAR))]: "0x30",
+  }),
+  stalled.fires(
+    "one replica of two uploads nothing",
+    {
+      [up(SIDECAR)]: "1x300",
+      [uploads("a")]: "7x300",
+      [up(SIDECAR, "b")]: "1x300",
+      [uploads("b")]: "0x119 1x119 2x60",
+    },
+    { pod: "a" },
+  ),
+  stalled.quiet("a new Prometheus cuts its first block", { [up(SIDECAR)]: "1x300", [uploads("a")]: "0x185 1x115" }),
+  stalled.quiet("the sidecar is new", { [up(SIDECAR)]: "_x130 1x170", [uploads("a")]: "_x130 0x170" }),
+  bucket.fires("each sync fails", { [bucketFailures]: "0 1x14 2x14 3x14 4" }, { job: "thanos-store-gateway" }),
+  bucket.quiet("one request failed", { [bucketFailures]: "0x10 1x35" }),
+  halted.fires("it halts and stays up", { ...compactorUp, [ofCompactor("halted")]: "0x10 1x20" }),
+  halted.quiet("it works", { ...compactorUp, [ofCompactor("halted")]: "0x30" }),
+  idle.fires("no pass ever ends", { ...compactorUp, [ofCompactor("iterations_total")]: "3x1500" }),
+  idle.quiet("passes end", { ...compactorUp, [ofCompactor("iterations_total")]: "0+1x1500" }),
+  idle.quiet("the halt is the other alert's", {
+    ...compactorUp,
+    [ofCompactor("iterations_total")]: "3x1500",
+    [ofCompactor("halted")]: "1x1500",
+  }),
 
   ...downCases("LokiDown", up(LOKI)),
   loki.fires("no distributor is ready", { ...lokiUp, ...deployment("loki-distributor", 2, 0) }),
@@ -163,6 +208,8 @@ export const cases: AlertCase[] = [
     of("otelcol_receiver_refused_spans_total", target(GATEWAY, "a", 'receiver="otlp"')),
     { receiver: "otlp" },
   ),
+  rejecting.fires("a mapping conflict", { [documents("failed_client")]: "_x25 3x5" }, { outcome: "failed_client" }),
+  rejecting.quiet("every line is taken", { [documents("success")]: "0+100x30" }),
   filling.fires("an agent is blocked", queue(AGENT, "100x30"), { job: AGENT }),
   filling.fires("Alloy's queue grows", queue("fargate-logs", "40+2x30")),
   filling.quiet("a burst drains", queue(GATEWAY, "0x20 90x5 10x5")),

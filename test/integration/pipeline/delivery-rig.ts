@@ -16,14 +16,17 @@ export async function rig(role: Role, { settings, ...options }: CollectorOptions
   const [loki, tempo] = [await startLogSink(), await startTraceSink()];
   const peers = { loki: loki.port, tempo: tempo.port };
   const collector = await startCollector(await rendered(role, settings), { peers, ...options });
-  /** The sum of one of its own metrics, over the series whose labels contain `label`. */
-  const metric = async (name: string, label = "") =>
+  return { loki, tempo, collector, metric: metricsOf(collector) };
+}
+
+/** Gives the sum of one of a collector's own metrics, over the series whose labels contain `label`. */
+export const metricsOf =
+  (collector: { metrics(): Promise<string> }) =>
+  async (name: string, label = "") =>
     (await collector.metrics())
       .split("\n")
       .filter((series) => series.split(/[{ ]/)[0] === name && series.includes(label))
       .reduce((sum, series) => sum + Number(series.split(" ").at(-1)), 0);
-  return { loki, tempo, collector, metric };
-}
 
 /** Gives out numbered lines and spans, and checks later that each number has arrived. */
 export class Numbers {

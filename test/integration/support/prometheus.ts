@@ -5,7 +5,12 @@ import { freePort, startServer } from "./processes";
 import { program } from "./programs";
 
 /** The real Prometheus, with the receiver, features and out-of-order window of a rendered Prometheus object's `spec`. */
-export async function startPrometheus(spec: any, config: Record<string, any> = {}, folder = tempFolder()) {
+export async function startPrometheus(
+  spec: any,
+  config: Record<string, any> = {},
+  folder = tempFolder(),
+  flags: string[] = [],
+) {
   const port = await freePort();
   const url = `http://127.0.0.1:${port}`;
   const storage = { tsdb: { out_of_order_time_window: spec.tsdb?.outOfOrderTimeWindow ?? "0s" } };
@@ -16,8 +21,14 @@ export async function startPrometheus(spec: any, config: Record<string, any> = {
     ...(spec.enableRemoteWriteReceiver ? ["--web.enable-remote-write-receiver"] : []),
     ...(spec.enableOTLPReceiver ? ["--web.enable-otlp-receiver"] : []),
     ...(spec.enableFeatures ?? []).map((feature: string) => `--enable-feature=${feature}`),
+    ...flags,
   ];
   const server = await startServer(program("prometheus"), args, `${url}/-/ready`);
+  return { ...server, port, url, ...queryApi(url) };
+}
+
+/** Prometheus's HTTP API, which Thanos Query serves too. */
+export function queryApi(url: string) {
   const api = async (path: string, parameters: Record<string, string> = {}) => {
     const reply: any = await (await fetch(`${url}/api/v1/${path}?${new URLSearchParams(parameters)}`)).json();
     if (reply.status !== "success") throw new Error(`${path} ${JSON.stringify(parameters)}: ${reply.error}`);
@@ -31,5 +42,5 @@ export async function startPrometheus(spec: any, config: Record<string, any> = {
     (await api("query", { query: expression, ...(time && { time: String(time) }) })).result.map(
       ({ metric, value }: any) => ({ labels: metric, value: Number(value[1]) }),
     );
-  return { ...server, port, url, api, query };
+  return { api, query };
 }

@@ -55,11 +55,13 @@ export function decodeSpans(body: Buffer): any[] {
   );
 }
 
-/** Takes OTLP logs at Loki's path. Set `status` to refuse them, or `down()` and `up()` to close and reopen the port. */
+/** Takes OTLP logs at Loki's path. Set `status` to refuse them, `hangs` to answer nothing, or `down()` and `up()` to close and reopen the port. */
 export async function startLogSink() {
   const port = await freePort();
   const server = createServer(async (request, response) => {
     const raw = await buffer(request).catch(() => undefined);
+    sink.headers.push(request.headers);
+    if (sink.hangs) return;
     const status = request.url === "/otlp/v1/logs" ? sink.status : 404;
     if (raw && status < 300) {
       const body = request.headers["content-encoding"] === "gzip" ? gunzipSync(raw) : raw;
@@ -71,7 +73,9 @@ export async function startLogSink() {
   const sink = {
     port,
     status: 204,
+    hangs: false,
     refused: 0,
+    headers: [] as IncomingHttpHeaders[],
     records: [] as any[],
     requestBytes: [] as number[],
     up: () => once(server.listen(port, "127.0.0.1"), "listening"),

@@ -1,11 +1,10 @@
-import { wildcardRegex } from "../../../../lib/escape";
 import { mergeValues, type Values } from "../../../../lib/values";
 import { httpUrl } from "../../../contracts/kubernetes";
 import type { Site } from "../../../contracts/site";
 import { DEFAULT_TENANT, TENANT_HEADER, tenantsOf } from "../../../contracts/tenants";
 import { durableDelivery, type Role } from "../shared/common";
 import type { GatewaySite } from "../shared/options";
-import { ottlString } from "../shared/ottl";
+import { inNamespaces } from "../shared/ottl";
 
 /** The settings of the file_log receiver that keep lines from being lost. */
 export const FILE_DELIVERY: Values = {
@@ -24,11 +23,6 @@ const TO_TENANTS = "forward/tenants";
 
 /** The id names the queue's file, so the default tenant's is the same with or without others. */
 const exporterId = (tenant: string): string => `otlp_http/loki${tenant === DEFAULT_TENANT ? "" : `-${tenant}`}`;
-
-function inNamespaces(patterns: string[]): string {
-  const regex = `^(?:${patterns.map(wildcardRegex).join("|")})$`;
-  return `IsMatch(resource.attributes["namespace"], ${ottlString(regex)})`;
-}
 
 /** For each tenant, the conditions under which a line is another's. The first match wins, and the rest is the default's. */
 function routes(site: Site): { tenant: string; foreign: string[] }[] {

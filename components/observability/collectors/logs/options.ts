@@ -2,7 +2,7 @@ import { z } from "zod";
 import { flag, text } from "../../../../lib/options/fields";
 import { namespacePattern } from "../../../../lib/options/names";
 import { rule } from "../../../../lib/options/rules";
-import { checkRegex } from "../../../../lib/queries/regex";
+import { matchesEmptyText } from "../../../../lib/queries/regex";
 import type { GatewaySite } from "../shared/options";
 
 /** In the order of OpenTelemetry's severity numbers, four to a level. */
@@ -12,7 +12,7 @@ export type LogLevel = (typeof LOG_LEVELS)[number];
 function patternProblem(pattern: string): string | undefined {
   try {
     // Only `^$` and its like mean the empty line; the others match at some place in every line.
-    return checkRegex(pattern) && !/^\^[^|]*\$$/.test(pattern)
+    return matchesEmptyText(pattern) && !/^\^[^|]*\$$/.test(pattern)
       ? "matches empty text, and so every line. Make it need a character, as with + in place of *."
       : undefined;
   } catch (error) {

@@ -6,9 +6,13 @@ import { FARGATE_LOG_LABELS } from "./fargate-logs";
 import type { LogPipelineSite } from "./options";
 import { logProcessors } from "./parsing";
 
-/** The gateway's pipelines for Fargate's lines and applications' OTLP logs. It supplies `otlp` and `k8s_attributes`. */
-export function gatewayLogConfig(site: LogPipelineSite): Values {
-  const { config, exporters } = lokiDelivery(site, "gateway");
+/**
+ * The gateway's pipelines for Fargate's lines and applications' OTLP logs. It supplies `otlp` and `k8s_attributes`, and
+ * whatever `copies` names.
+ */
+export function gatewayLogConfig(site: LogPipelineSite, copies: string[]): Values {
+  const { config, exporters: toLoki } = lokiDelivery(site, "gateway");
+  const exporters = [...toLoki, ...copies];
   const otlp = logProcessors(site, "otlp");
   // Alloy puts its labels on each record, and Loki indexes only those of the resource.
   const fargate = { "groupbyattrs/fargate": { keys: FARGATE_LOG_LABELS }, ...logProcessors(site, "fargate") };

@@ -26,6 +26,8 @@ const OWN_METRICS: Values = {
   without_scope_info: true,
 };
 
+export const BASE_EXTENSIONS = ["health_check", "file_storage"];
+
 /** What the agent and the gateway share. `alternateConfig` replaces the chart's pipelines, which only nulls could remove. */
 export const COLLECTOR_VALUES: Values = {
   image: {
@@ -63,7 +65,7 @@ export const COLLECTOR_VALUES: Values = {
     },
     processors: { memory_limiter: { check_interval: "1s", limit_percentage: 80, spike_limit_percentage: 20 } },
     service: {
-      extensions: ["health_check", "file_storage"],
+      extensions: BASE_EXTENSIONS,
       telemetry: {
         metrics: { readers: [{ pull: { exporter: { prometheus: OWN_METRICS } } }] },
       },

@@ -1,3 +1,5 @@
+import { wildcardRegex } from "../../../../lib/escape";
+
 /** Helm's `tpl` runs braces and erases `<no value>`, the collector expands `$`, and YAML refuses some characters. */
 const UNSAFE = /[^\x20-\x7e]|\$|\{(?=\{)|<(?=no value>)/gu;
 
@@ -9,4 +11,10 @@ function escapeCharacter(character: string): string {
 /** Any text as an OTTL string literal that reaches the collector unchanged. */
 export function ottlString(text: string): string {
   return `"${text.replace(/["\\]/g, "\\$&").replace(UNSAFE, escapeCharacter)}"`;
+}
+
+/** The condition that a line's namespace matches one of these patterns. */
+export function inNamespaces(patterns: string[]): string {
+  const regex = `^(?:${patterns.map(wildcardRegex).join("|")})$`;
+  return `IsMatch(resource.attributes["namespace"], ${ottlString(regex)})`;
 }

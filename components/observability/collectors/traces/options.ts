@@ -1,9 +1,8 @@
 import { z } from "zod";
 import { type Duration, toSeconds } from "../../../../lib/duration";
 import { count, duration, numeric } from "../../../../lib/options/fields";
-import { secretKey, secretName } from "../../../../lib/options/names";
 import { distinct, guardRail, rule } from "../../../../lib/options/rules";
-import { isMap } from "../../../../lib/values";
+import { DESTINATION_CHECKS, DESTINATION_FIELDS } from "../shared/destination-options";
 import type { GatewaySite } from "../shared/options";
 
 const share = numeric(z.number().min(0).max(100));
@@ -57,59 +56,7 @@ const sampling = z.discriminatedUnion(
 );
 export type Sampling = z.output<typeof sampling>;
 
-const inSecret = z.strictObject({
-  /** A Secret of yours in the monitoring namespace. */
-  secret: secretName,
-  /** The Secret's key. */
-  key: secretKey,
-});
-export type SecretKey = z.output<typeof inSecret>;
-
-// A problem is printed with the value at its path, so those about a credential point beside it.
-const headerValue = z
-  .custom<SecretKey>(isMap, {
-    path: ["secret"],
-    error: "is missing. A header's value stays in a Secret: write { secret: NAME, key: KEY }.",
-  })
-  .pipe(inSecret);
-
-const hasCredentials = (endpoint: string): boolean => /[@?]/.test(endpoint);
-const CREDENTIALS_ADVICE = "is where credentials go, by way of a Secret. Take the user or query out of the endpoint.";
-
-function endpointProblem({ endpoint, protocol }: { endpoint: string; protocol?: string }): string | undefined {
-  if (hasCredentials(endpoint)) return undefined;
-  if (!/^https?:\/\/[\w.[][\w.:/~%[\]-]*$/.test(endpoint) || !URL.canParse(endpoint))
-    return "is not an http or https URL. Write one such as https://otlp.example.com:4317.";
-  if (protocol === "http") return undefined;
-  const { pathname, port } = new URL(endpoint);
-  if (pathname !== "/") return "has a path, which gRPC cannot use. Remove it, or set protocol: http.";
-  return port === "4318" && !protocol ? "has OTLP's HTTP port. Set protocol: http, or use port 4317." : undefined;
-}
-
-const NOT_A_NAME = 'is not a plain name. Use lower-case letters, digits and "-".';
-
-const destination = z
-  .strictObject({
-    /** Names the exporter and its queue on disk. */
-    name: z
-      .string()
-      .regex(/^[\w.-]+$/, { error: NOT_A_NAME, abort: true })
-      .check(guardRail(z.regex(/^[a-z][a-z0-9-]{0,39}$/, NOT_A_NAME))),
-    /** An http or https URL. https turns TLS on. Over HTTP, /v1/traces is added unless the path ends with it. */
-    endpoint: z.string(),
-    /** OTLP's transport. Default: grpc. */
-    protocol: z.enum(["grpc", "http"]).optional(),
-    /** Each header's value, as { secret, key } of a Secret in the monitoring namespace. Default: none. */
-    headers: z.record(z.string().regex(/^[\w.-]+$/, "is not a header's name."), headerValue).default({}),
-    /** The PEM certificate of a private authority, as { secret, key }. Default: the public authorities. */
-    ca: inSecret.optional(),
-  })
-  .check(guardRail(rule(({ endpoint }) => (hasCredentials(endpoint) ? CREDENTIALS_ADVICE : undefined), "headers")))
-  .superRefine(rule(endpointProblem, "endpoint"))
-  .refine(({ ca, endpoint }) => !ca || !endpoint.startsWith("http:"), {
-    path: ["ca"],
-    error: "needs TLS. Use an https endpoint.",
-  });
+const destination = z.strictObject(DESTINATION_FIELDS).check(...DESTINATION_CHECKS);
 export type TraceExport = z.output<typeof destination>;
 
 /** What the gateway does with traces. */

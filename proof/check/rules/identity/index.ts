@@ -1,6 +1,6 @@
 import { matchesWildcard } from "../../../../components/aws/fargate-selectors";
 import { textAt } from "../../../../lib/tree";
-import type { Need } from "../../../kit/checks/needs";
+import { type Need, READ_AND_WRITE } from "../../../kit/checks/needs";
 import { type Check, error, type Problem } from "../../../kit/checks/rule";
 import type { StackObject } from "../../../kit/rendered/objects";
 import type { PodSet } from "../../../kit/rendered/pods";
@@ -10,7 +10,6 @@ import { needsOf } from "./needs";
 import { allows, isNamed, type Role, rolesOf } from "./roles";
 
 const ANNOTATION = "eks.amazonaws.com/role-arn";
-const OBJECT_ACTIONS = ["s3:GetObject", "s3:PutObject", "s3:DeleteObject"];
 const accountOf = ({ spec }: PodSet): string =>
   textAt(spec, ["serviceAccountName"]) || textAt(spec, ["serviceAccount"]) || "default";
 const arnOf = (account?: StackObject): string | undefined =>
@@ -21,7 +20,7 @@ const trusted = ({ subjects }: Role): string =>
   subjects.map((subject) => subject.split(":").slice(2).join("/")).join(", ");
 
 function* accessProblems(
-  { program, buckets, action, objectActions = [] }: Need,
+  { program, buckets, action, objectActions = READ_AND_WRITE }: Need,
   role: Role,
   object: StackObject,
 ): Generator<Problem> {
@@ -37,7 +36,7 @@ function* accessProblems(
     if (name.includes("${")) continue;
     const denied = [
       ...(allows(role, "s3:ListBucket", name) ? [] : ["s3:ListBucket"]),
-      ...[...OBJECT_ACTIONS, ...objectActions].filter((item) => !allows(role, item, `${name}/*`)),
+      ...objectActions.filter((item) => !allows(role, item, `${name}/*`)),
     ];
     if (denied.length > 0) yield lacks(`${denied.join(", ")} on the bucket ${name}`);
   }
@@ -96,11 +95,12 @@ export const identity: Check = {
       }
       const arn = arnOf(account);
       const role = roleOf(arn);
-      const ours = roles.find((candidate) =>
+      const fitting = roles.filter((candidate) =>
         action
           ? allows(candidate, action)
           : need.buckets.some((bucket) => allows(candidate, "s3:ListBucket", bucket.name)),
       );
+      const ours = fitting.find((candidate) => trusts(candidate, pods.namespace, name)) ?? fitting[0];
       const advice = ours
         ? `Run it as ${trusted(ours)}, the account that the role ${ours.resource.name} trusts, and leave that account's ${ANNOTATION} annotation as the stack sets it.`
         : `Annotate the account with ${ANNOTATION}.`;

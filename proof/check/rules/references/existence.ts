@@ -1,8 +1,9 @@
-import { listOf, textAt } from "../../../../lib/tree";
+import { listOf, read, textAt } from "../../../../lib/tree";
 import type { Stated } from "../../../kit/checks/rule";
 import { flagOf } from "../../../kit/rendered/configs";
 import { containersOf } from "../../../kit/rendered/pods";
 import type { RenderedStack } from "../../../kit/rendered/stack";
+import { ofType } from "../../../plan/types";
 
 export const EKS_NAMESPACES = ["default", "kube-system", "kube-public", "kube-node-lease"];
 
@@ -66,6 +67,12 @@ export function madeLater(stack: RenderedStack): Set<string> {
           `PersistentVolumeClaim/${pods.namespace}/${textAt(claim, ["metadata", "name"])}-${pods.name}-${index}`,
         );
   }
+  // A patch that states a whole claim makes it.
+  for (const { inputs } of ofType(stack.plan.resources, "kubernetes:core/v1:PersistentVolumeClaimPatch"))
+    if (read(inputs, ["spec", "accessModes"]))
+      made.add(
+        `PersistentVolumeClaim/${textAt(inputs, ["metadata", "namespace"])}/${textAt(inputs, ["metadata", "name"])}`,
+      );
   for (const { body, namespace } of stack.ofKind("Certificate"))
     secret(namespace, textAt(body, ["spec", "secretName"]));
   for (const { body, namespace, name } of stack.ofKind("ExternalSecret", "SealedSecret"))

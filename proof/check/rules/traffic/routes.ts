@@ -139,19 +139,23 @@ class Resolver {
   }
 }
 
-const known = new WeakMap<RenderedStack, (Route | DeadEnd)[]>();
+const known = new WeakMap<RenderedStack, [Flow, Route | DeadEnd | undefined][]>();
+
+function endsOf(context: CheckContext): [Flow, Route | DeadEnd | undefined][] {
+  const { stack, stated } = context;
+  if (!known.has(stack)) {
+    const resolver = new Resolver(stack, stated.external?.services ?? []);
+    known.set(
+      stack,
+      [...flowsOf(context)].map((flow) => [flow, resolver.resolve(flow)]),
+    );
+  }
+  return known.get(stack) ?? [];
+}
 
 /** Where each in-cluster flow ends. Those that leave the stack are left out. */
-export function routesOf(context: CheckContext): (Route | DeadEnd)[] {
-  const { stack, stated } = context;
-  const resolver = new Resolver(stack, stated.external?.services ?? []);
-  const routes = known.get(stack) ?? [...flowsOf(context)].flatMap((flow) => resolver.resolve(flow) ?? []);
-  known.set(stack, routes);
-  return routes;
-}
+export const routesOf = (context: CheckContext): (Route | DeadEnd)[] => endsOf(context).flatMap(([, end]) => end ?? []);
 
 /** The flows that leave the stack. */
-export function leavingFlows(context: CheckContext): Flow[] {
-  const resolver = new Resolver(context.stack, context.stated.external?.services ?? []);
-  return [...flowsOf(context)].filter((flow) => !resolver.resolve(flow) && flow.address.host !== "localhost");
-}
+export const leavingFlows = (context: CheckContext): Flow[] =>
+  endsOf(context).flatMap(([flow, end]) => (!end && flow.address.host !== "localhost" ? flow : []));

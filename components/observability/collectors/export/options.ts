@@ -1,0 +1,88 @@
+import type * as pulumi from "@pulumi/pulumi";
+import { z } from "zod";
+import { flag } from "../../../../lib/options/fields";
+import { namespacePattern, secretKey, secretName } from "../../../../lib/options/names";
+import type { Problem } from "../../../../lib/options/problems";
+import { distinct, guardRail, rules } from "../../../../lib/options/rules";
+import { searchArn } from "../../../contracts/search";
+import { DESTINATION_CHECKS, DESTINATION_FIELDS, usesGrpc } from "../shared/destination-options";
+import type { GatewaySite } from "../shared/options";
+
+const fields = z.strictObject({
+  ...DESTINATION_FIELDS,
+  /** elasticsearch (8.12 or later), opensearch or otlp. */
+  type: z.enum(["elasticsearch", "opensearch", "otlp"]),
+  /** The namespaces whose lines are copied; * and ? are wildcards. Default: every line. */
+  namespaces: z.array(namespacePattern).min(1).optional(),
+  /**
+   * For Elasticsearch, the data stream. For OpenSearch, the start of each day's index.
+   * Default: logs-generic.otel-default, or otel-logs.
+   */
+  index: z
+    .string()
+    .regex(/^[a-z0-9][a-z0-9._-]{0,199}$/, 'is not an index\'s name. Use lower-case letters, digits, ".", "_" and "-".')
+    .optional(),
+  /** A user name and password, from a Secret. Default: none. */
+  basicAuth: z
+    .strictObject({
+      /** A Secret of yours in the monitoring namespace. */
+      secret: secretName,
+      /** The Secret's key. Default: username. */
+      usernameKey: secretKey.default("username"),
+      /** The Secret's key. Default: password. */
+      passwordKey: secretKey.default("password"),
+    })
+    .optional(),
+  /** Signs requests to Amazon OpenSearch. Default: they are not signed. */
+  sigv4: z
+    .strictObject({
+      /**
+       * The domain or the Serverless collection.
+       * @example "arn:aws:es:us-west-2:123456789012:domain/logs"
+       */
+      arn: searchArn,
+    })
+    .optional(),
+  /** Whether Grafana gets a data source for Elasticsearch or OpenSearch, with the same credentials. Default: true. */
+  dataSource: flag.default(true),
+});
+export type LogExport = z.output<typeof fields>;
+
+function* mismatches(target: LogExport): Generator<Problem> {
+  const { type, endpoint, protocol, index, basicAuth, sigv4, headers } = target;
+  if (type !== "otlp" && protocol) yield [["protocol"], `is for the type otlp, not ${type}. Remove it.`];
+  if (type === "otlp" && index) yield [["index"], "is not something that OTLP has. Remove it."];
+  if (type !== "opensearch" && sigv4)
+    yield [["sigv4"], "is for Amazon OpenSearch. Set type to opensearch, or remove it."];
+  if (type === "elasticsearch" && /\.(es|aoss)\.amazonaws\.com/.test(endpoint))
+    yield [["type"], "is refused by Amazon OpenSearch, which the endpoint names. Write opensearch."];
+  const header = Object.keys(headers).some((name) => name.toLowerCase() === "authorization");
+  if ([basicAuth, sigv4, header].filter(Boolean).length > 1)
+    yield [["name"], "has more than one of basicAuth, sigv4 and an authorization header. Keep one."];
+  // The collector would not start.
+  if (basicAuth && usesGrpc(target) && endpoint.startsWith("http:"))
+    yield [["basicAuth"], "needs TLS over gRPC. Use an https endpoint, or protocol: http."];
+}
+
+export const LOG_EXPORT_FIELDS = {
+  /**
+   * Stores of your own, which get a copy of what Loki gets. Default: none.
+   * @example [{ name: "search", type: "elasticsearch", endpoint: "https://search.example.com:9200" }]
+   */
+  export: z
+    .array(fields.check(...DESTINATION_CHECKS).superRefine(rules(mismatches)))
+    .check(guardRail(z.maxLength(5)))
+    .superRefine(distinct(({ name }) => name, "name"))
+    .optional(),
+};
+
+export type LogExportSite = GatewaySite & {
+  logs: { export?: LogExport[] };
+  gateway: { roleArn?: pulumi.Input<string> };
+};
+
+export const exportsOf = ({ logs }: { logs: { enabled?: boolean; export?: LogExport[] } }): LogExport[] =>
+  logs.enabled === false ? [] : (logs.export ?? []);
+
+export const indexOf = ({ type, index }: LogExport): string =>
+  index ?? (type === "elasticsearch" ? "logs-generic.otel-default" : "otel-logs");

@@ -1,0 +1,90 @@
+import { mergeValues, type Values } from "../../../../lib/values";
+import { GATEWAY } from "../../../contracts/addresses";
+import { httpUrl } from "../../../contracts/kubernetes";
+import { BASE_EXTENSIONS, durableDelivery, listenOn, type Role } from "../shared/common";
+import { asVariables } from "../shared/destinations";
+import { DETACH_PROCESSOR } from "../shared/metrics";
+import { inNamespaces } from "../shared/ottl";
+import { authenticator, exporter, exporterId, exportSecrets } from "./exporters";
+import { exportsOf, type LogExport, type LogExportSite } from "./options";
+
+const COPIES = "forward/copies";
+
+/** The copies' queues together take this part of the room that Loki's have. */
+const QUEUE_SHARE = 1 / 4;
+
+/** A full queue drops and counts. The batch processor keeps that from the receiver, which would wait, and send Loki the lines again. */
+const delivery = (site: LogExportSite, role: Role, queues: number): Values =>
+  mergeValues(durableDelivery(site, role, queues / QUEUE_SHARE), { sending_queue: { block_on_overflow: false } });
+
+/** OTLP lets a line come with no time. Loki then uses that of its arrival, but OpenSearch would date it 1970. */
+const DATED: Values = {
+  error_mode: "ignore",
+  log_statements: [
+    "set(log.time_unix_nano, log.observed_time_unix_nano) where log.time_unix_nano == 0",
+    "set(log.time, Now()) where log.time_unix_nano == 0",
+  ],
+};
+
+/** A pipeline from the copies to one exporter, for all lines or those of some namespaces. */
+function branch(
+  name: string,
+  namespaces: string[] | undefined,
+  [id, settings]: [string, Values],
+  more: Values = {},
+): Values {
+  const only = { error_mode: "ignore", log_conditions: [`not ${inNamespaces(namespaces ?? [])}`] };
+  const processors = { ...(namespaces && { [`filter/${name}`]: only }), ...more, ...DETACH_PROCESSOR };
+  const pipeline = { receivers: [COPIES], processors: Object.keys(processors), exporters: [id] };
+  return {
+    connectors: { [COPIES]: {} },
+    processors,
+    exporters: { [id]: settings },
+    service: { pipelines: { [`logs/${name}`]: pipeline } },
+  };
+}
+
+/** What a pipeline of finished lines lists as its exporters, beside Loki's. */
+export const toCopies = (site: LogExportSite): string[] => (exportsOf(site).length > 0 ? [COPIES] : []);
+
+/** An agent sends its copies to the gateway, so that no node needs a credential or a way to the destination. */
+export function agentCopies(site: LogExportSite): Values {
+  const exports = exportsOf(site);
+  if (exports.length === 0) return {};
+  const isChosen = exports.every(({ namespaces }) => namespaces);
+  const wanted = isChosen ? exports.flatMap(({ namespaces = [] }) => namespaces) : undefined;
+  const settings = {
+    endpoint: httpUrl(GATEWAY.logCopies),
+    compression_params: { level: 1 },
+    ...delivery(site, "agent", 1),
+  };
+  return branch("copies", wanted, ["otlp_http/copies", settings]);
+}
+
+const FROM_AGENTS: Values = {
+  receivers: { "otlp/copies": { protocols: { http: { endpoint: listenOn(GATEWAY.logCopies.port) } } } },
+  service: {
+    pipelines: { "logs/copies": { receivers: ["otlp/copies"], processors: ["memory_limiter"], exporters: [COPIES] } },
+  },
+};
+
+const exportExtensions = (site: LogExportSite): Record<string, Values> =>
+  Object.fromEntries(exportsOf(site).flatMap((target, place) => Object.entries(authenticator(target, place))));
+
+export function gatewayCopies(site: LogExportSite): Values {
+  const exports = exportsOf(site);
+  if (exports.length === 0) return {};
+  const toTarget = (target: LogExport, place: number): Values => {
+    const settings = exporter(target, place, delivery(site, "gateway", exports.length));
+    return branch(`export-${target.name}`, target.namespaces, [exporterId(target), settings], {
+      "transform/dated": DATED,
+    });
+  };
+  const extensions = exportExtensions(site);
+  const service = { extensions: [...BASE_EXTENSIONS, ...Object.keys(extensions)] };
+  return mergeValues(FROM_AGENTS, ...exports.map(toTarget), { extensions, service });
+}
+
+/** The gateway's variables that the exporters refer to. */
+export const copyVariables = (site: LogExportSite): Values[] =>
+  exportsOf(site).flatMap((target, place) => asVariables(exportSecrets(target, place)));

@@ -1,0 +1,61 @@
+// What traces.export and logs.export have in common.
+import { z } from "zod";
+import type { Problem } from "../../../../lib/options/problems";
+import { guardRail, rule, rules } from "../../../../lib/options/rules";
+import { isMap } from "../../../../lib/values";
+import { inSecret, type SecretKey } from "../../../contracts/secret-refs";
+
+// A problem is printed with the value at its path, so those about a credential point beside it.
+const headerValue = z
+  .custom<SecretKey>(isMap, {
+    path: ["secret"],
+    error: "is missing. A header's value stays in a Secret: write { secret: NAME, key: KEY }.",
+  })
+  .pipe(inSecret);
+
+const hasCredentials = (endpoint: string): boolean => /[@?]/.test(endpoint);
+const CREDENTIALS_ADVICE = "is where credentials go, by way of a Secret. Take the user or query out of the endpoint.";
+
+const NOT_A_NAME = 'is not a plain name. Use lower-case letters, digits and "-".';
+
+export const DESTINATION_FIELDS = {
+  /** Names the exporter and its queue on disk. */
+  name: z
+    .string()
+    .regex(/^[\w.-]+$/, { error: NOT_A_NAME, abort: true })
+    .check(guardRail(z.regex(/^[a-z][a-z0-9-]{0,39}$/, NOT_A_NAME))),
+  /** An http or https URL. https turns TLS on. For OTLP over HTTP, the signal's path is added unless it is there. */
+  endpoint: z.string(),
+  /** OTLP's transport. Default: grpc. */
+  protocol: z.enum(["grpc", "http"]).optional(),
+  /** Each header's value, as { secret, key } of a Secret in the monitoring namespace. Default: none. */
+  headers: z.record(z.string().regex(/^[\w.-]+$/, "is not a header's name."), headerValue).default({}),
+  /** The PEM certificate of a private authority, as { secret, key }. Default: the public authorities. */
+  ca: inSecret.optional(),
+};
+
+export type Destination = z.output<z.ZodObject<typeof DESTINATION_FIELDS>> & { type?: string };
+
+export const usesGrpc = ({ type = "otlp", protocol }: Destination): boolean => type === "otlp" && protocol !== "http";
+
+function endpointProblem(destination: Destination): string | undefined {
+  const { type = "otlp", endpoint, protocol } = destination;
+  if (hasCredentials(endpoint)) return undefined;
+  if (!/^https?:\/\/[\w.[][\w.:/~%[\]-]*$/.test(endpoint) || !URL.canParse(endpoint))
+    return `is not an http or https URL. Write one such as https://${type === "otlp" ? "otlp.example.com:4317" : "search.example.com:9200"}.`;
+  if (!usesGrpc(destination)) return undefined;
+  const { pathname, port } = new URL(endpoint);
+  if (pathname !== "/") return "has a path, which gRPC cannot use. Remove it, or set protocol: http.";
+  return port === "4318" && !protocol ? "has OTLP's HTTP port. Set protocol: http, or use port 4317." : undefined;
+}
+
+const clearTextProblems = ({ ca, endpoint }: Destination): Problem[] =>
+  ca && endpoint.startsWith("http:") ? [[["ca"], "needs TLS. Use an https endpoint."]] : [];
+
+export const DESTINATION_CHECKS = [
+  guardRail(
+    rule(({ endpoint }: Destination) => (hasCredentials(endpoint) ? CREDENTIALS_ADVICE : undefined), "headers"),
+  ),
+  z.superRefine(rule(endpointProblem, "endpoint")),
+  z.superRefine(rules(clearTextProblems)),
+];

@@ -1,0 +1,82 @@
+import { prometheusDuration } from "../../../lib/duration";
+import { parseQuantity } from "../../../lib/quantity";
+import { mergeValues, type Values } from "../../../lib/values";
+import { OPERATOR_REPLICA_LABEL } from "../../contracts/addresses";
+import { MONITORING_NAMESPACE, onStorageNodes, resources, withRole, zoneSpread } from "../../contracts/kubernetes";
+import { RESOLUTIONS } from "../../contracts/long-term";
+import { BLOCKS_MOUNT, BLOCKS_VOLUME, bucketConfig } from "./bucket";
+import { type LongTerm, periodsOf, type ThanosSite } from "./options";
+import { STORE_GATEWAY_DISK_GIB, THANOS_SIZES } from "./sizes";
+
+const SIDECARS = `kube-prometheus-stack-thanos-discovery.${MONITORING_NAMESPACE}.svc.cluster.local`;
+
+/** Prometheus's, in its chart. The sidecar writes files as this user. */
+const BLOCKS_OWNER = { runAsUser: 1000, runAsGroup: 2000 };
+
+export const diskGiB = ({ size }: ThanosSite, longTerm: LongTerm): number =>
+  longTerm.diskGiB ?? THANOS_SIZES[size].diskGiB;
+
+/** How a component reaches the blocks. Its own disk holds only copies of them. */
+function access(site: ThanosSite, account: "storeGateway" | "compactor", gibibytes: number): Values {
+  const role = site.metrics.store?.roleArns[account];
+  if (!role)
+    return {
+      extraVolumes: [BLOCKS_VOLUME],
+      extraVolumeMounts: [BLOCKS_MOUNT],
+      podSecurityContext: { ...BLOCKS_OWNER, fsGroup: BLOCKS_OWNER.runAsGroup },
+      securityContext: BLOCKS_OWNER,
+    };
+  return {
+    ...withRole(role),
+    persistence: { enabled: true, storageClass: site.storageClass, size: `${gibibytes}Gi`, retainDeleted: false },
+    ...onStorageNodes(site),
+  };
+}
+
+function replicated(site: ThanosSite, component: string): Values {
+  const { replicas } = THANOS_SIZES[site.size];
+  const labels = { "app.kubernetes.io/name": "thanos", "app.kubernetes.io/component": component };
+  return {
+    replicas,
+    podDisruptionBudget: { enabled: replicas > 1, maxUnavailable: 1 },
+    topologySpreadConstraints: zoneSpread(site, labels),
+  };
+}
+
+/** The defaults, 250MB and 2GB, are above a small pod's limit. */
+function storeGatewayCaches({ size }: ThanosSite): string[] {
+  const limitMiB = (parseQuantity(THANOS_SIZES[size].storeGateway[2]) ?? 0) / 2 ** 20;
+  return [`--index-cache-size=${limitMiB / 8}MB`, `--chunk-pool-size=${limitMiB / 2}MB`];
+}
+
+export function thanosValues(site: ThanosSite, longTerm: LongTerm): Values {
+  const sizes = THANOS_SIZES[site.size];
+  const periods = periodsOf(longTerm);
+  return {
+    objstoreConfig: { value: bucketConfig(site.metrics.store) },
+    serviceMonitor: { enabled: true },
+    autoGomemlimit: { enabled: true },
+    additionalEndpoints: [`dnssrv+_grpc._tcp.${SIDECARS}`],
+    query: {
+      ...replicated(site, "query"),
+      resources: resources(sizes.query),
+      // Not `additionalReplicaLabels`, with which the compactor would merge the replicas' samples for good.
+      replicaLabels: [OPERATOR_REPLICA_LABEL],
+      extraArgs: ["--query.auto-downsampling"],
+    },
+    storeGateway: mergeValues(replicated(site, "store-gateway"), access(site, "storeGateway", STORE_GATEWAY_DISK_GIB), {
+      resources: resources(sizes.storeGateway),
+      extraArgs: storeGatewayCaches(site),
+    }),
+    compact: mergeValues(access(site, "compactor", diskGiB(site, longTerm)), {
+      enabled: true,
+      resources: resources(sizes.compactor),
+      deduplication: { enabled: false },
+      extraArgs: [
+        // Late samples make blocks that overlap, at which the compactor would otherwise halt.
+        "--compact.enable-vertical-compaction",
+        ...RESOLUTIONS.map((name) => `--retention.resolution-${name}=${prometheusDuration(periods[name])}`),
+      ],
+    }),
+  };
+}

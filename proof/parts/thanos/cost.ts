@@ -1,0 +1,35 @@
+import { PRICES } from "../../../components/aws/prices";
+import { CHARTS } from "../../../components/helm/charts";
+import { DAY } from "../../../lib/duration";
+import { mapAt } from "../../../lib/tree";
+import { counted, figure } from "../../../lib/wording";
+import { thanosChartRetention } from "../../../policy/effective/thanos";
+import { releasesOf } from "../../helm/releases";
+import { countAt } from "../../kit/changes/chart-values";
+import type { Charge } from "../../kit/cost/charge";
+import { kept } from "../../kit/cost/storage";
+import { BYTES_A_SAMPLE, type Usage } from "../../kit/cost/usage";
+import type { PlannedResource } from "../../plan/types";
+
+/**
+ * Each replica has its own blocks. Each resolution is priced as large as the raw one: Thanos's docs say that the two
+ * coarser ones can triple a bucket.
+ */
+export function bucketCharges(release: PlannedResource, usage: Usage, all: PlannedResource[]): Charge[] {
+  const prometheus = releasesOf(all).find(({ chart }) => chart === CHARTS.kubePrometheusStack.chart);
+  const replicas = countAt(prometheus?.values, "prometheus.prometheusSpec.replicas");
+  const gbPerDay = (usage.metricsSamplesPerSecond * BYTES_A_SAMPLE * DAY * replicas) / 1e9;
+  const intake = `${figure(usage.metricsSamplesPerSecond)} samples a second from ${counted(replicas, "replica")}`;
+  return thanosChartRetention(mapAt(release.inputs, ["values"])).resolutions.map(({ scope, seconds }) => {
+    const { days, ...caveat } = kept(seconds / DAY, "metrics");
+    const item = `S3 storage of ${scope} metrics, assuming ${intake} for ${figure(days)} days`;
+    return {
+      id: `s3/metrics/${scope}`,
+      item,
+      quantity: gbPerDay * days,
+      unit: "GB",
+      rate: PRICES.s3.gbMonth,
+      ...caveat,
+    };
+  });
+}

@@ -1,0 +1,110 @@
+import { afterEach, describe, expect, test } from "vitest";
+import { COLLECTOR_METRICS } from "../../../components/contracts/stack-metrics";
+import { read } from "../../../lib/tree";
+import { tempFile } from "../../support/files";
+import { gathered } from "../../support/site";
+import { chartsMissing } from "../support/charts";
+import { stopAll, until } from "../support/processes";
+import { acknowledged, postLines } from "./delivery-rig";
+import { openSearchMissing, searchPipeline, startBulkApi, startOpenSearch } from "./search-rig";
+
+afterEach(stopAll);
+
+const send = (port: number, numbers = [0, 1, 2]) => acknowledged(() => postLines(port, numbers));
+const { sendFailed, elasticsearchDocuments } = COLLECTOR_METRICS;
+
+/** What the fields that Grafana's data source names hold in a stored document. */
+function asGrafanaReads(target: object, document: any) {
+  const { jsonData }: any = gathered({ logs: { export: [{ name: "search", ...target }] } }).dataSources.at(-1);
+  const field = (key: string) => String(read(document, jsonData[key].split(".")));
+  const pattern = jsonData.database ?? jsonData.index;
+  return {
+    pattern,
+    time: field("timeField"),
+    message: field("logMessageField"),
+    level: field("logLevelField").toLowerCase(),
+  };
+}
+
+describe.skipIf(chartsMissing)("logs.export to OpenSearch", () => {
+  test.skipIf(openSearchMissing)("a real node stores the lines where Grafana looks for them", async () => {
+    const target = { type: "opensearch", endpoint: await startOpenSearch() };
+    await send((await searchPipeline(target)).port);
+    const { pattern } = asGrafanaReads(target, {});
+    const hits = await until("three documents", async () => {
+      const found: any = await (
+        await fetch(`${target.endpoint}/${pattern}/_search?q=@timestamp:[now-1h TO now]`)
+      ).json();
+      return found.hits.hits.length === 3 && found.hits.hits;
+    });
+    expect(hits[0]._index).toMatch(/^otel-logs-\d{4}\.\d\d\.\d\d$/);
+    expect(hits[0]._source.resource).toMatchObject({ namespace: "shop", env: "dev" });
+    expect(asGrafanaReads(target, hits[0]._source)).toMatchObject({
+      message: expect.stringContaining("request handled"),
+      level: "info",
+    });
+  });
+
+  test("SigV4 needs no STS to start, and then signs the one request that the role allows", async () => {
+    const [sts, bulk] = [await startBulkApi(), await startBulkApi()];
+    const sigv4 = { arn: "arn:aws:es:eu-west-1:123456789012:domain/logs" };
+    const { port } = await searchPipeline(
+      { type: "opensearch", endpoint: bulk.url, sigv4 },
+      {
+        AWS_ROLE_ARN: "arn:aws:iam::123456789012:role/gateway",
+        AWS_WEB_IDENTITY_TOKEN_FILE: tempFile("token", "token"),
+        AWS_ENDPOINT_URL_STS: sts.url,
+      },
+    );
+    expect(sts.requests).toEqual([]);
+    await send(port);
+    await until("the lines", () => bulk.stored.length === 3);
+    const authorization = expect.stringMatching(
+      /^AWS4-HMAC-SHA256 Credential=ASSUMED\/\d+\/eu-west-1\/es\/aws4_request/,
+    );
+    expect(bulk.requests).toMatchObject([{ method: "POST", path: "/_bulk", headers: { authorization } }]);
+  });
+
+  test("lines that meet an outage or a busy server are dropped, and counted", async () => {
+    const bulk = await startBulkApi(() => 429);
+    const { port, metric } = await searchPipeline({ type: "opensearch", endpoint: bulk.url });
+    await send(port);
+    await until("the refused lines", async () => (await metric(sendFailed.log_records)) === 3);
+    await bulk.down();
+    await send(port);
+    await until("the unsent lines", async () => (await metric(sendFailed.log_records)) === 6);
+  });
+});
+
+describe.skipIf(chartsMissing)("logs.export to a stand-in for Elasticsearch", () => {
+  test("the lines go with their login to the data stream that Grafana reads", async () => {
+    const bulk = await startBulkApi();
+    const target = { type: "elasticsearch", endpoint: bulk.url, basicAuth: { secret: "login" } };
+    await send((await searchPipeline(target, { LOG_EXPORT_0_USERNAME: "me", LOG_EXPORT_0_PASSWORD: "pw" })).port);
+    const { index, document } = await until("the lines", () => bulk.stored[2]);
+    expect(bulk.requests[0].headers.authorization).toBe(`Basic ${btoa("me:pw")}`);
+    const { time, ...fields } = asGrafanaReads(target, document);
+    expect(fields).toEqual({ pattern: index, message: expect.stringContaining("request handled"), level: "info" });
+    expect(Math.abs(Number(time) - Date.now())).toBeLessThan(3_600_000);
+  });
+
+  test("an outage and a busy server are waited out", async () => {
+    let refusals = 9;
+    const bulk = await startBulkApi(() => (refusals-- > 0 ? 429 : 201));
+    const { port, older } = await searchPipeline({ type: "elasticsearch", endpoint: bulk.url });
+    await bulk.down();
+    await send(port);
+    await until("more than the default two retries", () => older.output().split("connection refused").length > 4);
+    await bulk.up();
+    await until("the lines", () => bulk.stored.length === 3);
+  });
+
+  test("a rejected line counts as sent, and only the metric of ElasticsearchRejectingLines has it", async () => {
+    const bulk = await startBulkApi(({ body }) => (body.text.includes('"n":1,') ? 400 : 201));
+    const { port, metric } = await searchPipeline({ type: "elasticsearch", endpoint: bulk.url });
+    await send(port);
+    await until("the count", async () => (await metric(elasticsearchDocuments, 'outcome="failed_client"')) === 1);
+    expect(await metric(elasticsearchDocuments, 'outcome="success"')).toBe(2);
+    expect(await metric(sendFailed.log_records)).toBe(0);
+  });
+});

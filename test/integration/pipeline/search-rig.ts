@@ -1,0 +1,121 @@
+// The Elasticsearch and OpenSearch exporters, in an older collector than the deployed one, and what they send to.
+import { once } from "node:events";
+import { cpSync, existsSync } from "node:fs";
+import { createServer } from "node:http";
+import { join } from "node:path";
+import { buffer } from "node:stream/consumers";
+import { gunzipSync } from "node:zlib";
+import { stringify } from "yaml";
+import { cacheFolder } from "../../../proof/helm/cache";
+import { tempFile, tempFolder } from "../../support/files";
+import { startCollector } from "../support/collector";
+import { freePort, startServer, stopLater } from "../support/processes";
+import { program } from "../support/programs";
+import { startLogSink } from "../support/sinks";
+import { metricsOf, rendered } from "./delivery-rig";
+
+/** The deployed gateway, whose search exporter is swapped for a hop to the older collector, which runs it as rendered. */
+export async function searchPipeline(target: any, env: Record<string, string> = {}) {
+  const gatewayConfig = await rendered("gateway", { logs: { export: [{ name: "search", ...target }] } });
+  const { exporters, extensions, service } = structuredClone(gatewayConfig.config);
+  const id = `${target.type}/logs-search`;
+  const [hop, own, folder] = [await freePort(), await freePort(), tempFolder()];
+  const signers = Object.keys(extensions).filter((name) => name.endsWith("/logs-search"));
+  Object.assign(service.telemetry.metrics.readers[0].pull.exporter.prometheus, { host: "127.0.0.1", port: own });
+  const config = {
+    receivers: { otlp: { protocols: { http: { endpoint: `127.0.0.1:${hop}` } } } },
+    exporters: { [id]: exporters[id] },
+    extensions: {
+      file_storage: { directory: folder },
+      ...Object.fromEntries(signers.map((name) => [name, extensions[name]])),
+    },
+    service: {
+      telemetry: service.telemetry,
+      extensions: ["file_storage", ...signers],
+      pipelines: { logs: { receivers: ["otlp"], exporters: [id] } },
+    },
+  };
+  const metricsUrl = `http://127.0.0.1:${own}/metrics`;
+  const older = await startServer(
+    program("otelcol-search"),
+    [`--config=${tempFile("config.yaml", stringify(config))}`],
+    metricsUrl,
+    env,
+  );
+
+  function edit(config: any) {
+    delete config.exporters[id];
+    for (const name of signers) delete config.extensions[name];
+    config.service.extensions = Object.keys(config.extensions);
+    config.exporters["otlp_http/older"] = { endpoint: `http://127.0.0.1:${hop}` };
+    config.service.pipelines["logs/export-search"].exporters = ["otlp_http/older"];
+  }
+  const gateway = await startCollector(gatewayConfig, { peers: { loki: (await startLogSink()).port }, edit });
+  const metric = metricsOf({ metrics: async () => (await fetch(metricsUrl)).text() });
+  return { port: gateway.ports[4318]!, older, metric };
+}
+
+/** A stand-in for the bulk API, and for STS. `statusOf` decides on each document. */
+export async function startBulkApi(statusOf: (document: any) => number = () => 201) {
+  const port = await freePort();
+  const api = { url: `http://127.0.0.1:${port}`, stored: [] as any[], requests: [] as any[] };
+  const server = createServer(async (request, response) => {
+    const raw = await buffer(request);
+    const text = (request.headers["content-encoding"] === "gzip" ? gunzipSync(raw) : raw).toString();
+    api.requests.push({ method: request.method, path: request.url!.split("?")[0], headers: request.headers });
+    if (text.includes("Action=AssumeRoleWithWebIdentity")) return response.end(STS_ANSWER);
+    const lines = text
+      .trim()
+      .split("\n")
+      .map((line) => JSON.parse(line));
+    const items = lines.flatMap((action, index) => {
+      if (index % 2 === 1) return [];
+      const [{ _index }, document] = [action.create, lines[index + 1]];
+      const status = statusOf(document);
+      if (status < 300) api.stored.push({ index: _index, document });
+      return { create: { _index, status, ...(status >= 300 && { error: { type: "refused", reason: "refused" } }) } };
+    });
+    response.writeHead(200, { "content-type": "application/json", "x-elastic-product": "Elasticsearch" });
+    response.end(JSON.stringify({ errors: items.some(({ create }) => create.error), items }));
+  });
+  const up = () => once(server.listen(port, "127.0.0.1"), "listening");
+  const down = () => new Promise((closed) => server.close(closed).closeAllConnections());
+  await up();
+  stopLater(down);
+  return Object.assign(api, { up, down });
+}
+
+const STS_ANSWER = `<AssumeRoleWithWebIdentityResponse><AssumeRoleWithWebIdentityResult><Credentials>
+<AccessKeyId>ASSUMED</AccessKeyId><SecretAccessKey>key</SecretAccessKey><SessionToken>token</SessionToken>
+<Expiration>2099-01-01T00:00:00Z</Expiration></Credentials></AssumeRoleWithWebIdentityResult></AssumeRoleWithWebIdentityResponse>`;
+
+const OPENSEARCH = join(cacheFolder("bin"), "..", "opensearch");
+export const openSearchMissing = !existsSync(join(OPENSEARCH, "bin/opensearch"));
+if (openSearchMissing)
+  process.stderr.write(`Skipping a test: ${OPENSEARCH} holds no OpenSearch. See docs/testing.md.\n`);
+
+/** A real OpenSearch node with no plugins. */
+export async function startOpenSearch() {
+  const [home, folder, port] = [join(OPENSEARCH, "libexec/opensearch"), tempFolder(), await freePort()];
+  cpSync(join(home, "config"), join(folder, "config"), { recursive: true });
+  tempFile("jvm.options", "-Xms512m\n-Xmx512m\n", join(folder, "config"));
+  const settings = {
+    "discovery.type": "single-node",
+    "network.host": "127.0.0.1",
+    "http.port": port,
+    "transport.port": await freePort(),
+    "path.data": join(folder, "data"),
+    "path.logs": join(folder, "logs"),
+    "cluster.routing.allocation.disk.threshold_enabled": false,
+  };
+  tempFile("opensearch.yml", stringify(settings), join(folder, "config"));
+  const env = {
+    PATH: "/usr/bin:/bin",
+    OPENSEARCH_JAVA_HOME: join(OPENSEARCH, "lib/jvm"),
+    OPENSEARCH_PATH_CONF: join(folder, "config"),
+    OPENSEARCH_TMPDIR: folder,
+  };
+  const url = `http://127.0.0.1:${port}`;
+  await startServer(join(home, "bin/opensearch"), [], url, env);
+  return url;
+}
