@@ -43,10 +43,10 @@ function replicated(site: ThanosSite, component: string): Values {
   };
 }
 
-/** The defaults, 250MB and 2GB, are above a small pod's limit. */
+/** The defaults, 250MB and 2GB, are above a small pod's limit. It does not start with an index cache under 125MB. */
 function storeGatewayCaches({ size }: ThanosSite): string[] {
   const limitMiB = (parseQuantity(THANOS_SIZES[size].storeGateway[2]) ?? 0) / 2 ** 20;
-  return [`--index-cache-size=${limitMiB / 8}MB`, `--chunk-pool-size=${limitMiB / 2}MB`];
+  return [`--index-cache-size=${Math.max(128, limitMiB / 8)}MB`, `--chunk-pool-size=${limitMiB / 2}MB`];
 }
 
 export function thanosValues(site: ThanosSite, longTerm: LongTerm): Values {

@@ -58,8 +58,9 @@ describe.skipIf(chartsMissing)("a pair that has run for seven weeks, once metric
     await store.stop();
     await startStore();
   }
+  /** Query takes some seconds to notice that a store has come or gone. */
   const expectWhole = (from: number, step: number) =>
-    until("the whole period", async () => !expect(await over(query, "sum(heartbeat)", from, step)).toEqual(WHOLE), 40);
+    expect.poll(() => over(query, "sum(heartbeat)", from, step), { timeout: 30_000, interval: 500 }).toEqual(WHOLE);
   async function probe(seconds: number) {
     const urls: any = { thanos: [query.url], prometheus: replicas.map(({ prometheus }) => prometheus.url) };
     const context: any = { access: { urls: async (target: string) => urls[target] }, expected: {}, progress() {} };

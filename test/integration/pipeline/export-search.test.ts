@@ -91,11 +91,10 @@ describe.skipIf(chartsMissing)("logs.export to a stand-in for Elasticsearch", ()
   test("an outage and a busy server are waited out", async () => {
     let refusals = 9;
     const bulk = await startBulkApi(() => (refusals-- > 0 ? 429 : 201));
-    const { port, older } = await searchPipeline({ type: "elasticsearch", endpoint: bulk.url });
-    await bulk.down();
+    const { port } = await searchPipeline({ type: "elasticsearch", endpoint: bulk.url });
+    // By default the exporter gives up after two retries.
+    bulk.resets = 4;
     await send(port);
-    await until("more than the default two retries", () => older.output().split("connection refused").length > 4);
-    await bulk.up();
     await until("the lines", () => bulk.stored.length === 3);
   });
 

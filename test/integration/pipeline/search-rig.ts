@@ -1,6 +1,7 @@
 // The Elasticsearch and OpenSearch exporters, in an older collector than the deployed one, and what they send to.
 import { once } from "node:events";
-import { cpSync, existsSync } from "node:fs";
+import { execFileSync } from "node:child_process";
+import { cpSync, existsSync, mkdirSync, mkdtempSync, rmSync } from "node:fs";
 import { createServer } from "node:http";
 import { join } from "node:path";
 import { buffer } from "node:stream/consumers";
@@ -36,7 +37,7 @@ export async function searchPipeline(target: any, env: Record<string, string> = 
     },
   };
   const metricsUrl = `http://127.0.0.1:${own}/metrics`;
-  const older = await startServer(
+  await startServer(
     program("otelcol-search"),
     [`--config=${tempFile("config.yaml", stringify(config))}`],
     metricsUrl,
@@ -52,14 +53,15 @@ export async function searchPipeline(target: any, env: Record<string, string> = 
   }
   const gateway = await startCollector(gatewayConfig, { peers: { loki: (await startLogSink()).port }, edit });
   const metric = metricsOf({ metrics: async () => (await fetch(metricsUrl)).text() });
-  return { port: gateway.ports[4318]!, older, metric };
+  return { port: gateway.ports[4318]!, metric };
 }
 
-/** A stand-in for the bulk API, and for STS. `statusOf` decides on each document. */
+/** A stand-in for the bulk API, and for STS. `statusOf` decides on each document, and `resets` cuts that many connections. */
 export async function startBulkApi(statusOf: (document: any) => number = () => 201) {
   const port = await freePort();
-  const api = { url: `http://127.0.0.1:${port}`, stored: [] as any[], requests: [] as any[] };
+  const api = { url: `http://127.0.0.1:${port}`, stored: [] as any[], requests: [] as any[], resets: 0 };
   const server = createServer(async (request, response) => {
+    if (api.resets-- > 0) return request.socket.destroy();
     const raw = await buffer(request);
     const text = (request.headers["content-encoding"] === "gzip" ? gunzipSync(raw) : raw).toString();
     api.requests.push({ method: request.method, path: request.url!.split("?")[0], headers: request.headers });
@@ -94,28 +96,27 @@ export const openSearchMissing = !existsSync(join(OPENSEARCH, "bin/opensearch"))
 if (openSearchMissing)
   process.stderr.write(`Skipping a test: ${OPENSEARCH} holds no OpenSearch. See docs/testing.md.\n`);
 
-/** A real OpenSearch node with no plugins. */
+/** A real OpenSearch node with no plugins. It does not run as root, so it gets a copy that `nobody` can read. */
 export async function startOpenSearch() {
-  const [home, folder, port] = [join(OPENSEARCH, "libexec/opensearch"), tempFolder(), await freePort()];
-  cpSync(join(home, "config"), join(folder, "config"), { recursive: true });
-  tempFile("jvm.options", "-Xms512m\n-Xmx512m\n", join(folder, "config"));
+  const [copy, port] = [mkdtempSync("/tmp/opensearch-"), await freePort()];
+  cpSync(OPENSEARCH, copy, { recursive: true, verbatimSymlinks: true });
+  const home = join(copy, "libexec/opensearch");
+  mkdirSync(join(home, "plugins"), { recursive: true });
   const settings = {
     "discovery.type": "single-node",
     "network.host": "127.0.0.1",
     "http.port": port,
     "transport.port": await freePort(),
-    "path.data": join(folder, "data"),
-    "path.logs": join(folder, "logs"),
     "cluster.routing.allocation.disk.threshold_enabled": false,
   };
-  tempFile("opensearch.yml", stringify(settings), join(folder, "config"));
-  const env = {
-    PATH: "/usr/bin:/bin",
-    OPENSEARCH_JAVA_HOME: join(OPENSEARCH, "lib/jvm"),
-    OPENSEARCH_PATH_CONF: join(folder, "config"),
-    OPENSEARCH_TMPDIR: folder,
-  };
+  tempFile("opensearch.yml", stringify(settings), join(home, "config"));
+  const user = process.getuid?.() === 0 ? { uid: 65534, gid: 65534 } : {};
+  if (user.uid) execFileSync("chown", ["-R", `${user.uid}:${user.gid}`, copy]);
+  const env = { PATH: "/usr/bin:/bin", OPENSEARCH_JAVA_HOME: join(copy, "lib/jvm"), OPENSEARCH_TMPDIR: copy };
   const url = `http://127.0.0.1:${port}`;
-  await startServer(join(home, "bin/opensearch"), [], url, env);
+  const remove = () => rmSync(copy, { recursive: true, force: true });
+  const started = startServer(join(home, "bin/opensearch"), [], url, env, user);
+  stopLater(() => started.then(({ stop }) => stop()).then(remove, remove));
+  await started;
   return url;
 }

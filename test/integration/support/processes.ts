@@ -57,10 +57,12 @@ export async function startServer(
   args: string[],
   readyUrl: string,
   env: Record<string, string> = {},
+  user: { uid?: number; gid?: number } = {},
 ) {
   const child = spawn(executable, args, {
     env: { AWS_EC2_METADATA_DISABLED: "true", ...env },
     stdio: ["ignore", "pipe", "pipe"],
+    ...user,
   });
   let output = "";
   for (const stream of [child.stdout, child.stderr])

@@ -17,12 +17,13 @@ const QUEUE_SHARE = 1 / 4;
 const delivery = (site: LogExportSite, role: Role, queues: number): Values =>
   mergeValues(durableDelivery(site, role, queues / QUEUE_SHARE), { sending_queue: { block_on_overflow: false } });
 
-/** OTLP lets a line come with no time. Loki then uses that of its arrival, but OpenSearch would date it 1970. */
-const DATED: Values = {
+/** What Loki does without, and other stores look for. OpenSearch would date a line with no time 1970. */
+const COMPLETED: Values = {
   error_mode: "ignore",
   log_statements: [
     "set(log.time_unix_nano, log.observed_time_unix_nano) where log.time_unix_nano == 0",
     "set(log.time, Now()) where log.time_unix_nano == 0",
+    'set(log.severity_text, log.attributes["level"]) where log.severity_text == "" and log.attributes["level"] != nil',
   ],
 };
 
@@ -77,7 +78,7 @@ export function gatewayCopies(site: LogExportSite): Values {
   const toTarget = (target: LogExport, place: number): Values => {
     const settings = exporter(target, place, delivery(site, "gateway", exports.length));
     return branch(`export-${target.name}`, target.namespaces, [exporterId(target), settings], {
-      "transform/dated": DATED,
+      "transform/complete": COMPLETED,
     });
   };
   const extensions = exportExtensions(site);
