@@ -25,6 +25,8 @@ export interface Part<Own = unknown> {
   isOn?: (site: Site & Own) => boolean;
   /** The `app.kubernetes.io/name` of its pods that authenticate nobody, which only the stack's own pods may reach. */
   guardedPods?: string[];
+  /** It is off unless asked for. Its pods' name is then not guarded: a team may run one of its own. */
+  isOptIn?: boolean;
   /** Alerts on the part itself. */
   health?: RuleGroup[];
   /** Its other rules. */

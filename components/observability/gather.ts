@@ -53,7 +53,7 @@ export function gather<S extends Site & AlertSite>(parts: Part<S>[], site: S): G
     chartValues.push(upstreamAlertValues(site, alerts.subjects));
   }
   return {
-    networkPolicy: networkPolicy(used),
+    networkPolicy: networkPolicy(parts.filter((part) => !part.isOptIn || used.includes(part))),
     alerts,
     dashboards,
     dataSources: used.flatMap((part) => part.dataSources?.(site) ?? []),

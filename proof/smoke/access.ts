@@ -44,7 +44,7 @@ export function openAccess({ given, addresses, cluster, children, closed, secret
 
   async function urls(target: Target): Promise<string[]> {
     if (given[target]) return given[target];
-    forwards[target] ??= addresses[target].map((address) => new Forward(address, connected(), children, warn));
+    forwards[target] ??= (addresses[target] ?? []).map((address) => new Forward(address, connected(), children, warn));
     return Promise.all(forwards[target].map((forward) => forward.url()));
   }
 

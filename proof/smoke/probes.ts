@@ -37,7 +37,9 @@ function withSharedCause(result: ProbeResult, line: ProbeResult | undefined): Pr
 /** Runs the probes side by side. It never rejects, and returns once what they sent has been taken back. */
 export async function runProbes(context: ProbeContext, names?: string[]): Promise<ProbeResult[]> {
   setMaxListeners(100, context.signal);
-  const probes = (await allProbes()).filter(({ name }) => names?.includes(name) ?? true);
+  const probes = (await allProbes())
+    .filter(({ belongsTo }) => !belongsTo || context.expected.added?.includes(belongsTo))
+    .filter(({ name }) => names?.includes(name) ?? true);
   const results = await Promise.all(probes.map((probe) => resultOf(probe, context)));
   const line = results.find(({ name }) => name === "log");
   return results.map((result) => withSharedCause(result, line));

@@ -1,16 +1,15 @@
 import { ALERTMANAGER, GATEWAY, GRAFANA_SERVICE, THANOS_QUERY } from "../../components/contracts/addresses";
 import { monitoringAddress } from "../../components/contracts/kubernetes";
-import { installs, isOn, type Signal } from "../../components/contracts/signals";
+import { installs, isOn, type Parts, type Signal } from "../../components/contracts/signals";
 import { tenantNames } from "../../components/contracts/tenants";
 import { addressesOf } from "../../components/observability/parts";
 import { loadSettings } from "../../infra/settings/load";
-import type { Settings } from "../../infra/settings/resolve";
 import type { Expected, LiveStack, SmokeReport, SmokeRequest } from "../kit/probes/types";
 import { runSmoke } from "../smoke/run";
 import { readStackFile } from "./stack-file";
 import { findStackFile, type StackChoice } from "./stack-location";
 
-function partsOff(parts: Settings): Expected["off"] {
+function partsOff(parts: Parts): Expected["off"] {
   const why = (signal: Signal): string | undefined =>
     isOn(parts, signal) ? undefined : `The stack has no ${signal}: ${signal}.enabled is false.`;
   const adapter = installs(parts, "metricsAdapter")
@@ -22,7 +21,6 @@ function partsOff(parts: Settings): Expected["off"] {
     loki: why("logs"),
     tempo: why("traces"),
     adapter,
-    thanos: parts.metrics.longTerm ? undefined : "The stack has no long-term metrics: metrics.longTerm is not set.",
   };
   return Object.values(off).some(Boolean) ? off : undefined;
 }
@@ -31,6 +29,7 @@ function partsOff(parts: Settings): Expected["off"] {
 export function expectedOf(stack: string, file: string, warn?: StackChoice["warn"]): LiveStack {
   const settings = loadSettings(readStackFile(file, warn), stack, file);
   const { environment, size, local, onFargate: fargate, logs, traces } = settings;
+  const { longTerm } = settings.metrics;
   // Off EKS there are no buckets.
   const stores = addressesOf({ size, traces, logs: { mode: logs.mode, store: local ? undefined : {} } });
   const tracePercentage = traces.sampling.mode === "percentage" ? traces.sampling.percentage : undefined;
@@ -41,6 +40,7 @@ export function expectedOf(stack: string, file: string, warn?: StackChoice["warn
       tenants: tenantNames({ logs }),
       tracePercentage,
       off: partsOff(settings),
+      added: longTerm && ["thanos"],
       systemReleases: [
         ...(installs(settings, "metricsServer") ? ["metrics-server"] : []),
         ...(settings.makesNodes && settings.nodes.autoscaler ? ["cluster-autoscaler"] : []),
@@ -53,7 +53,7 @@ export function expectedOf(stack: string, file: string, warn?: StackChoice["warn
       alertmanager: [ALERTMANAGER],
       loki: [stores.loki.query],
       tempo: [stores.tempo.query],
-      thanos: [THANOS_QUERY],
+      ...(longTerm && { thanos: [THANOS_QUERY] }),
       grafana: [monitoringAddress(GRAFANA_SERVICE.name, GRAFANA_SERVICE.port)],
     },
   };

@@ -100,7 +100,9 @@ describe.each([
   test("every release is installed through the one provider, with no secret or null in its values", () => {
     const releases = all(p, "Release");
     expect(releases.map(({ inputs }) => inputs.name).sort()).toEqual(
-      RELEASE_NAMES.filter((name) => expected.autoscaler || name !== "cluster-autoscaler").sort(),
+      RELEASE_NAMES.filter(
+        (name) => name !== "thanos" && (expected.autoscaler || name !== "cluster-autoscaler"),
+      ).sort(),
     );
     const provider = one(p, "providers:kubernetes");
     expect(provider.inputs.clusterIdentifier).toMatch(/^https:/);

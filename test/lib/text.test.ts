@@ -5,7 +5,7 @@ import { matchersOf, selectorsIn } from "../../lib/queries/selectors";
 import { escapeRegex, shellQuote } from "../../lib/escape";
 import { logqlProblem } from "../../lib/queries/logql";
 import { promqlProblem } from "../../lib/queries/promql";
-import { checkRegex } from "../../lib/queries/regex";
+import { matchesEmptyText } from "../../lib/queries/regex";
 import { unquote } from "../../lib/queries/syntax";
 import { logRules, metricRules } from "../../components/workloads/autoscaler/rules";
 import { awkwardText } from "../support/text";
@@ -45,7 +45,7 @@ test("any text stays one value in an autoscaler's PromQL", () => {
 
 test("any escaped text is a pattern that Go accepts", () => {
   fc.assert(
-    fc.property(awkwardText, (text) => checkRegex(escapeRegex(text)) === (text === "")),
+    fc.property(awkwardText, (text) => matchesEmptyText(escapeRegex(text)) === (text === "")),
     SEEDED,
   );
 });
@@ -62,5 +62,5 @@ test("Go's escapes of bytes and of code points give the same letters", () => {
 });
 
 test.each([String.raw`\p{Foo}`, "(a{100}){100}", "[[:foo:]]", String.raw`\C`])("Go refuses %s", (pattern) => {
-  expect(() => checkRegex(pattern)).toThrow(/is invalid/);
+  expect(() => matchesEmptyText(pattern)).toThrow(/is invalid/);
 });

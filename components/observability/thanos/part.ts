@@ -42,6 +42,7 @@ const status = (): Status => ({
 export const THANOS: Part<ThanosSite> = {
   stage: "watch",
   isOn: (site) => site.longTermMetrics,
+  isOptIn: true,
   guardedPods: ["thanos"],
   health: [THANOS_HEALTH],
   status,

@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { MONITORING_NAMESPACE } from "../../../components/contracts/kubernetes";
-import type { OptionalPart, ProbeContext } from "./types";
+import type { AddedPart, OptionalPart, ProbeContext } from "./types";
 
 export const KUBECTL = `kubectl --namespace ${MONITORING_NAMESPACE}`;
 
@@ -53,6 +53,8 @@ export interface Probe {
   blames: Hop;
   /** The probe is skipped when this is left out. */
   needs?: OptionalPart;
+  /** The probe is not even listed unless the stack has this. */
+  belongsTo?: AddedPart;
   run(context: ProbeContext): Promise<Outcome>;
 }
 

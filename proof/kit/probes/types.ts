@@ -26,7 +26,10 @@ export interface Access {
 }
 
 /** A part that settings can leave out. */
-export type OptionalPart = "prometheus" | "alertmanager" | "loki" | "tempo" | "adapter" | "thanos";
+export type OptionalPart = "prometheus" | "alertmanager" | "loki" | "tempo" | "adapter";
+
+/** A part that a stack has only if it asks for it. */
+export type AddedPart = "thanos";
 
 /** What the stack's settings say should be running. */
 export interface Expected {
@@ -38,6 +41,7 @@ export interface Expected {
   tracePercentage?: number;
   /** Why each part that is left out is. */
   off?: Partial<Record<OptionalPart, string>>;
+  added?: AddedPart[];
   /** The releases in `kube-system` that are the stack's. A shared cluster may have its own of the same names. */
   systemReleases?: string[];
   /** On a local stack, the only kubeconfig context to use. */
@@ -95,7 +99,7 @@ export interface SmokeRequest {
   warn?(warning: string): void;
 }
 
-export type Addresses = Record<Target, Address[]>;
+export type Addresses = Partial<Record<Target, Address[]>>;
 
 /** What should be running, and where. */
 export interface LiveStack {

@@ -46,4 +46,6 @@ function longTerm(context: ProbeContext): Promise<Outcome> {
   });
 }
 
-export const probes: Probe[] = [{ name: "long-term", order: 115, blames: "Thanos", needs: "thanos", run: longTerm }];
+export const probes: Probe[] = [
+  { name: "long-term", order: 115, blames: "Thanos", belongsTo: "thanos", run: longTerm },
+];

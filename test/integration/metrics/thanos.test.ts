@@ -63,7 +63,11 @@ describe.skipIf(chartsMissing)("a pair that has run for seven weeks, once metric
     expect.poll(() => over(query, "sum(heartbeat)", from, step), { timeout: 30_000, interval: 500 }).toEqual(WHOLE);
   async function probe(seconds: number) {
     const urls: any = { thanos: [query.url], prometheus: replicas.map(({ prometheus }) => prometheus.url) };
-    const context: any = { access: { urls: async (target: string) => urls[target] }, expected: {}, progress() {} };
+    const context: any = {
+      access: { urls: async (target: string) => urls[target] },
+      expected: { added: ["thanos"] },
+      progress() {},
+    };
     return (await runProbes({ ...context, signal: AbortSignal.timeout(seconds * 1000) }, ["long-term"]))[0];
   }
 
@@ -166,7 +170,7 @@ describe.skipIf(chartsMissing)("a pair that has run for seven weeks, once metric
       ...[halted, passes, bucketFailures].map((name) => `${name}{${compactor}}`),
       `${bucketFailures}{${storeGateway}}`,
     ];
-    for (const series of read) expect(await replicas[0].prometheus.query(series), series).not.toEqual([]);
+    for (const series of read) await until(series, async () => (await replicas[0].prometheus.query(series)).length, 20);
   });
 
   test("with a day on disk, the rest comes from the bucket", async () => {

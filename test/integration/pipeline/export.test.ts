@@ -32,7 +32,7 @@ const smallCopyQueues = (config: any) => {
 
 const sorted = (records: any[]) =>
   records
-    .map(({ body, resource, severityText, traceId }) => ({ body, resource, severityText, traceId }))
+    .map(({ body, resource, attributes, traceId }) => ({ body, resource, attributes, traceId }))
     .sort((a, b) => a.body.localeCompare(b.body));
 
 function post(port: number, resource: object, record: object) {
