@@ -5,6 +5,9 @@ import { readFileSync, renameSync, rmSync } from "node:fs";
 import { createServer } from "node:http";
 import { join } from "node:path";
 import { buffer } from "node:stream/consumers";
+import { JSON_LAYOUTS } from "../../components/observability/collectors/formats/json-layouts";
+import { STACK_TRACES as LANGUAGES } from "../../components/observability/collectors/formats/stack-traces";
+import { TEXT_LAYOUTS } from "../../components/observability/collectors/formats/text-layouts";
 import { releasesOf } from "../../proof/helm/releases";
 import { SPAN, STACK_TRACES, TRACE } from "../integration/pipeline/logs-cases";
 import { render, renderer } from "../integration/support/charts";
@@ -42,7 +45,20 @@ function entries(round: number) {
   });
 }
 
-const ENTRIES = Array.from({ length: ROUNDS }, (_, round) => entries(round)).flat();
+/** A hundred entries: the text and JSON layouts of the tables in turn, and a stack trace. */
+function otherEntries(round: number) {
+  const lines = [
+    ...TEXT_LAYOUTS.flatMap(({ examples }) => Object.values(examples).flat()),
+    ...JSON_LAYOUTS.map(({ example: [line] }) => line),
+  ];
+  const traces = LANGUAGES.flatMap(({ examples }) => examples);
+  const layouts = Array.from({ length: 99 }, (_, index) => lines[(round * 99 + index) % lines.length]);
+  return [...layouts, traces[round % traces.length].join("\n")];
+}
+
+const ENTRIES = Array.from({ length: ROUNDS }, (_, round) =>
+  (process.argv[3] === "other" ? otherEntries : entries)(round),
+).flat();
 const LINES = ENTRIES.flatMap((entry) => entry.split("\n"));
 
 /** User and system time, which Linux counts in hundredths of a second. */

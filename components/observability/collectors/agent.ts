@@ -6,6 +6,7 @@ import { FILE_DELIVERY, LOG_FILE_NAMES, lokiDelivery } from "./logs/delivery";
 import { joinStackTraces } from "./logs/multiline";
 import type { LogPipelineSite } from "./logs/options";
 import { logProcessors } from "./logs/parsing";
+import { hintSearch } from "./masks/processors";
 import { COLLECTOR_VALUES, podMetadata, podMonitor, STORAGE_FOLDER } from "./shared/common";
 import { AGENT_SIZES } from "./shared/sizes";
 
@@ -39,7 +40,7 @@ export function agentValues(site: LogPipelineSite & LogExportSite): Values {
 }
 
 /** The container parser joins split lines by file alone, and the runtime interleaves two streams there. So each has its own. */
-const OPERATORS: Values[] = [
+const operators = (site: LogPipelineSite): Values[] => [
   {
     type: "router",
     routes: [{ expr: String.raw`body contains " stderr " && body matches "^\\S+ stderr "`, output: "stderr" }],
@@ -49,7 +50,7 @@ const OPERATORS: Values[] = [
     { type: "container", id: stream, format: "containerd" },
     ...joinStackTraces(stream, "joined"),
   ]),
-  { type: "noop", id: "joined" },
+  { id: "joined", ...hintSearch(site.logs) },
 ];
 
 /**
@@ -58,7 +59,7 @@ const OPERATORS: Values[] = [
  */
 const POD_SHARES = ["[0-3]", "[4-7]", "[89ab]", "[!0-9ab]"];
 
-function reader(share: string): Values {
+function reader(site: LogPipelineSite, share: string): Values {
   return {
     include: LOG_FILE_NAMES.map((name) => `${POD_LOGS}/*${share}/*/${name}`),
     // Its own complaints about Loki would otherwise become more lines for Loki.
@@ -67,7 +68,7 @@ function reader(share: string): Values {
     include_file_name: false,
     // A long line may be split just after a space.
     preserve_trailing_whitespaces: true,
-    operators: OPERATORS,
+    operators: operators(site),
     ...FILE_DELIVERY,
   };
 }
@@ -81,7 +82,7 @@ function agentConfig(site: LogPipelineSite & LogExportSite): Values {
     },
     ...logProcessors(site, "files"),
   };
-  const receivers = Object.fromEntries(POD_SHARES.map((share, index) => [`file_log/${index}`, reader(share)]));
+  const receivers = Object.fromEntries(POD_SHARES.map((share, index) => [`file_log/${index}`, reader(site, share)]));
   return mergeValues(config, agentCopies(site), {
     receivers,
     processors,

@@ -4,6 +4,11 @@ import { OTLPLogExporter } from "@opentelemetry/exporter-logs-otlp-proto";
 import { Resource } from "@opentelemetry/resources";
 import { BatchLogRecordProcessor, LoggerProvider } from "@opentelemetry/sdk-logs";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
+import { JSON_LAYOUTS } from "../../../components/observability/collectors/formats/json-layouts";
+import { STACK_TRACES as LANGUAGES } from "../../../components/observability/collectors/formats/stack-traces";
+import { ACCESS_LOG, TEXT_LAYOUTS } from "../../../components/observability/collectors/formats/text-layouts";
+import { ID_LAYOUTS } from "../../../components/observability/collectors/formats/trace-ids";
+import { joinAsAlloy } from "../support/alloy";
 import { chartsMissing, render } from "../support/charts";
 import { renderedCollector, startCollector } from "../support/collector";
 import { criLine, podLog } from "../support/pod-logs";
@@ -33,6 +38,27 @@ function withPodLabels(config: any) {
     );
 }
 
+const OWN_FORMATS = [
+  { namespace: "sh*", field: "meta.sev", names: { 3: "error", loud: "warn" } },
+  { pattern: String.raw`^<(?P<level>\d)>`, names: { 4: "warn" } },
+  { namespace: "other", field: "mood" },
+];
+
+const TABLE_LEVELS: [string, string | undefined][] = [
+  ...[ACCESS_LOG, ...TEXT_LAYOUTS].flatMap(({ examples }) =>
+    Object.entries(examples).flatMap(([level, lines]) =>
+      lines.map((line): [string, any] => [line, level === "none" ? undefined : level]),
+    ),
+  ),
+  ...JSON_LAYOUTS.map(({ example }) => example),
+  ['{"level":"info","meta":{"sev":3}}', "error"],
+  ['{"meta.sev":"Debug"}', "debug"],
+  ["at=noon meta.sev=loud level=info", "warn"],
+  ["<4>low on disk", "warn"],
+  ["<9>ERROR is the built-in reading", "error"],
+  ['{"mood":"error"}', undefined],
+];
+
 describe.skipIf(chartsMissing)("log parsing", () => {
   let loki: Awaited<ReturnType<typeof startLogSink>>;
   let agent: Awaited<ReturnType<typeof startCollector>>;
@@ -40,7 +66,11 @@ describe.skipIf(chartsMissing)("log parsing", () => {
   let alloy: string;
 
   beforeAll(async () => {
-    const rendered = await render("dev", {}, ["otel-agent", "otel-gateway", "fargate-logs"]);
+    const rendered = await render("dev", { logs: { formats: OWN_FORMATS } }, [
+      "otel-agent",
+      "otel-gateway",
+      "fargate-logs",
+    ]);
     alloy = rendered.get("ConfigMap", "fargate-logs").data["config.alloy"];
     loki = await startLogSink();
     const options = { peers: { loki: loki.port }, edit: withPodLabels };
@@ -50,24 +80,6 @@ describe.skipIf(chartsMissing)("log parsing", () => {
   afterAll(stopAll);
 
   const fileOf = (pod: string) => podLog(agent.root, { namespace: "shop", pod, container: "api" });
-
-  /** A stand-in for Alloy's multiline stages, on the rendered patterns. Each byte is a character, so any byte survives. */
-  function joinAsAlloy(lines: (string | Buffer)[]) {
-    let entries = lines.map((line) => `${Buffer.from(line).toString("latin1")}\n`);
-    for (const [, quoted] of alloy.matchAll(/firstline += (".*")/g)) {
-      const joined: string[] = [];
-      let started = false;
-      for (const entry of entries) {
-        const first = new RegExp(JSON.parse(quoted)).test(entry);
-        const trimmed = entry.replace(/[\r\n]+$/, "");
-        if (first) joined.push(trimmed);
-        else joined.push(started ? `${joined.pop()}\n${trimmed}` : entry);
-        started ||= first;
-      }
-      entries = joined;
-    }
-    return entries;
-  }
 
   function sdk(attributes: Record<string, string>) {
     const provider = new LoggerProvider({ resource: new Resource(attributes) });
@@ -93,7 +105,7 @@ describe.skipIf(chartsMissing)("log parsing", () => {
         ([key, stringValue]) => ({ key, value: { stringValue } }),
       );
       // The encoder takes only valid text, so each body is written as filler and then overwritten with its bytes.
-      const requests = joinAsAlloy(lines).map((entry) => {
+      const requests = joinAsAlloy(alloy, lines).map((entry) => {
         const filler = "\x01".repeat(entry.length);
         const record = { body: { stringValue: filler }, attributes, timeUnixNano: `${Date.now()}000000` };
         const request = Buffer.from(
@@ -147,6 +159,24 @@ describe.skipIf(chartsMissing)("log parsing", () => {
       expect(records).toHaveLength(LINES.length);
     });
 
+    test("reads the level of every example in the tables, and of the user's own formats", async () => {
+      const lines = TABLE_LEVELS.map(([line]) => line);
+      await send[path](`${path}-levels`, lines);
+      const records = await stored(`${path}-levels`, ...lines);
+      expect(Object.fromEntries(records.map(({ body, attributes }) => [body, attributes.level]))).toEqual(
+        Object.fromEntries(TABLE_LEVELS),
+      );
+    });
+
+    test("reads the ids of every example in the table", async () => {
+      const lines = ID_LAYOUTS.flatMap(({ examples }) => examples).map((line) =>
+        line.replace("<trace>", TRACE).replace("<span>", SPAN),
+      );
+      await send[path](`${path}-ids`, lines);
+      const records = await stored(`${path}-ids`, ...lines);
+      expect(records.filter(({ traceId, spanId }) => traceId !== TRACE || spanId !== SPAN)).toEqual([]);
+    });
+
     test.each([
       ["both", "checkout"],
       ["short", "legacy"],
@@ -175,6 +205,43 @@ describe.skipIf(chartsMissing)("log parsing", () => {
       expect(joined.map(({ attributes }) => attributes.level)).toEqual(["error", "error", "error", "error"]);
     });
 
+    test.each(LANGUAGES)(
+      "makes each trace of $name one error, between neighbours of any kind",
+      async ({ name, examples }) => {
+        const neighbours = [
+          "plain words",
+          "2026-12-21 09:00:01 INFO next",
+          "  2026-12-21T09:00:01Z  INFO indented",
+          "index.html",
+          "src/app.js",
+        ];
+        for (const [index, lines] of examples.entries()) {
+          const pod = `${path}-${name.toLowerCase().replace(".", "")}${index}`;
+          const entries = [...neighbours.flatMap((neighbour) => [neighbour, lines.join("\n")]), "the end"];
+          await send[path](
+            pod,
+            entries.flatMap((entry) => entry.split("\n")),
+          );
+          expect(await bodies(pod, "the end")).toEqual(entries.toSorted());
+          const traces = (await stored(pod)).filter(({ body }) => body.includes("\n"));
+          expect(
+            traces.map(({ attributes }) => attributes.level),
+            lines[0],
+          ).toEqual(neighbours.map(() => "error"));
+        }
+      },
+    );
+
+    test("leaves a line that only looks like the end of a traceback alone", async () => {
+      await send[path](`${path}-lone`, ["first", "ValueError: only logged", "KeyError: too", "last"]);
+      expect(await bodies(`${path}-lone`, "first", "last")).toEqual([
+        "KeyError: too",
+        "ValueError: only logged",
+        "first",
+        "last",
+      ]);
+    });
+
     test("passes on stray frames, Windows line ends and bytes that are not UTF-8", async () => {
       await send[path](`${path}-odd`, [
         "  stray",
@@ -192,6 +259,14 @@ describe.skipIf(chartsMissing)("log parsing", () => {
         "windows",
       ]);
     });
+  });
+
+  test("a crash on Fargate is stored without the repeats of its last line", async () => {
+    const crashes = [...Object.values(STACK_TRACES), ["Error: no card", String.raw`    at C:\\Eric\E (a.js:1)`]];
+    for (const [index, lines] of crashes.entries()) {
+      await send.fargate(`fargate-crash${index}`, [...lines, ...Array(150).fill(lines.at(-1))]);
+      expect(await bodies(`fargate-crash${index}`, lines[0]!)).toEqual([lines.join("\n")]);
+    }
   });
 
   test("the agent joins split lines and frames by stream, however they interleave", async () => {

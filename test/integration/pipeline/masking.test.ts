@@ -1,11 +1,15 @@
 import fc from "fast-check";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
+import { MENTIONS } from "../../../components/observability/collectors/masks/mentions";
+import { SECRET_NAMES } from "../../../components/observability/collectors/masks/names";
+import { SHAPES } from "../../../components/observability/collectors/masks/shapes";
+import { VALUE_FORMS } from "../../../components/observability/collectors/masks/values";
 import { escapeRegex } from "../../../lib/escape";
 import { chartsMissing, render } from "../support/charts";
 import { renderedCollector, startCollector } from "../support/collector";
 import { podLog } from "../support/pod-logs";
 import { stopAll, until } from "../support/processes";
-import { startLogSink } from "../support/sinks";
+import { startLogSink, startTraceSink } from "../support/sinks";
 
 const MASK = "[REDACTED]";
 const json = JSON.stringify;
@@ -48,8 +52,17 @@ const secrets = fc.sample(fc.string({ minLength: 1, unit: fc.constantFrom(..."\"
   seed: 5,
   numRuns: 60,
 });
+const EXAMPLES = [...SECRET_NAMES, ...MENTIONS, ...VALUE_FORMS, ...SHAPES].flatMap(({ examples }) => examples);
+const asSent = (text: string) => text.replace(/[«»⟦⟧‹›]/g, "");
+const asStored = (text: string) => text.replace(/«.*?»/g, MASK).replace(/⟦.*?⟧/g, "").replace(/‹.*?›/g, json(MASK));
 const CASES = [
-  ...TEXT.map((text) => [text.replace(/[«»]/g, ""), text.replace(/«.*?»/g, MASK)]),
+  ...[...TEXT, ...EXAMPLES].map((text) => [asSent(text), asStored(text)]),
+  [
+    "\x1b[32mINF\x1b[0m \x1b[36mpassword=\x1b[0mZq7vXw \x1b[3mtoken\x1b[0m\x1b[2m=\x1b[0mZq7vXw",
+    `INF password=${MASK} token=${MASK}`,
+  ],
+  [json({ msg: "{ password: \x1b[32m'Zq7vXw'\x1b[39m }" }), json({ msg: `{ password: '${MASK}' }` })],
+  Array(2).fill("\x1b[32mINF\x1b[0m no secret, so the colours stay"),
   ...[0, 1, 2].flatMap((depth) => [
     ...[...secrets, 1234, -1.5].map((token) => [token, MASK].map((value) => nest({ token: value, n: 1 }, depth))),
     [4111111111111111, MASK].map((card) => nest({ card, n: 1 }, depth)),
@@ -114,12 +127,14 @@ describe.skipIf(chartsMissing)("masking and dropping", () => {
   let loki: Awaited<ReturnType<typeof startLogSink>>;
   let agent: Awaited<ReturnType<typeof startCollector>>;
   let gateway: typeof agent;
+  let tempo: Awaited<ReturnType<typeof startTraceSink>>;
   let pods = 0;
 
   beforeAll(async () => {
     const rendered = await render("dev", { logs }, ["otel-agent", "otel-gateway"]);
     loki = await startLogSink();
-    const options = { peers: { loki: loki.port }, env: { X: "expanded" } };
+    tempo = await startTraceSink();
+    const options = { peers: { loki: loki.port, tempo: tempo.port }, env: { X: "expanded" } };
     [agent, gateway] = await Promise.all([
       startCollector(renderedCollector(rendered, "otel-agent"), options),
       startCollector(renderedCollector(rendered, "otel-gateway"), options),
@@ -208,6 +223,50 @@ describe.skipIf(chartsMissing)("masking and dropping", () => {
       url: `/a?token=${MASK}&page=2`,
     });
     expect(ordinary.attributes).toMatchObject(plain);
+  });
+
+  test("every example is masked inside a JSON line too, which stays JSON", async () => {
+    const stored = await through(
+      "agent",
+      EXAMPLES.map((text, n) => json({ n, msg: asSent(text) })),
+    );
+    const messages = stored
+      .map((line) => JSON.parse(line))
+      .sort((a, b) => a.n - b.n)
+      .map(({ msg }) => msg);
+    expect(messages).toEqual(EXAMPLES.map(asStored));
+  });
+
+  test("spans and their events are masked alike, and what holds no secret keeps its type", async () => {
+    const plain = { "http.status_code": 200, at: 1766296930123456n, tags: ["a", "b"], empty: "" };
+    const texts = [...EXAMPLES, "employee «EMP-123456» paid with «4111111111111111»"];
+    const spans = texts.map((example, index) => {
+      const text = asSent(example);
+      const attributes = pairs({ ...plain, "db.statement": text, "http.request.header.cookie": ["a=b"] });
+      const events = [{ name: text, attributes: pairs({ "exception.message": text, n: 1 }) }];
+      const ids = { traceId: String(index + 1).padStart(32, "0"), spanId: "1".repeat(16) };
+      return { ...ids, name: text, status: { code: 2, message: text }, attributes, events };
+    });
+    await fetch(`http://127.0.0.1:${gateway.ports[4318]}/v1/traces`, {
+      method: "POST",
+      headers: { "content-type": "application/json" },
+      body: json({ resourceSpans: [{ scopeSpans: [{ spans }] }] }),
+    });
+    await until("the spans", () => tempo.spans.length === spans.length);
+    const stored = tempo.spans.map(({ name, statusMessage, attributes, events }) => ({
+      name,
+      statusMessage,
+      attributes,
+      events,
+    }));
+    expect(stored).toEqual(
+      texts.map(asStored).map((text) => ({
+        name: text,
+        statusMessage: text,
+        attributes: { ...plain, at: Number(plain.at), "db.statement": text, "http.request.header.cookie": MASK },
+        events: [{ name: text, attributes: { "exception.message": text, n: 1 } }],
+      })),
+    );
   });
 
   test("no statement fails", () => {

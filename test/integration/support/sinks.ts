@@ -50,6 +50,8 @@ export function decodeSpans(body: Buffer): any[] {
         parentSpanId: hex(span.parentSpanId),
         kind: span.kind,
         status: span.status?.code ?? 0,
+        statusMessage: span.status?.message ?? "",
+        events: span.events.map((event: any) => ({ name: event.name, attributes: attributes(event.attributes) })),
       })),
     ),
   );

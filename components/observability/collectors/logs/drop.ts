@@ -1,7 +1,7 @@
-import { wildcardRegex } from "../../../../lib/escape";
 import type { Values } from "../../../../lib/values";
-import { ottlString } from "../shared/ottl";
-import { type DropRule, LOG_LEVELS, type LogLevel } from "./options";
+import { LOG_LEVELS, type LogLevel } from "../formats/level-names";
+import { inNamespaces, ottlString } from "../shared/ottl";
+import type { DropRule } from "./options";
 
 function hasLevel(level: LogLevel): string {
   const lowest = LOG_LEVELS.indexOf(level) * 4 + 1;
@@ -12,7 +12,7 @@ function condition({ namespace, level = [], pattern }: DropRule): string {
   const levels = [level].flat();
   const parts = [
     levels.length > 0 && `(${levels.map(hasLevel).join(" or ")})`,
-    namespace && `IsMatch(resource.attributes["namespace"], ${ottlString(`^${wildcardRegex(namespace)}$`)})`,
+    namespace && inNamespaces([namespace]),
     pattern && `IsMatch(log.body, ${ottlString(pattern)})`,
   ].filter(Boolean);
   return parts.join(" and ");

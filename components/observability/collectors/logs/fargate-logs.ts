@@ -12,7 +12,7 @@ import { isOn } from "../../../contracts/signals";
 import type { Site } from "../../../contracts/site";
 import { APP_LABELS } from "../shared/common";
 import { FARGATE_LOGS_SIZES } from "../shared/sizes";
-import { ENTRY_START, MAX_ENTRY_LINES, NOT_TRACEBACK_END } from "./multiline";
+import { alloyJoinStages } from "./multiline";
 
 const STORAGE_FOLDER = "/var/lib/alloy";
 const READ = ["get", "list", "watch"];
@@ -37,13 +37,6 @@ const relabelRule = ([label, source]: [string, string]): string => `
     target_label  = "${label}"
   }`;
 
-const multilineStage = (firstLine: string, wait: string): string => `
-  stage.multiline {
-    firstline     = ${JSON.stringify(firstLine)}
-    max_lines     = ${MAX_ENTRY_LINES}
-    max_wait_time = "${wait}"
-  }`;
-
 /**
  * Alloy opens each stream again every hour, and sends its last line again. Once that line is older than the 168 hours
  * that Loki takes, each repeat would count as lost data.
@@ -54,7 +47,7 @@ const DROP_STALE_REPEATS = `
   }`;
 
 // Discovery gives a target for each port. Alloy runs one tailer for targets whose public labels are equal, so no label
-// above may come from a port. The second stage waits longer than the first, which holds back the line that it waits for.
+// above may come from a port.
 const ALLOY_CONFIG = `discovery.kubernetes "pods" {
   role = "pod"
   attach_metadata {
@@ -77,7 +70,8 @@ loki.source.kubernetes "fargate" {
 }
 
 loki.process "stack_traces" {
-  forward_to = [otelcol.receiver.loki.fargate.receiver]${DROP_STALE_REPEATS}${multilineStage(ENTRY_START, "1s")}${multilineStage(NOT_TRACEBACK_END, "2s")}
+  forward_to = [otelcol.receiver.loki.fargate.receiver]${DROP_STALE_REPEATS}
+  ${alloyJoinStages().join("\n  ")}
 }
 
 otelcol.receiver.loki "fargate" {

@@ -1,99 +1,45 @@
-import { escapeRegex } from "../../../../lib/escape";
+// The agent and Alloy join lines by the same table, each with the means that it has.
 import type { Values } from "../../../../lib/values";
+import { anyOf, STACK_TRACES } from "../formats/stack-traces";
+import { matches, ottlString, replace } from "../shared/ottl";
 
-/** How a line that belongs to the one before it starts. One space is not enough: some loggers pad their level with it. */
-const CONTINUATIONS = [
-  ...["\t", "  ", "\r", "\n", "}"],
-  "Caused by: ",
-  "During handling of the above exception",
-  "The above exception was the direct cause",
-  ...["[signal SIG", "panic(", "created by "],
-  ...Array.from({ length: 10 }, (_, digit) => `goroutine ${digit}`),
-];
+const re = String.raw;
 
-const literal = (text: string): string => JSON.stringify(escapeRegex(text)).slice(1, -1).replaceAll("\\\\", "\\");
-
-/**
- * RE2 has no lookahead, so "starts with none of these" is spelled out, character by character.
- * `leave` gives the ways to part from them after `seen`, where `next` lists the characters that would not.
- */
-function noneOf(starts: string[], leave: (seen: string, next: string) => string[], seen = ""): string[] {
-  if (starts.includes(seen)) return [];
-  const next = [...new Set(starts.filter((start) => start.startsWith(seen)).map((start) => start.charAt(seen.length)))];
-  const deeper = next.flatMap((character) => {
-    const rest = noneOf(starts, leave, seen + character);
-    return rest.length > 0 ? [literal(character) + either(rest)] : [];
-  });
-  return [...leave(seen, literal(next.join(""))), ...deeper];
-}
-
-const either = (patterns: string[]): string => `(?:${patterns.join("|")})`;
-const inFirstWord = (seen: string): boolean => /^\w*$/.test(seen);
-
-/** Matches the first line of an entry, with or without its newline. Both the agent and Alloy join lines by it. */
-export const ENTRY_START = `^${either([
-  // A first word such as net/http.Serve starts an entry unless the line is a call, which is a frame of a Go panic.
-  String.raw`\w+[./-][\w./\[\]-]*(?:[^\w./\[\](-]|$|\((?:.*[^)\s])?\s*$)`,
-  String.raw`created by [\w/-]*(?:[^\w./-]|$)`,
-  either(noneOf(CONTINUATIONS, (seen, next) => (inFirstWord(seen) ? [`[^\\W${next}]`] : []))) +
-    String.raw`\w*(?:[^\w./-]|$)`,
-  ...noneOf(CONTINUATIONS, (seen, next) => {
-    if (seen === "") return [`[^\\w${next}]`];
-    return [inFirstWord(seen) ? `[^\\w./${next}-]` : `[^${next}]`, "$"];
-  }),
-])}`;
-
-/** Patterns for a dotted name that ends in none of `endings`. */
-function notEndingIn(endings: string[], seen = ""): string[] {
-  if (endings.includes(seen)) return [];
-  const before = [...new Set(endings.filter((end) => end.endsWith(seen)).map((end) => end.at(-seen.length - 1)))];
-  const others = `(?:[\\w.]*[^\\W${before.join("")}]|[\\w.]*\\.)?${seen}`;
-  return [others, ...before.flatMap((character) => notEndingIn(endings, `${character}${seen}`))];
-}
-
-/**
- * A Python traceback ends in a line such as `KeyError: 'id'`, which is also how Node and Java begin theirs. Alloy cannot
- * look back, so its second pass takes such a line as an ending unless frames follow it. This matches everything else.
- */
-export const NOT_TRACEBACK_END = `^${either([
-  `${either([...notEndingIn(["Error", "Exception"]), "Error"])}(?::|$)`,
-  String.raw`[\w.]*[^\w.:]`,
-  String.raw`.*\n\s+at `,
-])}`;
-
-/** A part of ENTRY_START that is quick to match: most lines start with a time, an address or a logfmt key. */
-const USUAL_START = String.raw`^(?:\d[\w./-]*[ :]|\w+=)`;
-
-export const MAX_ENTRY_LINES = 1000;
+const MAX_ENTRY_LINES = 1000;
 
 /** Below Loki's limit on a line, 256 KiB, by enough for one more part from the container runtime. */
 const MAX_JOINED_BYTES = "192KiB";
+
+const PIECES = STACK_TRACES.flatMap(({ pieces }) => pieces ?? []);
+
+/** Quick to match, and sure to start an entry: a time, an address, klog's header or a logfmt key. */
+const USUAL_START = re`^(?:[\[IWE]?\d[\w./-]*[ :]|\w+=)`;
+
+const bodyMatches = (pattern: string): string => `line matches ${JSON.stringify(pattern)}`;
+
+/** Each mention of `body` is a slow look-up. */
+const ofLine = (condition: string): string => `let line = body; ${condition}`;
 
 /** The operators that join one stream's stack traces, each file apart. The last one passes entries to `output`. */
 export function joinStackTraces(stream: string, output: string): Values[] {
   const recombine = {
     type: "recombine",
-    // A whole JSON line needs no frames, and a line that waits for them is lost if the agent is killed.
-    if: '!(body startsWith "{" && body endsWith "}")',
     combine_field: "body",
     source_identifier: 'attributes["log.file.path"]',
     max_batch_size: MAX_ENTRY_LINES,
     max_log_size: MAX_JOINED_BYTES,
   };
-  // The collector expands `$`, and \z means the same here.
-  const starts = [USUAL_START, ENTRY_START.replaceAll("$", "\\z")].map(
-    (start) => `body matches ${JSON.stringify(start)}`,
-  );
-  const unfinished = [
-    'body startsWith "Traceback (most recent call last):"',
-    String.raw`body endsWith "another exception occurred:\n"`,
-    String.raw`body endsWith "the following exception:\n"`,
-  ];
+  const isUsual = `line startsWith "{" || ${bodyMatches(USUAL_START)}`;
+  const isUnfinished = PIECES.flatMap(({ opens, unfinished = [] }) => [opens, ...unfinished]).map(bodyMatches);
   return [
     {
       ...recombine,
       id: `${stream}-frames`,
-      is_first_entry: ['body startsWith "{"', ...starts].join(" || "),
+      // A whole JSON line needs no frames, and a line that waits for them is lost if the agent is killed.
+      if: ofLine('!(line startsWith "{" && line endsWith "}")'),
+      is_first_entry: ofLine(
+        `${isUsual} || !(${bodyMatches(`^${anyOf("continues")}`)}) || ${bodyMatches(`^${anyOf("starts")}`)}`,
+      ),
       // Indented lines that follow no first line stay as they are.
       max_unmatched_batch_size: 1,
       // A container's latest line waits this long in memory for frames.
@@ -101,10 +47,68 @@ export function joinStackTraces(stream: string, output: string): Values[] {
     },
     {
       ...recombine,
-      id: `${stream}-tracebacks`,
-      is_last_entry: `!(${unfinished.join(" || ")})`,
+      id: `${stream}-pieces`,
+      if: ofLine(`!(${isUsual}) || line contains "Traceback ("`),
+      is_last_entry: ofLine(`!(${isUnfinished.join(" || ")})`),
       force_flush_period: "3s",
       output,
     },
   ];
+}
+
+/** Alloy asks for the pattern of a first line, and RE2 cannot say "none of these". So the other lines get this in front. */
+const JOINS = re`\x1e`;
+
+const alloyString = JSON.stringify;
+
+const stage = (name: string, settings: Record<string, string | number | boolean>): string[] => [
+  `stage.${name} {`,
+  ...Object.entries(settings).map(([key, value]) => `  ${key} = ${alloyString(value)}`),
+  "}",
+];
+
+const multiline = (firstline: string, max_wait_time: string, trim_newlines: boolean): string[] =>
+  stage("multiline", { firstline, max_lines: MAX_ENTRY_LINES, max_wait_time, trim_newlines });
+
+/** The stages of `loki.process` that join lines. */
+export function alloyJoinStages(): string[] {
+  return [
+    ...stage("replace", { expression: `^(?:${anyOf("starts")}|()${anyOf("continues")})`, replace: "\x1e" }),
+    ...multiline(`^[^${JOINS}]`, "1s", true),
+    ...stage("replace", { expression: `(?m)^(${JOINS})`, replace: "" }),
+    // Only a trace's own pieces enter, so no other line can be taken in. The wait outlasts the one above.
+    ...PIECES.flatMap(({ opens, resumes }) => [
+      "stage.match {",
+      `  selector = ${alloyString(`{namespace=~".+"} |~ ${alloyString(`${opens}|${resumes}`)}`)}`,
+      ...multiline(opens, "2s", false).map((line) => `  ${line}`),
+      "}",
+    ]),
+  ];
+}
+
+/**
+ * Alloy keeps opening the log of a container that has ended, and sends its last line again each time. Loki would drop
+ * such repeats, but those that end a stack trace have been joined to it.
+ */
+export function cutRepeatedTail(): Values {
+  const [last, quoted] = ['log.cache["last"]', 'log.cache["quoted"]'];
+  const concat = (...parts: string[]): string => `Concat([${parts.join(", ")}], "")`;
+  const repeats = concat(
+    ottlString(re`((?:^|\n)\Q`),
+    quoted,
+    ottlString(re`\E)(?:\n\Q`),
+    quoted,
+    ottlString(re`\E)+\z`),
+  );
+  const twice = concat(last, ottlString("\n"), last);
+  return {
+    context: "log",
+    conditions: [matches("log.body", "\n")],
+    statements: [
+      `set(log.cache, ExtractPatterns(log.body, ${ottlString(re`\n(?P<last>.*)\z`)}))`,
+      `set(${quoted}, ${last})`,
+      replace(quoted, re`\\E`, re`\E\\E\Q`),
+      `replace_pattern(log.body, ${repeats}, ${ottlString("$1")}) where HasSuffix(log.body, ${twice})`,
+    ],
+  };
 }

@@ -1,13 +1,10 @@
 import { z } from "zod";
 import { flag, text } from "../../../../lib/options/fields";
 import { namespacePattern } from "../../../../lib/options/names";
-import { rule } from "../../../../lib/options/rules";
+import { oneOf, rule } from "../../../../lib/options/rules";
 import { matchesEmptyText } from "../../../../lib/queries/regex";
+import { LOG_LEVELS } from "../formats/level-names";
 import type { GatewaySite } from "../shared/options";
-
-/** In the order of OpenTelemetry's severity numbers, four to a level. */
-export const LOG_LEVELS = ["trace", "debug", "info", "warn", "error", "fatal"] as const;
-export type LogLevel = (typeof LOG_LEVELS)[number];
 
 function patternProblem(pattern: string): string | undefined {
   try {
@@ -40,14 +37,43 @@ const dropRule = z
   );
 export type DropRule = z.output<typeof dropRule>;
 
-/** What is masked or dropped before logs are stored. */
+const ownFormat = oneOf(
+  z.strictObject({
+    /** The namespace whose lines have this format; * and ? are wildcards. Default: any. */
+    namespace: namespacePattern.optional(),
+    /** The JSON or logfmt key that holds the level. Dots also lead into JSON objects. Default: none. */
+    field: text.optional(),
+    /** In place of field: an RE2 expression whose group (?P<level>…) holds the level. Default: none. */
+    pattern: pattern
+      .refine(
+        (written) => /\(\?P?<level>/.test(written),
+        "has no group named level. Write one such as ^(?P<level>\\w+).",
+      )
+      .optional(),
+    /**
+     * The level that each of your own values stands for. Default: only the usual names are understood.
+     * @example { "3": "error", NOTE: "info" }
+     */
+    names: z.record(z.string(), level).optional(),
+  }),
+  ["field", "pattern"],
+  "Say where the level is.",
+);
+export type OwnFormat = z.output<typeof ownFormat>;
+
+/** How lines are read, masked or dropped before they are stored. */
 export const LOG_FILTER_FIELDS = {
   /**
-   * RE2 expressions whose matches are masked in logs. Default: none.
+   * Where formats of your own have their level. They are tried before the built-in ones. Default: none.
+   * @example [{ namespace: "legacy", field: "sev", names: { "3": "error" } }]
+   */
+  formats: z.array(ownFormat).optional(),
+  /**
+   * RE2 expressions whose matches are masked in logs and spans. Default: none.
    * @example ["\\b\\d{3}-\\d{2}-\\d{4}\\b"]
    */
   mask: z.array(pattern).default([]),
-  /** Whether passwords, tokens, keys and card numbers are masked. Default: true. */
+  /** Whether passwords, tokens, keys and card numbers are masked in logs and spans. Default: true. */
   maskDefaults: flag.default(true),
   /**
    * Lines that meet every condition of one of these rules are not stored. Default: none.

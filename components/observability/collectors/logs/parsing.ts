@@ -1,19 +1,22 @@
 import type { Values } from "../../../../lib/values";
-import { declaredLevel, readFields } from "./fields";
+import { NO_HINT } from "../masks/sieve";
 import { logFilters } from "./filters";
+import { readIds } from "./ids";
 import { logLabels } from "./labels";
+import { declaredLevel, readLevel } from "./levels";
+import { cutRepeatedTail } from "./multiline";
 import type { LogPipelineSite } from "./options";
 
 export type LogSource = "files" | "fargate" | "otlp";
 
 /** Loki would store the file's path, Alloy's own labels and the receiver's name with every line. */
-const BARE_LINE = "keep_keys(log.attributes, [])";
+const BARE_LINE = `keep_keys(log.attributes, ["${NO_HINT}"])`;
 const NO_SCOPE = { context: "scope", statements: ['set(scope.name, "")', 'set(scope.version, "")'] };
 
 /** What brings each source's records to one shape: a body of valid text, and no attribute but an application's own. */
 const PREPARE: Record<LogSource, { statements: string[]; more: Values[] }> = {
   files: { statements: [BARE_LINE], more: [NO_SCOPE] },
-  fargate: { statements: [BARE_LINE, 'set(log.body, Decode(log.body, "utf-8"))'], more: [] },
+  fargate: { statements: [BARE_LINE, 'set(log.body, Decode(log.body, "utf-8"))'], more: [cutRepeatedTail()] },
   otlp: { statements: ["set(log.body, log.body.string) where not IsString(log.body)"], more: declaredLevel() },
 };
 
@@ -30,8 +33,13 @@ export function logProcessors(site: LogPipelineSite, source: LogSource): Record<
     "transform/labels": logLabels(site.environment),
     [`transform/parse_${source}`]: {
       error_mode: "ignore",
-      log_statements: [{ context: "log", statements: [...statements, ...TIDY] }, ...more, ...readFields()],
+      log_statements: [
+        { context: "log", statements: [...statements, ...TIDY] },
+        ...more,
+        ...readLevel(site.logs.formats),
+        ...readIds(),
+      ],
     },
-    ...logFilters(site),
+    ...logFilters(site, source === "otlp"),
   };
 }

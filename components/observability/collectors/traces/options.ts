@@ -2,6 +2,7 @@ import { z } from "zod";
 import { type Duration, toSeconds } from "../../../../lib/duration";
 import { count, duration, numeric } from "../../../../lib/options/fields";
 import { distinct, guardRail, rule } from "../../../../lib/options/rules";
+import type { MaskOptions } from "../masks/processors";
 import { DESTINATION_CHECKS, DESTINATION_FIELDS } from "../shared/destination-options";
 import type { GatewaySite } from "../shared/options";
 
@@ -76,4 +77,7 @@ export const TRACE_PIPELINE_FIELDS = {
   maxOperations: count(1, 100_000, 0).default(500),
 };
 
-export type TracePipelineSite = GatewaySite & { traces: z.output<z.ZodObject<typeof TRACE_PIPELINE_FIELDS>> };
+export type TracePipelineSite = GatewaySite & {
+  logs: MaskOptions;
+  traces: z.output<z.ZodObject<typeof TRACE_PIPELINE_FIELDS>>;
+};

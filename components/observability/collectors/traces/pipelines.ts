@@ -3,6 +3,7 @@ import { GATEWAY, GATEWAY_PEERS } from "../../../contracts/addresses";
 import { type Address, hostPort } from "../../../contracts/kubernetes";
 import { isOn } from "../../../contracts/signals";
 import type { Site } from "../../../contracts/site";
+import { spanMasks } from "../masks/processors";
 import { APP_LABELS, durableDelivery, listenOn } from "../shared/common";
 import { DETACH, DETACH_PROCESSOR, fillResource, POD_LABELS, toPrometheus } from "../shared/metrics";
 import { userExporters } from "./export";
@@ -31,7 +32,7 @@ const onResources = (statements: string[]): Values => ({
 });
 
 /** Pods are looked up here, before any hop: afterwards the connection is another replica's. */
-const INTAKE: Values = {
+const intake = (masks: Record<string, Values>): Values => ({
   receivers: {
     jaeger: {
       protocols: {
@@ -55,16 +56,23 @@ const INTAKE: Values = {
       // Span metrics leave out a span that has no service.
       'set(resource.attributes["service.name"], "unknown_service") where resource.attributes["service.name"] == nil',
     ]),
+    ...masks,
   },
   connectors: { [RECEIVED]: {} },
   ...pipelines({
     traces: {
       receivers: ["otlp", "jaeger", "zipkin"],
-      processors: ["memory_limiter", "transform/jaeger-ip", "k8s_attributes", "transform/trace-labels"],
+      processors: [
+        "memory_limiter",
+        "transform/jaeger-ip",
+        "k8s_attributes",
+        "transform/trace-labels",
+        ...Object.keys(masks),
+      ],
       exporters: [RECEIVED],
     },
   }),
-};
+});
 
 function spanMetrics(site: TracePipelineSite, kept: string | undefined): Values {
   const processors = kept === undefined ? {} : { "transform/exemplars": exemplarsOnlyOf(kept) };
@@ -129,7 +137,7 @@ export function gatewayTraceConfig(site: TracePipelineSite): Values {
   const own = userExporters(exports, sideBranch(delivery));
   const toOwn = exports.length > 0 ? ["forward/export"] : [];
   return mergeValues(
-    INTAKE,
+    intake(spanMasks(site.logs)),
     metrics ? spanMetrics(site, kept) : undefined,
     hops ? hop(delivery, wholeTraces) : undefined,
     metrics ? serviceGraph(site, whole) : undefined,

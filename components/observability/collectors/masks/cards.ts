@@ -1,5 +1,5 @@
-import { ottlString } from "../shared/ottl";
-import { HIDDEN, type MaskRule, matches, replace, writeMasks } from "./mask-rule";
+import { matches, ottlString, replace } from "../shared/ottl";
+import { HIDDEN, type MaskRule, writeMasks } from "./rule";
 
 const re = String.raw;
 
@@ -15,6 +15,9 @@ const ISSUERS = [
   re`6(?:011|[25]\d\d|4[4-9]\d)${groups(4, 4, 4)}`, // Discover, UnionPay
 ];
 
+/** Without alternatives, which make each false start cost several times as much. */
+const HINTS = ISSUERS.map(([first]) => re`${first}\d{3}[ -]?\d{4}[\d -]{6}`);
+
 /** Goes on both sides of a candidate while it is checked. */
 const EDGE = "\ufdd1";
 const MARKED = re`${EDGE}(\d[\d -]*)${EDGE}`;
@@ -24,30 +27,31 @@ const ID_FIELD = re`(?:\b(?:id|ID)|[_.-](?:id|ID)|[a-z]I[dD]|(?:span|trace)id)\\
 /** OTTL has no loops. A line's later candidates are masked without the Luhn check. */
 const CHECKED_PER_LINE = 6;
 
-const PARTS = 'log.cache["parts"]';
-const DIGITS = 'log.cache["digits"]';
+const partsIn = (context: string): string => `${context}.cache["parts"]`;
 
 /** Unmarks a candidate that fails the Luhn check. Split at the edges, the candidates are the odd parts. */
-function spareUnlessLuhn(text: string, candidate: number): string[] {
+function spareUnlessLuhn(text: string, context: string, candidate: number): string[] {
+  const [parts, digits] = [partsIn(context), `${context}.cache["digits"]`];
   const index = 2 * candidate + 1;
-  const exists = `Len(${PARTS}) > ${index + 1}`;
-  const marked = `Concat([${ottlString(EDGE)}, ${PARTS}[${index}], ${ottlString(EDGE)}], "")`;
+  const exists = `Len(${parts}) > ${index + 1}`;
+  const marked = `Concat([${ottlString(EDGE)}, ${parts}[${index}], ${ottlString(EDGE)}], "")`;
   return [
-    `set(${DIGITS}, ${PARTS}[${index}]) where ${exists}`,
-    `${replace(DIGITS, "-", "")} where ${exists}`,
-    `replace_pattern(${text}, ${marked}, ${PARTS}[${index}]) where ${exists} and not IsValidLuhn(${DIGITS})`,
+    `set(${digits}, ${parts}[${index}]) where ${exists}`,
+    `${replace(digits, "-", "")} where ${exists}`,
+    `replace_pattern(${text}, ${marked}, ${parts}[${index}]) where ${exists} and not IsValidLuhn(${digits})`,
   ];
 }
 
 export const CARD_RULE: MaskRule = {
+  hints: HINTS,
   guards: (text) => ISSUERS.map((issuer) => matches(text, re`${issuer}\b`, CANDIDATE)),
-  statements: (text) => [
+  statements: (text, context) => [
     replace(text, CANDIDATE, `\${1}${EDGE}\${2}${EDGE}`),
     // Part of a decimal or of a longer id, or the value of an id field.
     replace(text, re`${MARKED}([.-]\w)`, "$1$2"),
     replace(text, `(${ID_FIELD})${MARKED}`, "$1$2"),
-    `set(${PARTS}, Split(${text}, ${ottlString(EDGE)}))`,
-    ...Array.from({ length: CHECKED_PER_LINE }, (_, candidate) => spareUnlessLuhn(text, candidate)).flat(),
+    `set(${partsIn(context)}, Split(${text}, ${ottlString(EDGE)}))`,
+    ...Array.from({ length: CHECKED_PER_LINE }, (_, candidate) => spareUnlessLuhn(text, context, candidate)).flat(),
     replace(text, MARKED, HIDDEN),
     ...writeMasks(text),
   ],

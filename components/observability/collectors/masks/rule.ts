@@ -1,20 +1,16 @@
-import { ottlString } from "../shared/ottl";
+import { matches, replace } from "../shared/ottl";
 
 export const MASK = "[REDACTED]";
 
 /** One kind of secret. `text` is the OTTL path of the string to work on. */
 export interface MaskRule {
-  /** Conditions of which one holds if the text may have such a secret. They run on every line, so must be cheap. */
+  /** Patterns of which a text with such a secret holds one. They are tried on every line, so start with fixed text. */
+  hints: string[];
+  /** Conditions of which one holds if the text may have such a secret. Each starts with a hint. */
   guards(text: string): string[];
-  statements(text: string): string[];
+  /** `context` is the OTTL context, whose cache the statements may use. */
+  statements(text: string, context: string): string[];
 }
-
-/** OTTL runs a pattern that is only a literal as a substring search, and Go skips ahead to a literal prefix. */
-export const matches = (text: string, ...patterns: string[]): string =>
-  patterns.map((pattern) => `IsMatch(${text}, ${ottlString(pattern)})`).join(" and ");
-
-export const replace = (text: string, pattern: string, replacement: string): string =>
-  `replace_pattern(${text}, ${ottlString(pattern)}, ${ottlString(replacement)})`;
 
 /** Stands for a match until `writeMasks` sees whether it was a JSON number. Unicode keeps it for such internal use. */
 export const HIDDEN = "\ufdd0";
@@ -28,3 +24,6 @@ export function writeMasks(text: string): string[] {
   // Neighbours in an array share a comma, so one pass takes every other one.
   return [replace(text, field, `$1$2$3\${2}${MASK}$2$4`), inJson, inJson, replace(text, HIDDEN, MASK)];
 }
+
+/** Go's JSON writes angle brackets as escapes. */
+export const [LT, GT] = [String.raw`(?:<|\\+u003c)`, String.raw`(?:>|\\+u003e)`];
