@@ -94,7 +94,7 @@ export const MENTIONS: Mention[] = [
   { name: "an ARN", after: `${IS}arn:`, examples: ['{"secret":"arn:aws:iam::123456789012:role/reader"}'] },
   {
     name: "inside an ARN",
-    before: re`arn:aws[\w:-]*`,
+    before: re`arn:[\w-]+:[\w-]+:[\w-]*:\d{12}:[\w:-]*`,
     examples: ["read arn:aws:secretsmanager:us-west-2:123456789012:secret:prod/db-AbC123"],
   },
   {
