@@ -2,6 +2,7 @@ import { execFileSync } from "node:child_process";
 import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
+import { cacheFolder } from "../proof/helm/cache";
 import { findHelm, locateCharts } from "../proof/helm/locate";
 import { releasesOf } from "../proof/helm/releases";
 import { templateArguments } from "../proof/helm/template";
@@ -11,6 +12,11 @@ import { compare, EXECUTABLE, measureNode, pairedRuns, type Result, type Sample 
 
 const check = (...flags: string[]): Sample =>
   measureNode([EXECUTABLE, "check", "--stack", "prod", "--offline", ...flags]);
+
+function firstCheck(): Sample {
+  rmSync(cacheFolder("passed"), { recursive: true, force: true });
+  return check();
+}
 
 /** What a user would do without `check`: plan, then the same `helm template` calls one after another. */
 async function byHand(): Promise<() => Sample> {
@@ -70,7 +76,9 @@ function stackWith(workloads: number, folder: string): string {
 }
 
 export async function benchCheck(): Promise<Result[]> {
-  const overhead = compare("check time / plan and helm template", pairedRuns(5, check, await byHand()), "seconds", 1);
+  const baseline = await byHand();
+  const overhead = compare("check time / plan and helm template", pairedRuns(5, check, baseline), "seconds", 1);
+  const first = compare("the same with no pass remembered", pairedRuns(5, firstCheck, baseline), "seconds", 1);
   const folder = mkdtempSync(join(tmpdir(), "bench-"));
   try {
     const [many, few] = [stackWith(1000, folder), stackWith(100, folder)];
@@ -82,6 +90,7 @@ export async function benchCheck(): Promise<Result[]> {
     const growth = "1,000 workloads / 100";
     return [
       overhead,
+      { ...first, target: undefined },
       compare(`check time, ${growth}`, pairs, "seconds", 10),
       compare(`check memory, ${growth}`, pairs, "mebibytes", 10),
     ];

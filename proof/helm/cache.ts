@@ -2,8 +2,8 @@ import { existsSync } from "node:fs";
 import { homedir } from "node:os";
 import { delimiter, join } from "node:path";
 
-/** `charts` holds the pinned charts, and `bin` the programs that `npm run tools` builds. */
-export function cacheFolder(part: "charts" | "bin"): string {
+/** `charts` holds the pinned charts, `bin` the programs that `npm run tools` builds, and `passed` what validators accepted. */
+export function cacheFolder(part: "charts" | "bin" | "passed"): string {
   return join(process.env.XDG_CACHE_HOME || join(homedir(), ".cache"), "eks-observability", part);
 }
 

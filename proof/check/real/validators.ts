@@ -9,6 +9,7 @@ import { error, warning } from "../../kit/checks/rule";
 import type { Bench, Validation, Validator } from "../../kit/checks/validation";
 import { SECRET } from "../../plan/types";
 import { complaint, execute, type Execution, inScratchFolder } from "./execute";
+import { unlessPassed } from "./passes";
 
 export interface ValidatorRun {
   program: Validator;
@@ -33,7 +34,11 @@ function installed(program: Validator): Runner | undefined {
   const path = [...(ALIASES[program] ?? []), program].map((name) => findProgram(name)).find(Boolean);
   // It gets none of the user's variables, so none of their credentials.
   const base = { ...SHORT_GO_RUN, PATH: process.env.PATH, AWS_EC2_METADATA_DISABLED: "true" };
-  return path === undefined ? undefined : (args, _, env) => execute(path, args, { ...env, ...base });
+  if (path === undefined) return undefined;
+  return (args, folder, env = {}) => {
+    const run = (): Promise<Execution> => execute(path, args, { ...env, ...base });
+    return folder ? unlessPassed({ program: path, args, env, folder }, run) : run();
+  };
 }
 
 function contained({ program, image }: Validation): Runner {

@@ -38,6 +38,21 @@ describe.skipIf(chartsMissing)("validators", () => {
     expect((await check({}, "--format", "text")).stdout).not.toContain("flowchart");
   });
 
+  test("a pass is remembered until the configuration or the program changes, and a refusal never", async () => {
+    const passing = '[ "$1" = --version ] && echo "version 3.7.0"; exit 0';
+    const judged = (calls: () => string[]) => calls().filter((call) => !call.includes("--version")).length;
+    const calls = standIns({ loki: passing });
+    const counts = [];
+    for (const settings of [{}, {}, { logs: { retention: "5d" } }]) {
+      expect((await check(settings)).findings).toEqual([]);
+      counts.push(judged(calls));
+    }
+    expect(counts).toEqual([1, 1, 2]);
+
+    const refusals = standIns({ loki: refusing("3.7.0", "invalid ruler config") });
+    expect([(await check()).status, (await check()).status, judged(refusals)]).toEqual([1, 1, 2]);
+  });
+
   test("the deployed version's refusal is an error, another's a warning, and mere advice nothing", async () => {
     vi.stubEnv("MY_TOKEN", "hunter2");
     const calls = standIns({
