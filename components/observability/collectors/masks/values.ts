@@ -7,7 +7,7 @@ const re = String.raw;
 export const NAME = "\ufdd2";
 
 /** Where a name may be one, this follows it. */
-export const AFTER_NAME = re`(?:\\*["'\x60]?\]?\s*(?:[:=,;(]|${GT}|(?:\\+n *)?(?i:value))|%5D| +(?:\\*["']|[NE]'|FOR |-${GT}))`;
+export const AFTER_NAME = re`(?:\\*["'\x60]?\]?\s*(?:[:=,;(]|${GT}|(?:\\+n *)?(?i:value))|\\*"\}|%5D| +(?:\\*["']|[NE]'|FOR |-${GT}))`;
 
 export interface ValueForm {
   name: string;
