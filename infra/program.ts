@@ -1,4 +1,5 @@
 import { Demo, ObservabilityStack } from "../components";
+import { isCloudWatch } from "../components/observability/grafana/own-sources";
 import { STACK_FIELDS } from "../components/observability/options";
 import { shellQuote } from "../lib/escape";
 import { pick } from "../lib/values";
@@ -11,6 +12,11 @@ export type { StackOutputs };
 
 function observabilityOn(platform: Platform, settings: Settings): ObservabilityStack {
   const { environment, size, tags, metrics, logs, traces } = settings;
+  const dataSources = settings.grafana.dataSources.map((source) =>
+    isCloudWatch(source) && !settings.local
+      ? { ...source, jsonData: { defaultRegion: settings.region, ...source.jsonData } }
+      : source,
+  );
   return new ObservabilityStack(
     "monitoring",
     {
@@ -26,7 +32,7 @@ function observabilityOn(platform: Platform, settings: Settings): ObservabilityS
       logs: { ...logs, store: platform.stores.loki },
       traces: { ...traces, store: platform.stores.tempo },
       gateway: { ...settings.gateway, roleArn: platform.roles.gateway },
-      grafana: { ...settings.grafana, roleArn: platform.roles.grafana },
+      grafana: { ...settings.grafana, dataSources, roleArn: platform.roles.grafana },
     },
     { providers: [platform.provider], dependsOn: platform.ready },
   );

@@ -1,6 +1,7 @@
 import { type ClusterRef, GrafanaAccess, LogExportAccess } from "../components";
 import { readBack } from "../components/observability/collectors/export/grafana";
 import { exportsOf, type LogExport } from "../components/observability/collectors/export/options";
+import { needsRole } from "../components/observability/grafana/own-sources";
 import type { Platform } from "./platform";
 import type { Settings } from "./settings/resolve";
 
@@ -15,7 +16,9 @@ export function rolesOf(settings: Settings, cluster: ClusterRef): Platform["role
   const roles: Platform["roles"] = {};
   if (written.length > 0)
     roles.gateway = new LogExportAccess("eks-gateway", { ...common, searchArns: written }).roleArn;
-  if (searched.length > 0)
-    roles.grafana = new GrafanaAccess("eks-grafana", { ...common, searchArns: searched }).roleArn;
+  const assumed = settings.grafana.dataSources.filter(needsRole).map(({ jsonData }) => jsonData.assumeRoleArn);
+  const graphs = { cloudWatch: assumed.some((arn) => !arn), assumeRoleArns: assumed.filter(Boolean).map(String) };
+  if (searched.length > 0 || assumed.length > 0)
+    roles.grafana = new GrafanaAccess("eks-grafana", { ...common, ...graphs, searchArns: searched }).roleArn;
   return roles;
 }

@@ -1,11 +1,13 @@
 import type * as pulumi from "@pulumi/pulumi";
 import { z } from "zod";
+import { flag } from "../../lib/options/fields";
 import { MONITORING_NAMESPACE } from "../contracts/kubernetes";
 import { searchArn } from "../contracts/search";
 import { parseArgs } from "../support/args";
 import { Component } from "../support/component";
 import { BOUNDARY_FIELDS } from "./account";
 import { clusterIssuer } from "./cluster-ref";
+import type { PolicyStatement } from "./iam";
 import { toSearch } from "./search-access";
 import { ServiceAccountRole } from "./service-account-role";
 import { TAG_FIELDS } from "./tags";
@@ -14,12 +16,31 @@ const accessArgs = z.strictObject({
   cluster: clusterIssuer,
   /** The OpenSearch domains and collections that it searches. Default: none. */
   searchArns: z.array(searchArn).default([]),
+  /** Whether it reads CloudWatch's metrics and alarms. It never reads CloudWatch's logs. Default: false. */
+  cloudWatch: flag.default(false),
+  /** The roles that its data sources assume, as in other accounts. Default: none. */
+  assumeRoleArns: z.array(z.string()).default([]),
   ...BOUNDARY_FIELDS,
   ...TAG_FIELDS,
 });
 export type GrafanaAccessArgs = z.input<typeof accessArgs>;
 
 const serviceAccount = { namespace: MONITORING_NAMESPACE, name: "kube-prometheus-stack-grafana" };
+
+/** None of these can be narrowed to a resource. The last four fill the lists of regions, instances and tags in the query editor. */
+const TO_GRAPH: PolicyStatement = {
+  Effect: "Allow",
+  Action: [
+    "cloudwatch:GetMetricData",
+    "cloudwatch:ListMetrics",
+    "cloudwatch:DescribeAlarmsForMetric",
+    "ec2:DescribeRegions",
+    "ec2:DescribeInstances",
+    "ec2:DescribeTags",
+    "tag:GetResources",
+  ],
+  Resource: ["*"],
+};
 
 /** A role with which Grafana can read its data sources in AWS. */
 export class GrafanaAccess extends Component {
@@ -28,8 +49,11 @@ export class GrafanaAccess extends Component {
 
   constructor(name: string, args: GrafanaAccessArgs, opts?: pulumi.ComponentResourceOptions) {
     super("aws:GrafanaAccess", name, opts);
-    const { searchArns, ...forRole } = parseArgs(name, accessArgs, args);
+    const { searchArns, cloudWatch, assumeRoleArns, ...forRole } = parseArgs(name, accessArgs, args);
     const statements = [...new Set(searchArns)].flatMap(toSearch);
+    if (cloudWatch) statements.push(TO_GRAPH);
+    if (assumeRoleArns.length > 0)
+      statements.push({ Effect: "Allow", Action: ["sts:AssumeRole"], Resource: assumeRoleArns });
     this.roleArn = new ServiceAccountRole(name, { ...forRole, serviceAccount, statements }, this.child()).arn;
     this.registerOutputs();
   }

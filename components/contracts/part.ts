@@ -25,6 +25,8 @@ export interface Part<Own = unknown> {
   isOn?: (site: Site & Own) => boolean;
   /** The `app.kubernetes.io/name` of its pods that authenticate nobody, which only the stack's own pods may reach. */
   guardedPods?: string[];
+  /** The same, of its pods that call whatever address they are asked to. They are kept from the guarded pods. */
+  relayPods?: string[];
   /** It is off unless asked for. Its pods' name is then not guarded: a team may run one of its own. */
   isOptIn?: boolean;
   /** Alerts on the part itself. */
@@ -40,7 +42,7 @@ export interface Part<Own = unknown> {
   dashboards?: (site: Site & Own) => Record<string, object>;
   dataSources?: (site: Site & Own) => Values[];
   /** Its volumes in kube-prometheus-stack. */
-  chartDisks?: Disk[];
+  chartDisks?: (site: Site & Own) => Disk[];
   /** Its values in kube-prometheus-stack. */
   chartValues?: (site: Site & Own) => Values;
 }

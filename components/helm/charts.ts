@@ -24,6 +24,11 @@ export const CHARTS = {
     version: "3.8.0",
     repository: "https://prometheus-community.github.io/helm-charts",
   },
+  blackbox: {
+    chart: "prometheus-blackbox-exporter",
+    version: "11.17.2",
+    repository: "https://prometheus-community.github.io/helm-charts",
+  },
   thanos: { chart: "thanos", version: "1.24.1", repository: "https://stevehipwell.github.io/helm-charts/" },
   loki: { chart: "loki", version: "18.11.0", repository: "https://grafana-community.github.io/helm-charts" },
   tempo: { chart: "tempo", version: "2.2.4", repository: "https://grafana-community.github.io/helm-charts" },
@@ -62,6 +67,7 @@ export const RELEASE_NAMES = [
   "metrics-server",
   "cluster-autoscaler",
   "thanos",
+  "blackbox",
 ] as const;
 
 export type ReleaseName = (typeof RELEASE_NAMES)[number];

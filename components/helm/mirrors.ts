@@ -28,6 +28,7 @@ function imageKeys(chart: string, registry: string, values: Values): Values {
   switch (chart) {
     case CHARTS.kubePrometheusStack.chart:
       return { ...global, crds: { upgradeJob: { image: { busybox: { repository: "library/busybox" } } } } };
+    case CHARTS.blackbox.chart:
     case CHARTS.loki.chart:
     case CHARTS.tempo.chart:
       return global;

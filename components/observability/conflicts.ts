@@ -3,6 +3,7 @@ import { installs, isOn, type Parts, SIGNALS } from "../contracts/signals";
 import { retentionProblem } from "../workloads/slo/problems";
 import { helmClashes } from "./alerting/helm-overrides";
 import { exportsOf } from "./collectors/export/options";
+import { grafanaConflicts, signOnConflicts } from "./grafana/conflicts";
 import { logsMode } from "./logs/options";
 import { LOKI_SIZES } from "./logs/sizes";
 import { PROMETHEUS_SIZES } from "./metrics/sizes";
@@ -13,7 +14,17 @@ import { localRetentionProblems } from "./thanos/conflicts";
 type Choices = Parts &
   Pick<
     StackOptions,
-    "size" | "retention" | "logs" | "traces" | "alerts" | "slos" | "autoscalers" | "gateway" | "grafana" | "helmValues"
+    | "size"
+    | "retention"
+    | "logs"
+    | "traces"
+    | "alerts"
+    | "slos"
+    | "probes"
+    | "autoscalers"
+    | "gateway"
+    | "grafana"
+    | "helmValues"
   > & { metrics: Pick<StackOptions["metrics"], "longTerm" | "store"> };
 
 const needs = (what: string, setting: string): string =>
@@ -29,7 +40,9 @@ function* absentParts(choices: Choices): Generator<Problem> {
     ];
   for (const [index, slo] of choices.slos.entries()) {
     if (!metrics) yield [["slos", index], needs("Prometheus", "metrics.enabled")];
-    else if (!slo.counter && !slo.histogram && !isOn(choices, "traces"))
+    else if (slo.probe && !choices.probes.some(({ name }) => name === slo.probe))
+      yield [["slos", index, "probe"], "is not the name of one of the stack's probes. Add it to probes.", ["probes"]];
+    else if (!slo.counter && !slo.histogram && !slo.probe && !isOn(choices, "traces"))
       yield [["slos", index], needs("span metrics unless it has a counter or a histogram", "traces.enabled")];
   }
   for (const [index, autoscaler] of choices.autoscalers.entries()) {
@@ -41,6 +54,7 @@ function* absentParts(choices: Choices): Generator<Problem> {
       else if ("logField" in metric && !isOn(choices, "logs")) yield [path, needs("Loki", "logs.enabled")];
     }
   }
+  if (!metrics && choices.probes.length > 0) yield [["probes"], needs("Prometheus", "metrics.enabled")];
   if (!metrics && choices.metrics.longTerm) yield [["metrics", "longTerm"], needs("Prometheus", "metrics.enabled")];
   if (metrics || !isOn(choices, "logs")) return;
   if (choices.logs.alerts.length > 0) yield [["logs", "alerts"], needs("Alertmanager", "metrics.enabled")];
@@ -51,6 +65,7 @@ function* absentParts(choices: Choices): Generator<Problem> {
 /** Mistakes between options that are each valid alone. */
 export function* partConflicts(choices: Choices): Generator<Problem> {
   yield* absentParts(choices);
+  yield* signOnConflicts(choices.grafana);
   if (isOn(choices, "metrics")) yield* helmClashes(choices);
   if (choices.metrics.longTerm) yield* localRetentionProblems(choices.retention.metrics, choices.metrics.longTerm);
   const tooShort = choices.slos.length > 0 && retentionProblem(choices.retention.metrics);
@@ -79,6 +94,5 @@ export function* placementConflicts(choices: Choices & { eks: boolean }): Genera
         ["logs", "export", index, "sigv4"],
         choices.eks ? "needs a role. Pass a LogExportAccess's as gateway.roleArn." : "needs EKS. Use basicAuth.",
       ];
-  if (!choices.eks && choices.grafana.loadBalancer)
-    yield [["grafana", "loadBalancer"], "needs EKS. Remove it, and open Grafana with a port-forward."];
+  yield* grafanaConflicts(choices);
 }

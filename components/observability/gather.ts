@@ -20,13 +20,23 @@ export function shippedRules<S>(parts: Part<S>[]): Subjects {
 /** Admits only the stack's own pods to those that authenticate nobody. A port-forward is not affected. */
 function networkPolicy<S>(parts: Part<S>[]): k8s.networking.v1.NetworkPolicyArgs {
   const values = alongTheFlow(parts).flatMap(({ guardedPods = [] }) => guardedPods);
+  const relays = parts.flatMap(({ relayPods = [] }) => relayPods);
+  const named = (operator: string, names: string[]): k8s.types.input.meta.v1.LabelSelector => ({
+    matchExpressions: [{ key: "app.kubernetes.io/name", operator, values: names }],
+  });
   const ownNamespace = { matchLabels: { "kubernetes.io/metadata.name": MONITORING_NAMESPACE } };
   return {
     metadata: { name: "stores", namespace: MONITORING_NAMESPACE },
     spec: {
-      podSelector: { matchExpressions: [{ key: "app.kubernetes.io/name", operator: "In", values }] },
+      podSelector: named("In", values),
       policyTypes: ["Ingress"],
-      ingress: [{ from: [{ namespaceSelector: ownNamespace }] }],
+      ingress: [
+        {
+          from: [
+            { namespaceSelector: ownNamespace, ...(relays.length > 0 && { podSelector: named("NotIn", relays) }) },
+          ],
+        },
+      ],
     },
   };
 }
@@ -58,6 +68,6 @@ export function gather<S extends Site & AlertSite>(parts: Part<S>[], site: S): G
     dashboards,
     dataSources: used.flatMap((part) => part.dataSources?.(site) ?? []),
     chartValues: mergeValues(...chartValues),
-    chartDisks: used.flatMap(({ chartDisks = [] }) => chartDisks),
+    chartDisks: used.flatMap((part) => part.chartDisks?.(site) ?? []),
   };
 }

@@ -12,6 +12,7 @@ import { autoscalerList } from "../workloads/autoscaler/options";
 import { sloList } from "../workloads/slo/options";
 import { alertOptions } from "./alerting/options";
 import { overrideProblems } from "./alerting/problems";
+import { EVENT_FIELDS } from "./collectors/events/options";
 import { LOG_EXPORT_FIELDS } from "./collectors/export/options";
 import { LOG_FILTER_FIELDS } from "./collectors/logs/options";
 import { gatewayOptions } from "./collectors/shared/options";
@@ -22,6 +23,7 @@ import { lokiOptions } from "./logs/options";
 import { metricsOptions } from "./metrics/options";
 import { notificationOptions } from "./notifications/options";
 import { addressesOf, PARTS, type StackSite } from "./parts";
+import { probeList } from "./probes/options";
 import { LONG_TERM_FIELDS } from "./thanos/options";
 import { tempoOptions } from "./traces/options";
 
@@ -33,7 +35,7 @@ export const environmentName = scalarText(
 const elsewhere = PARTS.flatMap(({ alertsElsewhere = [] }) => alertsElsewhere);
 const alerts = alertOptions.superRefine(rules((options) => overrideProblems(shippedRules(PARTS), elsewhere, options)));
 export const stackMetrics = metricsOptions.extend(LONG_TERM_FIELDS);
-const logs = lokiOptions.safeExtend({ ...LOG_FILTER_FIELDS, ...LOG_EXPORT_FIELDS });
+const logs = lokiOptions.safeExtend({ ...LOG_FILTER_FIELDS, ...EVENT_FIELDS, ...LOG_EXPORT_FIELDS });
 const traces = tempoOptions.safeExtend(TRACE_PIPELINE_FIELDS);
 
 /** What a stack file and a program state alike. */
@@ -56,7 +58,12 @@ export const STACK_FIELDS = {
   notifications: notificationOptions.prefault({}),
   /** Service level objectives, each with burn-rate alerts and its budget left. Default: none. */
   slos: sloList.default([]),
-  /** Your own dashboards, and a load balancer. Default: neither. */
+  /**
+   * Addresses whose uptime, latency and certificate to watch. Default: none.
+   * @example [{ name: "shop", url: "https://shop.example.com/" }]
+   */
+  probes: probeList.default([]),
+  /** Access, sign-on, and your own dashboards and data sources. Default: none of them. */
   grafana: grafanaOptions.prefault({}),
   /** Scale Deployments on CPU, memory, metrics or logs. Their namespaces must exist. Default: none. */
   autoscalers: autoscalerList.default([]),
@@ -108,7 +115,7 @@ export const stackArgs = z.strictObject({
   traces: traces.safeExtend(STORE).prefault({}),
   /** The collector that applications send to. Default: by size. */
   gateway: gatewayOptions.extend(ROLE).prefault({}),
-  /** Your own dashboards, and a load balancer. Default: neither. */
+  /** Access, sign-on, and your own dashboards and data sources. Default: none of them. */
   grafana: grafanaOptions.safeExtend(ROLE).prefault({}),
 });
 

@@ -17,6 +17,8 @@ import { PROMETHEUS_SIZES } from "./metrics/sizes";
 import type { NotificationsSite } from "./notifications/options";
 import { NOTIFICATIONS } from "./notifications/part";
 import { ALERTMANAGER_SIZES } from "./notifications/sizes";
+import type { ProbesSite } from "./probes/options";
+import { PROBES } from "./probes/part";
 import { SLOS } from "./slos/part";
 import type { ThanosSite } from "./thanos/options";
 import { THANOS } from "./thanos/part";
@@ -34,6 +36,7 @@ export const PARTS: Part<StackSite>[] = [
   TRACES,
   COLLECTORS,
   LOG_EXPORT,
+  PROBES,
   FARGATE,
   JOBS,
   SLOS,
@@ -47,6 +50,7 @@ export type StackSite = MetricsSite &
   LogsSite &
   TracesSite &
   CollectorsSite &
+  ProbesSite &
   AlertSite;
 
 export function addressesOf(options: Parameters<typeof logsMode>[0] & Pick<TracesSite, "traces">): StoreAddresses {

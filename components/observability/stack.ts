@@ -21,6 +21,7 @@ import { MetricsApis } from "./metrics/metrics-apis";
 import { Notifications } from "./notifications/notifications";
 import { type ObservabilityStackArgs, siteOf, stackArgs } from "./options";
 import { PARTS } from "./parts";
+import { Probes } from "./probes/probes";
 import { Thanos } from "./thanos/thanos";
 import { Traces } from "./traces/traces";
 
@@ -39,6 +40,7 @@ export class ObservabilityStack extends Component {
   readonly logs?: Logs;
   readonly traces?: Traces;
   readonly collectors: Collectors;
+  readonly probes?: Probes;
   /** Where applications send to, from inside the cluster. */
   readonly endpoints: { otlpHttp: string; otlpGrpc: string; pushgateway?: string };
   /** Opens Grafana at http://localhost:3000. */
@@ -83,6 +85,7 @@ export class ObservabilityStack extends Component {
       new Collection(`${name}-collection`, { site }, withMonitors);
       new Alerts(`${name}-alerts`, alerts, withMonitors);
     }
+    if (site.probes.length > 0) this.probes = new Probes(name, { site }, withMonitors);
     for (const slo of options.slos)
       new Slo(
         `${name}-slo-${slo.name}`,

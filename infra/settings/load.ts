@@ -65,7 +65,7 @@ export function loadSettings({ values, secretKeys }: StackConfig, stack: string,
   const { data: parsed, problems: invalid } = parseKeys(SETTINGS, config);
   const problems = [...provider.problems, ...strayKeys(config)];
   if (secrets.has("helmValues")) problems.push([["helmValues"], SECRET_IN_VALUES]);
-  problems.push(...secretsInClear(config.notifications, secrets.has("notifications"), stack), ...invalid);
+  problems.push(...secretsInClear(config, secrets, stack), ...invalid);
   // A misspelt or misplaced field may hold a secret too, so no value under this key is ever shown.
   secrets.add("notifications");
 

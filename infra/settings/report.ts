@@ -3,7 +3,7 @@ import { formatPath, valueAt } from "../../lib/values";
 
 /** A credential may be written in clear, or under a mistyped key. */
 const CREDENTIAL_KEY =
-  /pass(word|wd)|token|(api|routing|access|secret).?key|client.?secret|webhook.?url|authorization|^(basicAuth|headers|sasl)$/i;
+  /pass(word|wd)|token|(api|routing|access|secret).?key|client.?secret|webhook.?url|authorization|^(basicAuth|headers|sasl|secureJsonData)$/i;
 
 /** `file: key value message`. No value under a key that holds a secret is shown, as Pulumi does not say which part it is. */
 export function describeProblem(
@@ -19,7 +19,7 @@ export function describeProblem(
     .slice(0, 2000)
     .replace(/[^\s"/]+:[^\s"]*@/g, "[secret]@");
   let shown = text.length > 80 ? `${text.slice(0, 77)}...` : text;
-  if (value !== undefined && secretKeys.has(String(path[0]))) shown = "[secret]";
+  if (value !== undefined && (secretKeys.has(String(path[0])) || path.includes("secureJsonData"))) shown = "[secret]";
   const hint = value === ENCRYPTED ? " It is encrypted, and plan cannot read it: set it again without --secret." : "";
   return [`${source}:`, formatPath(path), shown, message + hint].filter(Boolean).join(" ");
 }

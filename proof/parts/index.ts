@@ -4,7 +4,9 @@ import type { PartChecks } from "../kit/checks/rule";
 import type { Part } from "../kit/part";
 import { ADAPTER } from "./adapter";
 import { ALERTMANAGER } from "./alertmanager";
+import { BLACKBOX } from "./blackbox";
 import { COLLECTORS } from "./collectors";
+import { EVENTS } from "./events";
 import { GRAFANA } from "./grafana";
 import { LOKI } from "./loki";
 import { PROMETHEUS } from "./prometheus";
@@ -13,7 +15,19 @@ import { TEMPO } from "./tempo";
 import { THANOS } from "./thanos";
 
 /** Within each check, findings come in this order. */
-export const PARTS: Part[] = [LOKI, TEMPO, COLLECTORS, PROMETHEUS, THANOS, PUSHGATEWAY, ALERTMANAGER, ADAPTER, GRAFANA];
+export const PARTS: Part[] = [
+  LOKI,
+  TEMPO,
+  COLLECTORS,
+  PROMETHEUS,
+  THANOS,
+  PUSHGATEWAY,
+  ALERTMANAGER,
+  ADAPTER,
+  GRAFANA,
+  EVENTS,
+  BLACKBOX,
+];
 
 export const partsOf = (chart: string): Part[] => PARTS.filter(({ charts }) => charts.includes(chart));
 

@@ -2,9 +2,12 @@ import { ALERTMANAGER, GATEWAY, GRAFANA_SERVICE, THANOS_QUERY } from "../../comp
 import { monitoringAddress } from "../../components/contracts/kubernetes";
 import { installs, isOn, type Parts, type Signal } from "../../components/contracts/signals";
 import { tenantNames } from "../../components/contracts/tenants";
+import { collectsEvents } from "../../components/observability/collectors/events/options";
+import { uidOf } from "../../components/observability/grafana/own-sources";
 import { addressesOf } from "../../components/observability/parts";
 import { loadSettings } from "../../infra/settings/load";
-import type { Expected, LiveStack, SmokeReport, SmokeRequest } from "../kit/probes/types";
+import type { Settings } from "../../infra/settings/resolve";
+import type { AddedPart, Expected, LiveStack, SmokeReport, SmokeRequest } from "../kit/probes/types";
 import { runSmoke } from "../smoke/run";
 import { readStackFile } from "./stack-file";
 import { findStackFile, type StackChoice } from "./stack-location";
@@ -25,10 +28,15 @@ function partsOff(parts: Parts): Expected["off"] {
   return Object.values(off).some(Boolean) ? off : undefined;
 }
 
+function addedParts(settings: Settings): AddedPart[] {
+  const has = { thanos: settings.metrics.longTerm, events: collectsEvents(settings), probes: settings.probes.length };
+  return (Object.keys(has) as AddedPart[]).filter((part) => has[part]);
+}
+
 /** What a stack's settings say is running, and where. */
 export function expectedOf(stack: string, file: string, warn?: StackChoice["warn"]): LiveStack {
   const settings = loadSettings(readStackFile(file, warn), stack, file);
-  const { environment, size, local, onFargate: fargate, logs, traces } = settings;
+  const { environment, size, local, onFargate: fargate, logs, traces, probes, grafana } = settings;
   const { longTerm } = settings.metrics;
   // Off EKS there are no buckets.
   const stores = addressesOf({ size, traces, logs: { mode: logs.mode, store: local ? undefined : {} } });
@@ -40,7 +48,10 @@ export function expectedOf(stack: string, file: string, warn?: StackChoice["warn
       tenants: tenantNames({ logs }),
       tracePercentage,
       off: partsOff(settings),
-      added: longTerm && ["thanos"],
+      added: addedParts(settings),
+      probes: probes.length > 0 ? probes.map(({ name }) => name) : undefined,
+      ownDataSources: grafana.dataSources.length > 0 ? grafana.dataSources.map(uidOf) : undefined,
+      hasSignOn: grafana.signOn && true,
       systemReleases: [
         ...(installs(settings, "metricsServer") ? ["metrics-server"] : []),
         ...(settings.makesNodes && settings.nodes.autoscaler ? ["cluster-autoscaler"] : []),

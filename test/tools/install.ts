@@ -99,6 +99,8 @@ const TOOLS: Tool[] = [
   },
   { module: "s3", program: "gofakes3", main: "github.com/johannesboyne/gofakes3/cmd/gofakes3" },
   { module: "otelcol-search", program: "otelcol-search", main: "." },
+  { module: "otelcol-events", program: "otelcol-events", main: "." },
+  { module: "blackbox", program: "blackbox_exporter", main: "github.com/prometheus/blackbox_exporter" },
   { module: "actionlint", program: "actionlint", main: "github.com/rhysd/actionlint/cmd/actionlint" },
 ];
 

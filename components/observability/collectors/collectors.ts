@@ -1,13 +1,12 @@
 import type * as k8s from "@pulumi/kubernetes";
 import type * as pulumi from "@pulumi/pulumi";
-import type { Values } from "../../../lib/values";
 import { MONITORING_NAMESPACE } from "../../contracts/kubernetes";
 import { isOn } from "../../contracts/signals";
-import { type ChartPin, CHARTS, type ReleaseName } from "../../helm/charts";
-import type { Disk } from "../../helm/disks";
-import { installRelease } from "../../helm/release";
+import { CHARTS } from "../../helm/charts";
+import { installRelease, type ReleaseSpec } from "../../helm/release";
 import { Component } from "../../support/component";
 import { agentValues } from "./agent";
+import { eventAccess } from "./events/access";
 import { type CollectorsSite, GATEWAY_DISK, gatewayValues } from "./gateway";
 import { fargateLogsValues } from "./logs/fargate-logs";
 
@@ -19,12 +18,16 @@ export class Collectors extends Component {
 
   constructor(name: string, { site }: { site: CollectorsSite }, opts?: pulumi.ComponentResourceOptions) {
     super("observability:Collectors", name, opts);
-    const install = (release: ReleaseName, chart: ChartPin, values: Values, disks?: Disk[]): k8s.helm.v3.Release =>
-      installRelease(name, { release, chart, namespace: MONITORING_NAMESPACE, values, disks }, site, this.child());
+    const install = (spec: Omit<ReleaseSpec, "namespace">, dependsOn: pulumi.Resource[] = []): k8s.helm.v3.Release =>
+      installRelease(name, { ...spec, namespace: MONITORING_NAMESPACE }, site, this.child({ dependsOn }));
     const logs = isOn(site, "logs");
-    if (logs) this.agent = install("otel-agent", CHARTS.collector, agentValues(site));
-    this.gateway = install("otel-gateway", CHARTS.collector, gatewayValues(site), [GATEWAY_DISK]);
-    if (logs && site.fargate) this.fargateLogs = install("fargate-logs", CHARTS.alloy, fargateLogsValues(site));
+    if (logs) this.agent = install({ release: "otel-agent", chart: CHARTS.collector, values: agentValues(site) });
+    this.gateway = install(
+      { release: "otel-gateway", chart: CHARTS.collector, values: gatewayValues(site), disks: [GATEWAY_DISK] },
+      eventAccess(name, site, this.child()),
+    );
+    if (logs && site.fargate)
+      this.fargateLogs = install({ release: "fargate-logs", chart: CHARTS.alloy, values: fargateLogsValues(site) });
     this.registerOutputs();
   }
 }

@@ -1,3 +1,4 @@
+import { mapAt } from "../../../lib/tree";
 import { mergeValues, type Values } from "../../../lib/values";
 import { GATEWAY, GATEWAY_PEERS } from "../../contracts/addresses";
 import {
@@ -11,11 +12,19 @@ import {
 } from "../../contracts/kubernetes";
 import { isOn } from "../../contracts/signals";
 import type { Disk } from "../../helm/disks";
+import type { EventsSite } from "./events/options";
 import type { LogExportSite } from "./export/options";
 import { copyVariables, gatewayCopies, toCopies } from "./export/pipelines";
 import type { LogPipelineSite } from "./logs/options";
 import { gatewayLogConfig } from "./logs/pipelines";
-import { COLLECTOR_VALUES, listenForForwards, podMetadata, podMonitor, STORAGE_FOLDER } from "./shared/common";
+import {
+  BASE_EXTENSIONS,
+  COLLECTOR_VALUES,
+  listenForForwards,
+  podMetadata,
+  podMonitor,
+  STORAGE_FOLDER,
+} from "./shared/common";
 import { gatewayMetricConfig } from "./shared/metrics";
 import { gatewayDiskGiB } from "./shared/options";
 import { GATEWAY_SIZES } from "./shared/sizes";
@@ -24,7 +33,7 @@ import type { TracePipelineSite } from "./traces/options";
 import { GATEWAY_PODS, PEERS_MANIFEST } from "./traces/peers";
 import { gatewayTraceConfig, hasHop } from "./traces/pipelines";
 
-export type CollectorsSite = LogPipelineSite & LogExportSite & TracePipelineSite;
+export type CollectorsSite = LogPipelineSite & EventsSite & LogExportSite & TracePipelineSite;
 
 const CLAIM = ["statefulset", "volumeClaimTemplates", 0, "spec"];
 
@@ -99,11 +108,13 @@ function gatewayConfig(site: CollectorsSite): Values {
       ]),
     },
   };
-  return mergeValues(
+  const config = mergeValues(
     shared,
     isOn(site, "logs") ? gatewayLogConfig(site, toCopies(site)) : undefined,
     gatewayCopies(site),
     isOn(site, "metrics") ? gatewayMetricConfig(site) : undefined,
     isOn(site, "traces") ? gatewayTraceConfig(site) : undefined,
   );
+  const extensions = new Set([...BASE_EXTENSIONS, ...Object.keys(mapAt(config, ["extensions"]))]);
+  return mergeValues(config, { service: { extensions: [...extensions] } });
 }

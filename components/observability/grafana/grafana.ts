@@ -10,9 +10,14 @@ import { isOn } from "../../contracts/signals";
 import { CONFIG_SIDECAR } from "../../contracts/sizes";
 import { SPAN_METRICS } from "../../contracts/span-metrics";
 import { Component } from "../../support/component";
+import { addressValues } from "./address";
 import { catalogValues } from "./catalog";
-import { addressValues, loadBalancerService } from "./load-balancer";
-import type { GrafanaSite } from "./options";
+import { type Credentials, CREDENTIALS_SECRET, credentialValues, ownCredentials } from "./credentials";
+import { databaseValues } from "./database";
+import { loadBalancerService } from "./load-balancer";
+import type { GrafanaOptions, GrafanaSite } from "./options";
+import { provisioned, sourceCredentials } from "./own-sources";
+import { signOnValues } from "./sign-on";
 import { GRAFANA_SIZES } from "./sizes";
 
 const READER_ROLE = "grafana-configmap-reader";
@@ -71,7 +76,18 @@ export class Grafana extends Component {
       },
       this.child(),
     );
-    const { loadBalancer, roleArn } = args.site.grafana;
+    const { loadBalancer, roleArn, signOn, database } = args.site.grafana;
+    const credentials = credentialsOf(args.site.grafana);
+    const own = ownCredentials(credentials);
+    if (Object.keys(own).length > 0)
+      new k8s.core.v1.Secret(
+        `${name}-credentials`,
+        {
+          metadata: { name: CREDENTIALS_SECRET, namespace: MONITORING_NAMESPACE, annotations: keysAnnotation(own) },
+          stringData: pulumi.secret(own),
+        },
+        this.child(),
+      );
     this.loadBalancer =
       loadBalancer &&
       new k8s.core.v1.Service(
@@ -81,13 +97,30 @@ export class Grafana extends Component {
       );
     this.values = mergeValues(
       grafanaValues(args),
-      addressValues(loadBalancer),
+      database ? databaseValues(args.site, database) : diskValues(args.site),
+      addressValues(args.site.grafana),
+      signOn && signOnValues(signOn),
+      credentialValues(credentials),
       roleArn ? withRole(roleArn) : undefined,
       isOn(args.site, "metrics") ? undefined : WITHOUT_METRICS,
     );
     this.registerOutputs();
   }
 }
+
+/** Grafana lets a variable of this form override any key of grafana.ini. */
+const credentialsOf = ({ signOn, database, dataSources }: GrafanaOptions): Credentials => ({
+  ...(signOn && { GF_AUTH_GENERIC_OAUTH_CLIENT_SECRET: signOn.clientSecret }),
+  ...(database && { GF_DATABASE_PASSWORD: database.password }),
+  ...sourceCredentials(dataSources),
+});
+
+/** The volume keeps what people make in the UI. Only one node can mount it, so the old pod must stop first. */
+const diskValues = (site: GrafanaSite): Values => ({
+  persistence: { enabled: true, storageClassName: site.storageClass, size: `${site.grafana.diskGiB}Gi` },
+  deploymentStrategy: { type: "Recreate" },
+  ...onStorageNodes(site),
+});
 
 function grafanaValues({ site, dataSources }: GrafanaArgs): Values {
   return {
@@ -99,10 +132,6 @@ function grafanaValues({ site, dataSources }: GrafanaArgs): Values {
     rbac: { useExistingClusterRole: READER_ROLE },
     testFramework: { enabled: false },
     resources: resources(GRAFANA_SIZES[site.size]),
-    // The volume keeps what people make in the UI. Only one node can mount it, so the old pod must stop first.
-    persistence: { enabled: true, storageClassName: site.storageClass, size: `${site.grafana.diskGiB}Gi` },
-    deploymentStrategy: { type: "Recreate" },
-    ...onStorageNodes(site),
     initChownData: { enabled: false },
     sidecar: {
       resources: resources(CONFIG_SIDECAR),
@@ -112,7 +141,7 @@ function grafanaValues({ site, dataSources }: GrafanaArgs): Values {
         ...(isOn(site, "traces") && { exemplarTraceIdDestinations: EXEMPLAR_TO_TRACE }),
       },
     },
-    additionalDataSources: dataSources,
+    additionalDataSources: [...dataSources, ...site.grafana.dataSources.map(provisioned)],
     // Grafana keeps data sources on its volume, where that of a removed tenant would stay for ever.
     prune: true,
     ...catalogValues(site.grafana),

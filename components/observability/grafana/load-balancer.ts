@@ -1,5 +1,4 @@
 import type * as k8s from "@pulumi/kubernetes";
-import type { Values } from "../../../lib/values";
 import { PRIVATE_RANGES } from "../../aws/subnets";
 import { MONITORING_NAMESPACE } from "../../contracts/kubernetes";
 import type { GrafanaLoadBalancer } from "./options";
@@ -47,18 +46,6 @@ export function loadBalancerService(
       ],
       // With no ranges the controller would open the nodes' port to 0.0.0.0/0.
       loadBalancerSourceRanges: sourceRanges.length > 0 ? sourceRanges : PRIVATE_RANGES,
-    },
-  };
-}
-
-/** The address in Grafana's links and redirects. */
-export function addressValues(options?: GrafanaLoadBalancer): Values {
-  if (!options?.hostname) return {};
-  const { hostname, certificateArn } = options;
-  return {
-    "grafana.ini": {
-      server: { domain: hostname, root_url: `${certificateArn ? "https" : "http"}://${hostname}/` },
-      ...(certificateArn && { security: { cookie_secure: true } }),
     },
   };
 }

@@ -5,6 +5,10 @@ import { guardRail, rule } from "../../../lib/options/rules";
 import { parseCidr, rangeProblem } from "../../aws/subnets";
 import type { Site } from "../../contracts/site";
 import { dashboardList } from "./dashboard-options";
+import { databaseOptions } from "./database";
+import { iniUrl } from "./ini-fields";
+import { ownSourceList } from "./own-sources";
+import { signOnOptions } from "./sign-on";
 
 const WIDEST_PREFIX = 8;
 
@@ -73,6 +77,17 @@ export const grafanaOptions = z.strictObject({
    * @example { scheme: "internal" }
    */
   loadBalancer: loadBalancer.optional(),
+  /** The address that people open, where it is not the load balancer's hostname. Default: that, or a port-forward's. */
+  url: iniUrl.optional(),
+  /** Single sign-on through an OIDC provider. Default: none, and the only account is admin. */
+  signOn: signOnOptions.optional(),
+  /** A Postgres of yours in place of the disk, so that Grafana runs as several pods. Default: none. */
+  database: databaseOptions.optional(),
+  /**
+   * Data sources beside the stack's own. Default: none.
+   * @example [{ name: "CloudWatch", type: "cloudwatch" }]
+   */
+  dataSources: ownSourceList.default([]),
 });
 export type GrafanaOptions = z.output<typeof grafanaOptions>;
 

@@ -45,5 +45,5 @@ export const GRAFANA: Part<GrafanaSite> = {
   health: [GRAFANA_HEALTH],
   status: () => ({ targets: { Grafana: grafana } }),
   dashboards: ownDashboards,
-  chartDisks: [DISK],
+  chartDisks: (site) => (site.grafana.database ? [] : [DISK]),
 };

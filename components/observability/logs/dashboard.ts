@@ -1,4 +1,5 @@
 import { allLogsUid } from "../../contracts/data-sources";
+import { eventLines } from "../../contracts/events";
 import type { WithTenants } from "../../contracts/tenants";
 import {
   choiceVariable,
@@ -96,6 +97,12 @@ export function logsDashboard(site: WithTenants): Dashboard {
         ],
       }),
       logs({ title: "Log lines", description: "Open a line for its pod and its trace.", datasource, expr: CHOSEN }),
+      logs({
+        title: "Kubernetes events",
+        description: "Those of the chosen namespaces, whatever the app. A node's events are in default.",
+        datasource,
+        expr: eventLines('namespace=~"$namespace"'),
+      }),
       timeseries({
         title: "Volume by app",
         description: "The ten apps that write most at each moment. They drive Loki's load and its bill.",

@@ -1,6 +1,7 @@
 import type { Values } from "../../../lib/values";
 import { COMPUTE_TYPE_LABEL, resources } from "../../contracts/kubernetes";
 import { HELPER } from "../../contracts/sizes";
+import { controlPlaneValues } from "./control-plane";
 import { clusterSampleLimit } from "./limits";
 import type { MetricsSite } from "./options";
 import { FOOTPRINTS, KUBE_STATE_METRICS_SIZES } from "./sizes";
@@ -12,11 +13,10 @@ export function clusterMonitoringValues(site: MetricsSite): Values {
   return {
     kubeApiServer: { serviceMonitor: limit },
     kubelet: { serviceMonitor: limit },
-    // EKS hides these three. Turning them off also removes their alerts, which would fire for ever.
+    // EKS hides it. Turning it off also removes its alerts, which would fire for ever.
     kubeEtcd: { enabled: false },
-    kubeScheduler: { enabled: false },
-    kubeControllerManager: { enabled: false },
-    // kubeadm, and so kind, binds those three and kube-proxy to localhost.
+    ...controlPlaneValues(site),
+    // kubeadm, and so kind, binds the control plane and kube-proxy to localhost.
     ...(!site.eks && { kubeProxy: { enabled: false } }),
     nodeExporter: { operatingSystems: { aix: { enabled: false }, darwin: { enabled: false } } },
     prometheusOperator: {

@@ -3,6 +3,7 @@ import type * as pulumi from "@pulumi/pulumi";
 import { MONITORING_NAMESPACE, SYSTEM_NAMESPACE } from "../../contracts/kubernetes";
 import { Component } from "../../support/component";
 import { ANNOTATED_PODS } from "./annotated-pods";
+import { scrapeControlPlane, watchesControlPlane } from "./control-plane";
 import type { MetricsSite } from "./options";
 
 /** The scrapes that no chart brings. They need the operator's CRDs, so make this depend on kube-prometheus-stack. */
@@ -38,6 +39,7 @@ export class Collection extends Component {
         },
         this.child(),
       );
+    if (watchesControlPlane(site)) scrapeControlPlane(name, site, this.child());
     this.registerOutputs();
   }
 }

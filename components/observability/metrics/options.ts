@@ -101,6 +101,8 @@ export const metricsOptions = z.strictObject({
   diskGiB: diskOption(5),
   /** Whether to scrape pods annotated prometheus.io/scrape. Default: true. */
   annotatedPods: flag.default(true),
+  /** Whether to scrape the scheduler and the controller manager, on EKS. Default: true. */
+  controlPlane: flag.default(true),
   /**
    * The most samples in one scrape, unless its monitor has a limit of its own. A larger scrape fails whole, and the
    * stack's own targets share the limit. Default: 50000.

@@ -61,6 +61,6 @@ export const METRICS: Part<MetricsSite> = {
   guardedPods: ["prometheus"],
   health: [PROMETHEUS_HEALTH],
   status,
-  chartDisks: [PROMETHEUS_DISK],
+  chartDisks: () => [PROMETHEUS_DISK],
   chartValues: (site) => ({ ...clusterMonitoringValues(site), ...crdValues(site), prometheus: prometheusValues(site) }),
 };

@@ -1,4 +1,5 @@
 import { allLogsUid, SERVICE_DASHBOARD_UID } from "../../contracts/data-sources";
+import { eventLines } from "../../contracts/events";
 import { isOn, type Signals } from "../../contracts/signals";
 import { SPAN_METRICS } from "../../contracts/span-metrics";
 import type { WithTenants } from "../../contracts/tenants";
@@ -176,6 +177,12 @@ export function serviceDashboard(site: WithTenants & Signals): Dashboard {
               description: `A pod's lines carry its app label as their service name. If this is empty, put that in "Also named".`,
               datasource: loki,
               expr: LOG_LINES,
+            }),
+            logs({
+              title: "Kubernetes events",
+              description: "What Kubernetes reports of the workload and its pods: restarts, evictions, failed probes.",
+              datasource: loki,
+              expr: eventLines(IN_NAMESPACE, " | name=~`(${service:regex}|${alias:raw})(-.+)?`"),
             }),
           ]
         : []),

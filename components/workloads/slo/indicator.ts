@@ -1,4 +1,5 @@
 import { escapeRegex } from "../../../lib/escape";
+import { probeSeries } from "../../contracts/probes";
 import { SPAN_METRICS } from "../../contracts/span-metrics";
 import type { LabelMatchers } from "../shared/matchers";
 import { selector } from "../shared/selectors";
@@ -47,5 +48,16 @@ function latency(spec: SloOptions, threshold: string): Indicator {
   };
 }
 
-export const indicatorOf = (spec: SloOptions): Indicator =>
-  spec.latency === undefined ? availability(spec) : latency(spec, spec.latency);
+/** Each attempt is a request. While the prober is down there are none, so that time spends no budget. */
+function probed(name: string): Indicator {
+  const attempts = `${probeSeries("probe_success", `probe="${name}"`)}[5m]`;
+  return {
+    requests: `sum(count_over_time(${attempts})) / 300`,
+    errors: `sum(count_over_time(${attempts}) - sum_over_time(${attempts})) / 300`,
+  };
+}
+
+export function indicatorOf(spec: SloOptions): Indicator {
+  if (spec.probe) return probed(spec.probe);
+  return spec.latency === undefined ? availability(spec) : latency(spec, spec.latency);
+}

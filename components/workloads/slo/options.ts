@@ -70,12 +70,16 @@ const slo = z.strictObject({
   counter: counter.optional(),
   /** The application's own classic histogram of request durations, for latency. Default: span metrics. */
   histogram: histogram.optional(),
+  /** The name of one of the stack's probes, whose attempts are then the requests. Default: span metrics. */
+  probe: kubernetesName.optional(),
 });
 /** An availability objective, or with `latency` a latency objective. It reads span metrics unless given a metric. */
 export type SloSpec = z.input<typeof slo>;
 export type SloOptions = z.output<typeof slo>;
 
-export function* sloConflicts({ latency, counter, histogram, matchers }: SloOptions): Generator<Problem> {
+export function* sloConflicts({ latency, counter, histogram, matchers, probe }: SloOptions): Generator<Problem> {
+  if (probe && (latency ?? counter ?? histogram ?? matchers))
+    return yield [["probe"], "measures availability alone. Remove latency, counter, histogram and matchers."];
   const noBucket = latency !== undefined && isLatency(latency) && bucketProblem(latency, histogram !== undefined);
   if (noBucket) yield [["latency"], noBucket, ["histogram"]];
   if (histogram && latency === undefined)

@@ -18,6 +18,7 @@ export const COMMANDS = {
   Tempo: logsOf("name", "tempo"),
   Grafana: logsOf("name", "grafana"),
   Thanos: logsOf("name", "thanos"),
+  blackbox: logsOf("instance", "blackbox"),
   Helm: "helm list --all-namespaces --all",
   "Kubernetes API": "kubectl cluster-info",
   "prometheus-adapter": "kubectl describe apiservice v1beta1.custom.metrics.k8s.io",

@@ -28,8 +28,8 @@ export interface Access {
 /** A part that settings can leave out. */
 export type OptionalPart = "prometheus" | "alertmanager" | "loki" | "tempo" | "adapter";
 
-/** A part that a stack has only if it asks for it. */
-export type AddedPart = "thanos";
+/** A part whose probe is listed only for a stack that has it. */
+export type AddedPart = "thanos" | "events" | "probes";
 
 /** What the stack's settings say should be running. */
 export interface Expected {
@@ -42,6 +42,11 @@ export interface Expected {
   /** Why each part that is left out is. */
   off?: Partial<Record<OptionalPart, string>>;
   added?: AddedPart[];
+  /** The names of the stack's own `probes`. */
+  probes?: string[];
+  /** The uids of `grafana.dataSources`. */
+  ownDataSources?: string[];
+  hasSignOn?: boolean;
   /** The releases in `kube-system` that are the stack's. A shared cluster may have its own of the same names. */
   systemReleases?: string[];
   /** On a local stack, the only kubeconfig context to use. */

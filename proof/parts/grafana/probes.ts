@@ -44,7 +44,14 @@ export function dataSourceUids({ off = {}, tenants }: Expected): Set<string> {
   ]);
 }
 
-/** Checks the stack's own data sources. One that a user added is not the stack's to answer for. */
+/** Grafana lists its ways to sign on among the settings of its pages. */
+async function expectSignOn(ask: Ask): Promise<void> {
+  const { text } = await ask("/api/frontend/settings");
+  if (!text.includes('"generic_oauth"'))
+    throw new Broken("Grafana", "Grafana offers no single sign-on. Likely it was turned off in Grafana's own pages.");
+}
+
+/** Checks the stack's own data sources. One that a user added must be there, but its server is not the stack's. */
 function grafana(context: ProbeContext): Promise<Outcome> {
   const { access, expected, signal } = context;
   const uids = dataSourceUids(expected);
@@ -60,8 +67,10 @@ function grafana(context: ProbeContext): Promise<Outcome> {
       throw new Broken("Grafana", cause, { final: true });
     }
     if (!list.ok) throw api.refusal(path, list);
-    const sources = api.parse<DataSource[]>(path, list).filter(({ uid }) => uids.has(uid));
-    const missing = [...uids].filter((uid) => !sources.some((source) => source.uid === uid));
+    const all = api.parse<DataSource[]>(path, list);
+    const sources = all.filter(({ uid }) => uids.has(uid));
+    const wanted = [...uids, ...(expected.ownDataSources ?? [])];
+    const missing = wanted.filter((uid) => !all.some((source) => source.uid === uid));
     if (missing.length > 0) {
       const cause = `Grafana lacks the data sources ${missing.join(", ")}. Likely its sidecar has not loaded them.`;
       throw new Broken("Grafana", cause, {
@@ -74,6 +83,7 @@ function grafana(context: ProbeContext): Promise<Outcome> {
       const cause = `The data source is not healthy. Likely its server is down, or Grafana cannot reach it: ${excerpt(fault)}`;
       throw new Broken("Grafana", cause, { to: source.name });
     }
+    if (expected.hasSignOn) await expectSignOn(ask);
     return passed(`${counted(sources.length, "data source")} healthy.`);
   });
 }

@@ -6,8 +6,8 @@ import { tempFile, tempFolder } from "../../support/files";
 import { freePort, startServer } from "./processes";
 import { program } from "./programs";
 
-/** Components that the test build lacks, because their Go modules are not served. They are taken out of the pipelines. */
-export const NOT_BUILT = ["k8s_attributes", "service_graph", "load_balancing"];
+/** Components that the test build lacks, because their Go modules are not served at its version. They are taken out. */
+export const NOT_BUILT = ["k8s_attributes", "service_graph", "load_balancing", "k8s_objects", "k8s_leader_elector"];
 
 const LISTENER = /(\$\{env:MY_POD_IP\}|0\.0\.0\.0):(\d+)/g;
 
@@ -22,9 +22,10 @@ export function renderedCollector({ ofKind }: Rendered, release: "otel-agent" | 
 
 function withoutUnbuilt(config: any) {
   const built = (id: string) => !NOT_BUILT.includes(id.split("/")[0]);
-  for (const section of ["receivers", "processors", "exporters", "connectors"]) {
+  for (const section of ["receivers", "processors", "exporters", "connectors", "extensions"]) {
     for (const id of Object.keys(config[section] ?? {})) if (!built(id)) delete config[section][id];
   }
+  config.service.extensions = config.service.extensions?.filter(built);
   for (const [name, pipeline] of Object.entries<any>(config.service.pipelines)) {
     for (const part of ["receivers", "processors", "exporters"]) pipeline[part] = (pipeline[part] ?? []).filter(built);
     if (pipeline.receivers.length === 0 || pipeline.exporters.length === 0) delete config.service.pipelines[name];

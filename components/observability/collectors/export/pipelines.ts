@@ -1,7 +1,7 @@
 import { mergeValues, type Values } from "../../../../lib/values";
 import { GATEWAY } from "../../../contracts/addresses";
 import { httpUrl } from "../../../contracts/kubernetes";
-import { BASE_EXTENSIONS, durableDelivery, listenOn, type Role } from "../shared/common";
+import { durableDelivery, listenOn, type Role } from "../shared/common";
 import { asVariables } from "../shared/destinations";
 import { DETACH_PROCESSOR } from "../shared/metrics";
 import { inNamespaces } from "../shared/ottl";
@@ -81,9 +81,7 @@ export function gatewayCopies(site: LogExportSite): Values {
       "transform/complete": COMPLETED,
     });
   };
-  const extensions = exportExtensions(site);
-  const service = { extensions: [...BASE_EXTENSIONS, ...Object.keys(extensions)] };
-  return mergeValues(FROM_AGENTS, ...exports.map(toTarget), { extensions, service });
+  return mergeValues(FROM_AGENTS, ...exports.map(toTarget), { extensions: exportExtensions(site) });
 }
 
 /** The gateway's variables that the exporters refer to. */

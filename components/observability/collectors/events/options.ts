@@ -1,0 +1,23 @@
+import { flag } from "../../../../lib/options/fields";
+import { valueAt } from "../../../../lib/values";
+import { isOn, type Signals } from "../../../contracts/signals";
+import type { HelmOptions } from "../../../helm/options";
+
+export const EVENT_FIELDS = {
+  /** Whether Kubernetes events are stored with the logs. Default: true. */
+  events: flag.default(true),
+};
+
+export type EventsSite = Signals & Pick<HelmOptions, "helmValues"> & { logs: { events: boolean } };
+
+export const ELECTOR = "k8s_leader_elector";
+
+/** The receiver would stop the whole gateway if a list in `helmValues` left its extension out. */
+export function lacksElector({ helmValues }: EventsSite): boolean {
+  const list = valueAt(helmValues, ["otel-gateway", "alternateConfig", "service", "extensions"]);
+  return Array.isArray(list) && !list.includes(ELECTOR);
+}
+
+export const wantsEvents = (site: EventsSite): boolean => isOn(site, "logs") && site.logs.events;
+
+export const collectsEvents = (site: EventsSite): boolean => wantsEvents(site) && !lacksElector(site);

@@ -1,0 +1,34 @@
+import type { Problem } from "../../../lib/options/problems";
+import type { GrafanaOptions, GrafanaSite } from "./options";
+import { isCloudWatch, needsRole } from "./own-sources";
+
+export function* signOnConflicts({
+  signOn,
+  loadBalancer,
+  url,
+}: Pick<GrafanaOptions, "signOn" | "loadBalancer" | "url">): Generator<Problem> {
+  if (signOn && loadBalancer && !loadBalancer.hostname && !url)
+    yield [
+      ["grafana", "loadBalancer", "hostname"],
+      "is missing. Sign-on needs the name to which people are sent back.",
+    ];
+}
+
+/** Grafana's options that need EKS or a role, in a stack that has none. */
+export function* grafanaConflicts({ grafana, eks }: Pick<GrafanaSite, "grafana" | "eks">): Generator<Problem> {
+  const { loadBalancer, dataSources, roleArn } = grafana;
+  if (!eks && loadBalancer)
+    yield [["grafana", "loadBalancer"], "needs EKS. Remove it, and open Grafana with a port-forward."];
+  for (const [index, source] of dataSources.entries()) {
+    const path = ["grafana", "dataSources", index];
+    if (isCloudWatch(source) && !source.jsonData.defaultRegion)
+      yield [[...path, "jsonData", "defaultRegion"], "is missing. Write a region, such as us-west-2."];
+    if (needsRole(source) && !roleArn)
+      yield [
+        [...path, "type"],
+        eks
+          ? "needs a role. Pass a GrafanaAccess's as grafana.roleArn."
+          : "has no role outside EKS. Set jsonData.authType to keys, and give accessKey and secretKey in secureJsonData.",
+      ];
+  }
+}

@@ -1,0 +1,34 @@
+// Grafana reads each credential from a variable, so that none is a Helm value.
+import type * as pulumi from "@pulumi/pulumi";
+import { z } from "zod";
+import { scalarText } from "../../../lib/options/fields";
+import type { Values } from "../../../lib/values";
+import { inSecret, optionalSecret, type SecretKey } from "../../contracts/secret-refs";
+import { input } from "../../support/args";
+
+export const CREDENTIALS_SECRET = "grafana-credentials";
+
+export const credential = z.union(
+  [inSecret, input(scalarText(z.string().min(1)))],
+  "is neither a Pulumi secret nor { secret, key }, which names a Secret of yours.",
+);
+export type Credential = z.output<typeof credential>;
+
+/** By the variable that carries each. */
+export type Credentials = Record<string, Credential>;
+
+// An Output answers for any property, so only its own keys tell.
+const isUsers = (one: Credential): one is SecretKey => typeof one === "object" && Object.hasOwn(one, "secret");
+
+/** The data of the stack's own Secret. */
+export function ownCredentials(all: Credentials): Record<string, pulumi.Input<string>> {
+  return Object.fromEntries(Object.entries(all).flatMap(([name, one]) => (isUsers(one) ? [] : [[name, one]])));
+}
+
+export function credentialValues(all: Credentials): Values {
+  const sources = Object.entries(all).map(([key, one]) => [
+    key,
+    isUsers(one) ? optionalSecret(one) : { secretKeyRef: { name: CREDENTIALS_SECRET, key } },
+  ]);
+  return sources.length > 0 ? { envValueFrom: Object.fromEntries(sources) } : {};
+}

@@ -1,0 +1,92 @@
+// The data sources that a user adds to the stack's.
+import { z } from "zod";
+import { escapeTpl } from "../../../lib/escape";
+import { text } from "../../../lib/options/fields";
+import type { Problem } from "../../../lib/options/problems";
+import { distinct, rules } from "../../../lib/options/rules";
+import type { Values } from "../../../lib/values";
+import { ALL_TENANTS_UID, DATA_SOURCE_UIDS } from "../../contracts/data-sources";
+import { credential, type Credentials } from "./credentials";
+
+const CLOUDWATCH = "cloudwatch";
+const TAKEN = [...Object.values<string>(DATA_SOURCE_UIDS), ALL_TENANTS_UID];
+const isFree = (name: string): boolean => !TAKEN.includes(name.toLowerCase());
+const IS_TAKEN = "belongs to one of the stack's own data sources. Choose another.";
+
+const source = z.strictObject({
+  /** Its name in Grafana. */
+  name: text.refine(isFree, IS_TAKEN),
+  /** What dashboards refer to it by. Default: its name in lower case, with dashes. */
+  uid: z
+    .string()
+    .regex(/^[\w-]{1,40}$/, 'is not a uid. Use up to 40 letters, digits, "-" and "_".')
+    .refine(isFree, IS_TAKEN)
+    .optional(),
+  /** Its plugin's id, such as prometheus, loki or cloudwatch. */
+  type: z.string().regex(/^[a-z\d-]+$/, "is not a plugin's id. Write one such as prometheus or cloudwatch."),
+  /** Its address, without credentials. Default: none. */
+  url: z
+    .string()
+    .regex(/^[^@]*$/, "holds credentials. Move them to basicAuthUser and secureJsonData.basicAuthPassword.")
+    .optional(),
+  /** A database's user. Default: none. */
+  user: text.optional(),
+  /** Turns basic authentication on. Its password is secureJsonData.basicAuthPassword. Default: none. */
+  basicAuthUser: text.optional(),
+  /** The plugin's own settings, as in Grafana's provisioning files. Default: none. */
+  jsonData: z.record(z.string(), z.unknown()).default({}),
+  /** The plugin's credentials, each a Pulumi secret or { secret, key }. Default: none. */
+  secureJsonData: z.record(z.string().regex(/^\w+$/), credential).default({}),
+});
+export type OwnSource = z.output<typeof source>;
+
+export const uidOf = ({ name, uid }: Pick<OwnSource, "name" | "uid">): string =>
+  uid ??
+  name
+    .toLowerCase()
+    .replace(/[^\w-]+/g, "-")
+    .slice(0, 40);
+
+function* sourceProblems({ type, url }: OwnSource): Generator<Problem> {
+  if (["prometheus", "loki", "tempo"].includes(type) && !/^https?:\/\/\S+$/.test(url ?? ""))
+    yield [["url"], `is not an HTTP address, which a ${type} source needs. Write one that starts with https://.`];
+}
+
+export const ownSourceList = z
+  .array(source.superRefine(rules(sourceProblems)))
+  .superRefine(distinct(({ name }) => name, "name"))
+  .superRefine(distinct(uidOf, "uid"));
+
+export const isCloudWatch = ({ type }: OwnSource): boolean => type === CLOUDWATCH;
+
+/** Whether it signs as Grafana's pod, and not with keys of its own. */
+export const needsRole = (one: OwnSource): boolean =>
+  isCloudWatch(one) && (one.jsonData.authType ?? "default") === "default";
+
+const variableOf = (place: number, key: string): string => `DATA_SOURCE_${place}_${key.toUpperCase()}`;
+
+export const sourceCredentials = (sources: OwnSource[]): Credentials =>
+  Object.fromEntries(
+    sources.flatMap(({ secureJsonData }, place) =>
+      Object.entries(secureJsonData).map(([key, one]) => [variableOf(place, key), one]),
+    ),
+  );
+
+/** The chart would run whatever stands between double braces. */
+const withoutTemplates = (values: Values): Values =>
+  JSON.parse(JSON.stringify(values), (_, value: unknown) => (typeof value === "string" ? escapeTpl(value) : value));
+
+/** As Grafana's provisioning file has them. */
+export function provisioned(one: OwnSource, place: number): Values {
+  const { jsonData, secureJsonData, ...plain } = one;
+  // With braces, Grafana would expand a `$` in the value too.
+  const variables = Object.keys(secureJsonData).map((key) => [key, `$${variableOf(place, key)}`]);
+  return withoutTemplates({
+    ...plain,
+    uid: uidOf(one),
+    access: "proxy",
+    ...(one.basicAuthUser && { basicAuth: true }),
+    jsonData: { ...(isCloudWatch(one) && { authType: "default" }), ...jsonData },
+    ...(variables.length > 0 && { secureJsonData: Object.fromEntries(variables) }),
+  });
+}

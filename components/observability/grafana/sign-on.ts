@@ -1,0 +1,78 @@
+import { z } from "zod";
+import { flag } from "../../../lib/options/fields";
+import type { Values } from "../../../lib/values";
+import { credential } from "./credentials";
+import { iniText, iniUrl } from "./ini-fields";
+
+/** The strongest first, since the first that fits decides. */
+const ROLES = { admin: "Admin", editor: "Editor", viewer: "Viewer" } as const;
+
+const groups = z.array(iniText).default([]);
+
+const roles = z
+  .strictObject({
+    /** The groups whose members are Admins. Default: none. */
+    admin: groups,
+    /** The groups whose members are Editors. Default: none. */
+    editor: groups,
+    /** The groups whose members are Viewers. Default: none. */
+    viewer: groups,
+  })
+  .refine((all) => Object.values(all).flat().length > 0, "admits nobody. List a group under admin, editor or viewer.");
+
+export const signOnOptions = z.strictObject({
+  /** The name on the login page's button. Default: SSO. */
+  name: iniText.default("SSO"),
+  /** The application's id at the provider. */
+  clientId: iniText,
+  /** A Pulumi secret, or { secret, key } for a Secret of yours. */
+  clientSecret: credential,
+  /** The provider's authorization_endpoint. */
+  authUrl: iniUrl,
+  /** The provider's token_endpoint. */
+  tokenUrl: iniUrl,
+  /** The provider's userinfo_endpoint. Default: only the ID token is read. */
+  apiUrl: iniUrl.optional(),
+  /** What to ask the provider for. Default: openid, email, profile. */
+  scopes: z
+    .array(iniText)
+    .refine((scopes) => scopes.includes("openid"), "lacks openid, without which there is no ID token. Add it.")
+    .default(["openid", "email", "profile"]),
+  /** The claim that holds a user's groups, as a list or as one value. Default: groups. */
+  groupsClaim: iniText.default("groups"),
+  /**
+   * Who gets which role. Anyone in none of these groups is refused.
+   * @example { admin: ["platform"], viewer: ["engineering"] }
+   */
+  roles,
+  /** Whether to renew sessions at the provider, so that a user who is removed there is signed out. Default: false. */
+  refreshTokens: flag.default(false),
+});
+export type SignOn = z.output<typeof signOnOptions>;
+
+/** JMESPath. Without `to_array`, a missing claim would be an error, and a lone value would match by any part of it. */
+function rolePath({ groupsClaim, roles }: SignOn): string {
+  const isIn = (group: string): string => `contains(to_array("${groupsClaim}"), '${group}')`;
+  const choices = Object.entries(ROLES).flatMap(([key, role]) =>
+    roles[key as keyof typeof ROLES].map((group) => `${isIn(group)} && '${role}'`),
+  );
+  return [...choices, "''"].join(" || ");
+}
+
+export function signOnValues(signOn: SignOn): Values {
+  const oauth = {
+    enabled: true,
+    name: signOn.name,
+    client_id: signOn.clientId,
+    scopes: signOn.scopes.join(" "),
+    auth_url: signOn.authUrl,
+    token_url: signOn.tokenUrl,
+    ...(signOn.apiUrl && { api_url: signOn.apiUrl }),
+    use_pkce: true,
+    use_refresh_token: signOn.refreshTokens,
+    role_attribute_path: rolePath(signOn),
+    // Otherwise a user with no role would get the default one.
+    role_attribute_strict: true,
+  };
+  return { "grafana.ini": { "auth.generic_oauth": oauth } };
+}

@@ -1,0 +1,57 @@
+import { z } from "zod";
+import { toSeconds } from "../../../lib/duration";
+import { count, duration, flag, scalarText } from "../../../lib/options/fields";
+import { DNS_LABEL } from "../../../lib/options/names";
+import type { Problem } from "../../../lib/options/problems";
+import { distinct, oneOf, rule, rules } from "../../../lib/options/rules";
+import { inSecret } from "../../contracts/secret-refs";
+import type { Site } from "../../contracts/site";
+
+export const INTERVAL_SECONDS = 30;
+
+const plainName = scalarText(z.string().regex(DNS_LABEL, 'is not a name. Use lower-case letters, digits and "-".'));
+
+function urlProblem(url: string): string | undefined {
+  if (!/^https?:\/\/\S+$/.test(url) || !URL.canParse(url))
+    return "is not an HTTP address. Write one such as https://shop.example.com/, or give a TCP address as tcp.";
+  const { username, password } = new URL(url);
+  return username || password ? "holds credentials, which every series would show. Probe a page without." : undefined;
+}
+
+const fields = z.strictObject({
+  /** The probe label: lower-case letters, digits and "-". Unique in the stack. */
+  name: plainName,
+  /** What to GET. Redirects are followed. Default: none. */
+  url: z.string().superRefine(rule(urlProblem)).optional(),
+  /** In place of url: a host and port to connect to. Default: none. */
+  tcp: z
+    .string()
+    .regex(/^[\w.-]+:\d{1,5}$/, "is not a host and a port. Write one such as db.example.com:5432.")
+    .optional(),
+  /** With tcp: whether to make a TLS handshake, and watch the certificate. Default: false. */
+  tls: flag.default(false),
+  /** With url: the statuses that count as up. Default: any 2xx. */
+  statusCodes: z.array(count(100, 599)).optional(),
+  /** The PEM certificate of a private authority. Default: the public authorities. */
+  ca: inSecret.optional(),
+  /** An attempt that takes longer has failed. Less than 30s. Default: 10s. */
+  timeout: duration
+    .refine((length) => toSeconds(length) < INTERVAL_SECONDS, "is not less than 30s, the time between attempts.")
+    .default("10s"),
+  /** The namespace label of its series and alerts, for routing. Default: monitoring. */
+  namespace: plainName.default("monitoring"),
+  /** The team label, for routing. Default: none. */
+  team: scalarText(z.string().min(1)).optional(),
+});
+export type ProbeOptions = z.output<typeof fields>;
+
+function* probeProblems({ url, tcp, tls, statusCodes }: ProbeOptions): Generator<Problem> {
+  if (url && tls) yield [["tls"], "is for tcp. Remove it: a url uses TLS if it starts with https://."];
+  if (tcp && statusCodes) yield [["statusCodes"], "are for a url. Remove them."];
+}
+
+export const probeList = z
+  .array(oneOf(fields.superRefine(rules(probeProblems)), ["url", "tcp"], "Say what to probe."))
+  .superRefine(distinct(({ name }) => name, "name"));
+
+export type ProbesSite = Site & { probes: ProbeOptions[] };
