@@ -8,6 +8,9 @@ import { allowsAnyone, allowStatements, isAws, texts } from "./iam-documents";
 
 let unscoped: string[] | undefined;
 
+/** The reference gives these a resource type, but a metric has no ARN. CloudWatch's guide says to grant them on `*`. */
+const ON_METRICS = ["cloudwatch:getmetricdata", "cloudwatch:listmetrics"];
+
 /** Whether AWS offers no resource ARN for an action, or for any action that a pattern covers. */
 export function takesNoResource(action: string): boolean {
   unscoped ??= readFileSync(join(__dirname, "iam-unscoped-actions.txt"), "utf8")
@@ -19,6 +22,7 @@ export function takesNoResource(action: string): boolean {
       return names.map((name) => `${service}${name}`);
     });
   const wanted = action.toLowerCase();
+  if (ON_METRICS.includes(wanted)) return true;
   const service = wanted.slice(0, wanted.indexOf(":") + 1);
   return unscoped.some((pattern) => pattern.startsWith(service) && matchesWildcard(pattern, wanted));
 }

@@ -129,7 +129,7 @@ export function healthyCluster(objects: any[]): Series {
   }
 
   state({ namespace: "monitoring" }, { up: 1, kube_namespace_created: 0 });
-  add({ job: "apiserver" }, { up: 1 });
+  for (const job of ["apiserver", "kube-scheduler", "kube-controller-manager"]) add({ job }, { up: 1 });
   add({ job: "apiserver", verb: "GET", code: "200" }, { apiserver_request_total: rising(10) });
   const target = (job: string, container: string, metrics = {}) =>
     add({ job, namespace: "monitoring", container, pod: `${container}-0`, instance: container }, { up: 1, ...metrics });

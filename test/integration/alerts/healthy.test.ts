@@ -36,6 +36,24 @@ describe.skipIf(chartsMissing)("every rule of dev, upstream's included", () => {
     await everFired(groups, Object.fromEntries(onEc2), 25, "Watchdog");
   });
 
+  test.each([
+    ["kube-scheduler", "KubeSchedulerDown"],
+    ["kube-controller-manager", "KubeControllerManagerDown"],
+  ])("fires one more alert when %s has no target", async (job, alert) => {
+    const { groups, healthy } = await deployed();
+    const others = Object.entries(healthy).filter(([name]) => !name.includes(`"${job}"`));
+    await everFired(groups, Object.fromEntries(others), 25, "Watchdog", alert);
+  });
+
+  test.each([
+    ["kube-scheduler", "KubeSchedulerInstanceUnreachable"],
+    ["kube-controller-manager", "KubeControllerManagerInstanceUnreachable"],
+  ])("fires its own alert when EKS does not answer for %s", async (job, alert) => {
+    const { groups, healthy } = await deployed();
+    const up = Object.keys(healthy).find((name) => name.includes(`"${job}"`))!;
+    await everFired(groups, { ...healthy, [up]: "0x30" }, 25, "Watchdog", "TargetDown", alert);
+  });
+
   test("fires one more alert when a node runs short of memory", async () => {
     const { groups, healthy } = await deployed();
     const available = Object.keys(healthy).find((name) => name.startsWith("node_memory_MemAvailable_bytes"))!;

@@ -145,12 +145,12 @@ describe.skipIf(chartsMissing).each([
     );
   });
 
-  test("nothing scrapes or alerts on what EKS hides", () => {
-    const monitoring = JSON.stringify([
-      r.ofKind("ServiceMonitor").map(({ metadata }) => metadata.name),
-      r.ofKind("PrometheusRule"),
-    ]);
-    expect(monitoring).not.toMatch(/kube-scheduler|kube-controller-manager|kube-etcd|etcdMembersDown/);
+  test("nothing scrapes what EKS hides, and only what its API serves has alerts", () => {
+    const monitors = r.ofKind("ServiceMonitor").map(({ metadata }) => metadata.name);
+    expect(monitors.join()).not.toMatch(/kube-scheduler|kube-controller-manager|kube-etcd/);
+    const rules = JSON.stringify(r.ofKind("PrometheusRule"));
+    expect(rules).not.toMatch(/kube-etcd|etcdMembersDown/);
+    for (const alert of ["KubeSchedulerDown", "KubeControllerManagerDown"]) expect(rules).toContain(alert);
   });
 
   test("no DaemonSet can land on Fargate", () => {

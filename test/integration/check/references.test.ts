@@ -160,7 +160,7 @@ describe.skipIf(chartsMissing)("what objects refer to", { timeout: 120_000 }, ()
     expectErrors(
       {
         [KPS]: {
-          kubeScheduler: { enabled: true },
+          kubeScheduler: { service: { enabled: true }, serviceMonitor: { enabled: true } },
           grafana: {
             additionalDataSources: [{ name: "Other", type: "prometheus", uid: "prometheus", isDefault: true }],
           },

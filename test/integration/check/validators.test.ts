@@ -108,7 +108,8 @@ describe.skipIf(chartsMissing)("validators", () => {
     expect(proof.validators.map(({ program }: any) => program).sort()).toEqual(
       ["alloy", "amtool", "loki", "otelcol", "promtool", "tempo"].sort(),
     );
-    for (const call of calls()) expect(call).toMatch(/^docker run --quiet --rm --network none --volume (\S+):\1:ro /);
+    for (const call of calls())
+      expect(call).toMatch(/^docker run --quiet --rm --network none (--volume (\S+):\2:ro |\S+ components$)/);
     expect(calls()).toContainEqual(expect.stringMatching(/--entrypoint amtool \S+\/alertmanager:v\S+ check-config /));
   });
 

@@ -4,6 +4,7 @@ import { chartsMissing } from "../support/charts";
 import { operatorFlags } from "../support/thanos-args";
 import { expectHealthy, expectSettled, releasesOf, succeeded } from "./harness/expect";
 import { expectBefore, uids, useDeployment } from "./harness/lifecycle";
+import { expectAnswers } from "./harness/manual";
 
 const longTerm = (more = {}) => ({ metrics: { longTerm: { retention: "90d", ...more } } });
 const PROMETHEUS = "statefulset prometheus-kube-prometheus-stack-prometheus --namespace monitoring";
@@ -46,6 +47,8 @@ describe.skipIf(chartsMissing)("metrics.longTerm and logs.export on a running st
       sidecar: flagsOf("thanos-sidecar", /^--shipper/),
     }).toEqual(operatorFlags(spec));
   });
+
+  it("the runbooks' commands find their objects", () => expectAnswers(made.cluster, "thanos"));
 
   it("it has no change to make, before a refresh or after it", () => expectSettled(made.stack));
 

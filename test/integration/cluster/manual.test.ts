@@ -7,10 +7,8 @@ import { tempFile } from "../../support/files";
 import { chartsMissing } from "../support/charts";
 import { eventually, expectHealthy, expectStale, names, succeeded } from "./harness/expect";
 import { useDeployment } from "./harness/lifecycle";
-import { COMMANDS, fillIn, fix, FIXES } from "./harness/manual";
+import { asks, COMMANDS, fillIn, fix, FIXES, OPTIONAL_PARTS } from "./harness/manual";
 
-const asks = (command: string) =>
-  /^\w+ (--namespace \S+ )?(get|describe|list|history|version|rollout history)\b/.test(command);
 /** These need a kubelet, a metric, a chart repository or the user's own files. */
 const NEEDS_MORE = /\b(logs|exec|top|port-forward) |\/proxy\/|--watch|^helm (pull|template)/;
 
@@ -63,7 +61,7 @@ describe.skipIf(chartsMissing)("on dev", () => {
     };
     const asking = COMMANDS.filter(
       (command) => asks(command) && !NEEDS_MORE.test(command) && !command.includes("shop"),
-    );
+    ).filter((command) => !Object.values(OPTIONAL_PARTS).some((part) => part.test(command)));
     expect(asking.length).toBeGreaterThan(30);
     for (const command of asking) {
       const inDemo = /JOB|DEPLOYMENT|hpa|get jobs/.test(command);

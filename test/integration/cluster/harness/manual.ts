@@ -1,7 +1,9 @@
 // The commands that the manual and the runbooks give, so that the tests run their very text.
 import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
+import { expect } from "vitest";
 import { ROOT } from "../../../support/files";
+import type { Cluster } from "./cluster";
 
 const DOCS = join(ROOT, "docs");
 
@@ -37,6 +39,7 @@ export const FIXES = {
   drain: /drain NODE/,
   undo: /rollout undo/,
   restartGateway: /rollout restart statefulset/,
+  restartGrafana: /rollout restart deployment\/kube-prometheus-stack-grafana/,
   moreCpu: /set resources .* cpu=/,
   moreMemory: /set resources .* memory=/,
   scale: /scale statefulset fargate-logs/,
@@ -47,6 +50,22 @@ export const FIXES = {
   kafkaSecret: /create secret generic tempo-kafka/,
   exportSecret: /create secret generic vendor/,
 };
+
+export const asks = (command: string) =>
+  /^\w+ (--namespace \S+ )?(get|describe|list|history|version|rollout history)\b/.test(command);
+
+/** What only a stack that asks for it has. Each part's own file runs these. */
+export const OPTIONAL_PARTS = { thanos: /thanos/, probes: /blackbox|get probes/ };
+
+/** Runs the manual's questions about an optional part, on a cluster that has it. */
+export async function expectAnswers(cluster: Cluster, part: keyof typeof OPTIONAL_PARTS) {
+  const asking = COMMANDS.filter((command) => asks(command) && OPTIONAL_PARTS[part].test(command));
+  expect(asking).not.toEqual([]);
+  for (const command of asking) {
+    const { ok, output } = await cluster.attempt(command);
+    expect.soft(ok && !output.includes("No resources found"), `${command}\n${output}`).toBe(true);
+  }
+}
 
 export const fillIn = (command: string, placeholders: Record<string, string>) =>
   command.replace(/\b[A-Z][A-Z_]{2,}\b/g, (word) => placeholders[word] ?? word);
