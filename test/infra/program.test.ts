@@ -101,7 +101,7 @@ describe.each([
     const releases = all(p, "Release");
     expect(releases.map(({ inputs }) => inputs.name).sort()).toEqual(
       RELEASE_NAMES.filter(
-        (name) => name !== "thanos" && (expected.autoscaler || name !== "cluster-autoscaler"),
+        (name) => !["thanos", "blackbox"].includes(name) && (expected.autoscaler || name !== "cluster-autoscaler"),
       ).sort(),
     );
     const provider = one(p, "providers:kubernetes");

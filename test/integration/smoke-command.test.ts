@@ -213,6 +213,7 @@ describe("smoke's input", () => {
       environment: "live",
       fargate: false,
       tenants: ["default", "shop"],
+      added: ["events"],
       systemReleases: ["metrics-server", "cluster-autoscaler"],
     });
     expect(addresses.prometheus).toHaveLength(2);

@@ -8,11 +8,13 @@ import { input } from "../../support/args";
 
 export const CREDENTIALS_SECRET = "grafana-credentials";
 
-export const credential = z.union(
+/** Not `pulumi.Input`, which the reference's generator reads as `any`, and would lose the other form's help in. */
+export type Credential = SecretKey | string | Promise<string> | Pick<pulumi.OutputInstance<string>, "apply">;
+
+export const credential: z.ZodType<Credential, Credential> = z.union(
   [inSecret, input(scalarText(z.string().min(1)))],
   "is neither a Pulumi secret nor { secret, key }, which names a Secret of yours.",
 );
-export type Credential = z.output<typeof credential>;
 
 /** By the variable that carries each. */
 export type Credentials = Record<string, Credential>;
@@ -22,7 +24,9 @@ const isUsers = (one: Credential): one is SecretKey => typeof one === "object" &
 
 /** The data of the stack's own Secret. */
 export function ownCredentials(all: Credentials): Record<string, pulumi.Input<string>> {
-  return Object.fromEntries(Object.entries(all).flatMap(([name, one]) => (isUsers(one) ? [] : [[name, one]])));
+  return Object.fromEntries(
+    Object.entries(all).flatMap(([name, one]) => (isUsers(one) ? [] : [[name, one as pulumi.Input<string>]])),
+  );
 }
 
 export function credentialValues(all: Credentials): Values {

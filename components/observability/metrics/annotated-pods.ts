@@ -16,7 +16,14 @@ function set(targetLabel: string, sourceLabels: string[], regex = "(.+)", replac
   return { action: "replace", sourceLabels, regex, targetLabel, replacement };
 }
 
-const OTHER_RELEASES: ReleaseName[] = ["prometheus-adapter", "metrics-server", "cluster-autoscaler"];
+/** The last two are opt-in and annotate nothing, so an annotated pod of that name is a team's own. */
+const OTHER_RELEASES: ReleaseName[] = [
+  "prometheus-adapter",
+  "metrics-server",
+  "cluster-autoscaler",
+  "thanos",
+  "blackbox",
+];
 const MONITORED_RELEASES = RELEASE_NAMES.filter((release) => !OTHER_RELEASES.includes(release));
 
 /** These have monitors, so an annotation from a chart, an EKS add-on or an override would double their series. */

@@ -50,7 +50,11 @@ describe.skipIf(chartsMissing)("check --stack", () => {
     const { findings } = await check("prod", { helmValues }, "--charts", charts, "--out", out);
     expect(findings).toMatchObject([{ level: "error", fix: expect.stringContaining("persistence") }]);
     expect(readdirSync(out).sort()).toEqual(
-      [...RELEASE_NAMES.map((name) => `${name}.yaml`), "program.yaml", "images.txt"].sort(),
+      [
+        ...RELEASE_NAMES.filter((name) => !["thanos", "blackbox"].includes(name)).map((name) => `${name}.yaml`),
+        "program.yaml",
+        "images.txt",
+      ].sort(),
     );
     expect(readFileSync(join(out, "images.txt"), "utf8")).toMatch(
       /grafana\/loki:[^]*config-reloader:[^]*prometheus\/prometheus:/,

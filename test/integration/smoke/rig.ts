@@ -79,6 +79,7 @@ function lokiStandIn(faults: Faults, records: any[]) {
       body: "a line",
       timeUnixNano: `${Date.now() - 5000}000000`,
     }));
+    const event = { ...podLines[0], resource: { namespace: "monitoring", app: "kubernetes-events" } };
     const filters = [...query.matchAll(/(\w+|\|)(=~|=) ?("(?:[^"\\]|\\.)*")/g)];
     const matches = ({ resource, body }: any) =>
       filters.every(([, label, operator, quoted]) => {
@@ -86,7 +87,7 @@ function lokiStandIn(faults: Faults, records: any[]) {
         if (label === "|") return body.includes(wanted);
         return operator === "=" ? value === wanted : new RegExp(`^(?:${wanted})$`).test(value);
       });
-    const result = [...records, ...podLines]
+    const result = [...records, ...podLines, ...(faults.has("no events") ? [] : [event])]
       .filter(({ tenant }) => tenant === headers["x-scope-orgid"])
       .filter(({ timeUnixNano }) => BigInt(start) <= BigInt(timeUnixNano) && BigInt(timeUnixNano) < BigInt(end))
       .filter(matches)
@@ -116,6 +117,8 @@ function grafanaStandIn(faults: Faults) {
     const names = ["Prometheus", "Alertmanager", "Loki", "Tempo"].filter((name) => !faults.has(`no ${name} source`));
     const sources = names.map((name) => ({ name, uid: name.toLowerCase(), type: name.toLowerCase() }));
     if (pathname === "/api/datasources") return [200, sources];
+    if (pathname === "/api/frontend/settings")
+      return [200, { oauth: faults.has("no sign-on") ? {} : { generic_oauth: { name: "SSO" } } }];
     const source = sources.find(({ uid }) => pathname.includes(`/uid/${uid}/`));
     if (!source) return [404, { message: "Data source not found" }];
     const cut = faults.has(`grafana to ${source.name}`);
@@ -134,6 +137,7 @@ function kubernetesStandIn(faults: Faults) {
       return [200, { items: [{ metadata: { labels: { name: "loki", version: "1", status: "deployed" } } }] }];
     if (pathname === "/api/v1/namespaces/kube-system/secrets")
       return [200, { items: [{ metadata: { labels: { name: "metrics-server", version: "1", status: "deployed" } } }] }];
+    if (pathname === "/api/v1/events") return [200, { items: faults.has("quiet cluster") ? [] : [{}] }];
     if (pathname === "/api/v1/nodes") return [200, { items: NODES }];
     if (pathname === "/api/v1/pods")
       return [200, { items: PODS.filter(({ metadata }) => !faults.has(`no ${metadata.name}`)) }];
