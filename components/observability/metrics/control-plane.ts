@@ -3,7 +3,7 @@ import * as k8s from "@pulumi/kubernetes";
 import type * as pulumi from "@pulumi/pulumi";
 import type { Values } from "../../../lib/values";
 import { MONITORING_NAMESPACE } from "../../contracts/kubernetes";
-import { grant } from "../../support/grant";
+import { grant } from "../common/grant";
 import { clusterSampleLimit } from "./limits";
 import type { MetricsSite } from "./options";
 

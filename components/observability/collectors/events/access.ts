@@ -1,6 +1,6 @@
 import * as pulumi from "@pulumi/pulumi";
 import { MONITORING_NAMESPACE } from "../../../contracts/kubernetes";
-import { grant } from "../../../support/grant";
+import { grant } from "../../common/grant";
 import { collectsEvents, ELECTOR, type EventsSite, wantsEvents } from "./options";
 
 const LEFT_OUT =

@@ -1,6 +1,6 @@
 import * as k8s from "@pulumi/kubernetes";
 import type * as pulumi from "@pulumi/pulumi";
-import { MONITORING_NAMESPACE } from "../contracts/kubernetes";
+import { MONITORING_NAMESPACE } from "../../contracts/kubernetes";
 
 interface Grant {
   name: string;
