@@ -43,7 +43,7 @@ describe.skipIf(chartsMissing)("validators", () => {
     const judged = (calls: () => string[]) => calls().filter((call) => !call.includes("--version")).length;
     const calls = standIns({ loki: passing });
     const counts = [];
-    for (const settings of [{}, {}, { logs: { retention: "5d" } }]) {
+    for (const settings of [{}, {}, { retention: { logs: "5d" } }]) {
       expect((await check(settings)).findings).toEqual([]);
       counts.push(judged(calls));
     }

@@ -208,7 +208,7 @@ describe.skipIf(chartsMissing)("the probes of smoke", () => {
       ),
     );
     expect(error, stdout + stderr).toBeNull();
-    expect(JSON.parse(stdout).probes.map(({ status }: any) => status)).toEqual(Array(12).fill("passed"));
+    expect(JSON.parse(stdout).probes.map(({ status }: any) => status)).toEqual(Array(13).fill("passed"));
     expect(stdout + stderr).not.toContain(PASSWORD);
     await expectNothingLeft();
   });
