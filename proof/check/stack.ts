@@ -1,5 +1,6 @@
 import { setImmediate as nextTurn } from "node:timers/promises";
 import { DEFAULT_KUBERNETES_VERSION } from "../../components/aws/cluster";
+import { CHARTS } from "../../components/helm/charts";
 import { isOpaque, textAt } from "../../lib/tree";
 import { HELM_TYPES } from "../../policy/effective";
 import { type ChartSource, findHelm, locateCharts } from "../helm/locate";
@@ -79,6 +80,9 @@ export async function checkStack({
 }: StackCheck): Promise<CheckResult & { context?: CheckContext }> {
   const kubernetesVersion = kubernetesVersionOf(plan);
   const planned = releasesOf(plan.resources);
+  // It takes longest to render and to parse, so it must not be left for last. Its failure is reported below.
+  const slowest = planned.find(({ chart }) => chart === CHARTS.kubePrometheusStack.chart);
+  if (slowest) renderer.render(slowest, kubernetesVersion).catch(() => undefined);
   let finished = 0;
   const outcomes = await Promise.all(
     planned.map(async (release): Promise<RenderedRelease | Finding> => {
