@@ -140,7 +140,10 @@ export const SHAPES: Shape[] = [
     name: "curl's and MySQL's logins",
     hints: ["curl ", "ysql"],
     pattern: re`(curl (?:.*? )??(?:-u|--user) ['"]?[\w.@-]+:|mysql\w* (?:.*? )??-p)[^\s"'\\]+`,
-    examples: ["curl -s -u ann:«Zq7vXw» https://example.com; curl -u bob:«Zq7vXw» localhost", "mysqldump -u shop -p«Zq7vXw» orders"],
+    examples: [
+      "curl -s -u ann:«Zq7vXw» https://example.com; curl -u bob:«Zq7vXw» localhost",
+      "mysqldump -u shop -p«Zq7vXw» orders",
+    ],
   },
   {
     name: "a registry's login",
