@@ -4,12 +4,12 @@ import * as random from "@pulumi/random";
 import { mergeValues, type Values } from "../../../lib/values";
 import { GRAFANA_SECRET } from "../../contracts/addresses";
 import { DATA_SOURCE_UIDS } from "../../contracts/data-sources";
-import { MONITORING_NAMESPACE, onStorageNodes, resources, withRole } from "../../contracts/kubernetes";
-import { keysAnnotation } from "../../contracts/secret-keys";
+import { onStorageNodes, resources, withRole } from "../../contracts/kubernetes";
 import { isOn } from "../../contracts/signals";
 import { CONFIG_SIDECAR } from "../../contracts/sizes";
 import { SPAN_METRICS } from "../../contracts/span-metrics";
 import { Component } from "../../support/component";
+import { makeSecret } from "../common/secret";
 import { addressValues } from "./address";
 import { catalogValues } from "./catalog";
 import { type Credentials, CREDENTIALS_SECRET, credentialValues, ownCredentials } from "./credentials";
@@ -54,19 +54,8 @@ export class Grafana extends Component {
     this.adminPassword = pulumi.secret(
       new random.RandomPassword(`${name}-admin`, { length: 32, special: false }, this.child()).result,
     );
-    const stringData = { [GRAFANA_SECRET.userKey]: "admin", [GRAFANA_SECRET.passwordKey]: this.adminPassword };
-    new k8s.core.v1.Secret(
-      `${name}-admin`,
-      {
-        metadata: {
-          name: GRAFANA_SECRET.name,
-          namespace: MONITORING_NAMESPACE,
-          annotations: keysAnnotation(stringData),
-        },
-        stringData,
-      },
-      this.child(),
-    );
+    const data = { [GRAFANA_SECRET.userKey]: "admin", [GRAFANA_SECRET.passwordKey]: this.adminPassword };
+    makeSecret(`${name}-admin`, { name: GRAFANA_SECRET.name, data }, this.child());
     // The chart's own role would let Grafana read every Secret in the cluster.
     new k8s.rbac.v1.ClusterRole(
       `${name}-reader`,
@@ -78,16 +67,7 @@ export class Grafana extends Component {
     );
     const { loadBalancer, roleArn, signOn, database } = args.site.grafana;
     const credentials = credentialsOf(args.site.grafana);
-    const own = ownCredentials(credentials);
-    if (Object.keys(own).length > 0)
-      new k8s.core.v1.Secret(
-        `${name}-credentials`,
-        {
-          metadata: { name: CREDENTIALS_SECRET, namespace: MONITORING_NAMESPACE, annotations: keysAnnotation(own) },
-          stringData: pulumi.secret(own),
-        },
-        this.child(),
-      );
+    makeSecret(`${name}-credentials`, { name: CREDENTIALS_SECRET, data: ownCredentials(credentials) }, this.child());
     this.loadBalancer =
       loadBalancer &&
       new k8s.core.v1.Service(
