@@ -8,12 +8,15 @@ openOwnCode({ importsLater: false }).then(({ load, close }) =>
     // Our own modules import the SDKs, so this comes before them.
     if (isPlain) load("proof/runner/late-modules").loadSeldomUsedPartsLate();
     const { planProject } = load("proof/stack-files/project-plan");
+    const { startAside } = load("proof/check/start-aside");
     // From here on, the project's own compiler reads TypeScript.
     close();
     return async (request) => {
+      // It gets ready while the program runs. With --images, all the time goes to Docker.
+      const aside = request.check && !request.check.images ? startAside() : undefined;
       const planned = await planProject(request, isPlain);
       if (!request.check) return planned;
-      return (await openOwnCode()).load("proof/stack-files/check-planned").checkInRunner(request, planned);
+      return (await openOwnCode()).load("proof/stack-files/check-planned").checkInRunner(request, planned, aside);
     };
   }),
 );

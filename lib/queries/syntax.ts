@@ -57,7 +57,7 @@ export function unquote(literal: string): string {
   const quote = literal[0] ?? "";
   const body = literal.slice(1, -1);
   if (literal.length < 2 || !literal.endsWith(quote)) fail(`the string ${literal} is not closed`);
-  if (quote === "`") return body;
+  if (quote === "`" || !body.includes("\\")) return body;
   // One character a byte, since `\xc3\xa9` is two bytes of one letter.
   const bytesOf = (text: string): string => Buffer.from(text).toString("latin1");
   const escape = /\\(x[\da-fA-F]{2}|u[\da-fA-F]{4}|U00(?:0[\da-fA-F]|10)[\da-fA-F]{4}|[0-3][0-7]{2}|.|$)/gs;

@@ -23,11 +23,12 @@ import { type RenderedRelease, RenderedStack } from "../part-api/rendered/stack"
 import { partChecks } from "../parts";
 import { maskerOf } from "../recording/masking";
 import { declaresNothing, NOTHING_DECLARED, ofType, type Plan } from "../recording/types";
+import { type Aside, judgeShare, type Share } from "./aside";
 import { withListFindings } from "./lists";
 import { writeRendered } from "./out";
 import { dryRun } from "./real/dry-run";
-import { runValidators } from "./real/validators";
 import { CHECKS } from "./rules";
+import { queries } from "./rules/queries";
 import { type Proof, summarize } from "./summary";
 
 export interface CheckRequest {
@@ -147,20 +148,23 @@ function unseen({ stack, resources }: Plan): Finding[] {
 }
 
 /** Finds Helm and the charts, runs every check on a plan, and asks the real programs that are at hand. */
-export async function checkPlan(request: CheckRequest, helm = findHelm()): Promise<CheckResult> {
+export async function checkPlan(request: CheckRequest, helm = findHelm(), aside?: Aside): Promise<CheckResult> {
   const { plan, stated = {}, charts = {}, out, images, progress } = request;
   const renderer =
     request.renderer ?? new Renderer(helm, await locateCharts(helm, releasesOf(plan.resources), charts, progress));
-  let validating = runValidators([]);
-  const onRendered = ({ parts, stack }: CheckContext): void => {
-    validating = runValidators(
-      parts.flatMap((part) => [...(part.validations?.(stack) ?? [])]),
-      images,
-    );
-    // Its failure is reported where it is awaited.
-    validating.catch(() => undefined);
+  let judging: Promise<Share> | undefined;
+  const shareOf = (stack: RenderedStack): Promise<Share> => (judging ??= aside?.(stack) ?? judgeShare(stack, images));
+  // Its failure is reported where it is awaited.
+  const onRendered = ({ stack }: CheckContext): void => void shareOf(stack).catch(() => undefined);
+  const awaited: Check = {
+    ...queries,
+    async run({ stack }) {
+      progress?.("Checking queries, and asking the validators");
+      return (await shareOf(stack)).queries;
+    },
   };
-  const { stack, context, findings: found } = await checkStack({ ...request, renderer, checks: CHECKS, onRendered });
+  const checks = CHECKS.map((check) => (check === queries ? awaited : check));
+  const { stack, context, findings: found } = await checkStack({ ...request, renderer, checks, onRendered });
   const masked = maskerOf(plan);
   if (out !== undefined) writeRendered(out, stack, masked);
   const findings = await withListFindings(found, {
@@ -173,10 +177,9 @@ export async function checkPlan(request: CheckRequest, helm = findHelm()): Promi
   });
   if (!context) return { stack, findings: masked(findings) };
 
-  progress?.("Asking the validators");
   // To report each cause once, the validators' findings are dropped for objects that already have an error.
   const faulty = new Set(found.flatMap(({ level, object }) => (level === "error" ? object : [])));
-  const validated = await validating;
+  const { validated } = await shareOf(stack);
   const refusals = validated.findings.filter(({ object }) => !faulty.has(object));
   const sound = stack.objects.filter((object) => !faulty.has(describe(object)));
   const live = request.context === undefined ? undefined : await dryRun(sound, request.context);

@@ -2,6 +2,7 @@ import { PROJECT, type StackConfig, WITHOUT_LISTS_KEY } from "../../infra/settin
 import { external } from "../../infra/settings/schema";
 import { InputError } from "../../lib/input-error";
 import { parseJson } from "../../lib/tree";
+import type { Aside } from "../check/aside";
 import { checkPlan, type CheckRequest, type CheckResult } from "../check/stack";
 import type { Stated } from "../part-api/check/rule";
 import type { Plan } from "../recording/types";
@@ -32,13 +33,14 @@ export async function checkPlanned(
   found: FoundStack,
   { plan, settings }: PlannedStack,
   request: StackCheckRequest,
+  aside?: Aside,
 ): Promise<CheckedStack> {
   const planWithoutLists = async (): Promise<Plan> => {
     const values = { ...found.values, [WITHOUT_LISTS_KEY]: "true" };
     return (await planFound({ ...found, values }, { ...request, warn: undefined })).plan;
   };
   const known = settings ? { stated: settings, planWithoutLists } : { stated: statedIn(found) };
-  const { findings, proof, stack } = await checkPlan({ ...request, plan, ...known });
+  const { findings, proof, stack } = await checkPlan({ ...request, plan, ...known }, undefined, aside);
   return { plan, findings, proof, objects: stack.objects.length, releases: stack.releases.length };
 }
 
@@ -46,5 +48,6 @@ export async function checkPlanned(
 export const checkInRunner = (
   { config, check, ...request }: RunnerRequest & { check: Pick<CheckRequest, "out" | "images" | "context"> },
   planned: PlannedStack,
+  aside?: Aside,
 ): Promise<CheckedStack> =>
-  checkPlanned(config, planned, { ...request, ...check, progress: (step) => tellHost({ step }) });
+  checkPlanned(config, planned, { ...request, ...check, progress: (step) => tellHost({ step }) }, aside);

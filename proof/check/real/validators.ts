@@ -3,11 +3,12 @@ import { join } from "node:path";
 import { InputError } from "../../../lib/input-error";
 import { groupBy } from "../../../lib/lists";
 import { UNKNOWN } from "../../../lib/unknowns";
-import { findProgram, SHORT_GO_RUN } from "../../helm/cache";
+import { findProgram } from "../../helm/cache";
 import type { Finding } from "../../part-api/check/findings";
 import { error, warning } from "../../part-api/check/rule";
 import type { Bench, Validation, Validator } from "../../part-api/check/validation";
 import { SECRET } from "../../recording/types";
+import { type Answers, pathOf, runInstalled } from "./answers";
 import { complaint, execute, type Execution, inScratchFolder } from "./execute";
 import { unlessPassed } from "./passes";
 
@@ -23,8 +24,6 @@ export interface ValidatorRun {
 
 type Runner = (args: string[], folder: string, env?: Record<string, string>) => Promise<Execution>;
 
-/** The other names under which a program is released. */
-const ALIASES: Partial<Record<Validator, string[]>> = { otelcol: ["otelcol-contrib", "otelcol-k8s"] };
 /** These images start a server, and hold the validator beside it. */
 const BESIDE_SERVER: Validator[] = ["promtool", "amtool"];
 /** A validator that misses its pod's files, cluster or credentials has said nothing of the configuration. */
@@ -32,17 +31,13 @@ const OUT_OF_PLACE = /no such file|does not exist|permission denied|read-only fi
 /** A complaint quotes the configuration, where people filter logs for just those words. */
 const QUOTED = /"(?:\\.|[^"\\])*"|`[^`]*`|(?<!\w)'[^'\n]*'/g;
 
-/** Returns a runner for the installed program, if there is one. The program's version is noted in `tally`. */
-function installed(program: Validator, tally: ValidatorRun): Runner | undefined {
-  const path = [...(ALIASES[program] ?? []), program].map((name) => findProgram(name)).find(Boolean);
-  // It gets none of the user's variables, so none of their credentials.
-  const base = { ...SHORT_GO_RUN, PATH: process.env.PATH, AWS_EC2_METADATA_DISABLED: "true" };
-  if (path === undefined) return undefined;
-  return (args, folder, env = {}) => {
-    const run = (): Promise<Execution> => execute(path, args, { ...env, ...base });
+/** `tally` holds the program's version by the time that it is run. */
+const installed =
+  (path: string, tally: ValidatorRun): Runner =>
+  (args, folder, env = {}) => {
+    const run = (): Promise<Execution> => runInstalled(path, args, env);
     return folder ? unlessPassed({ program: path, version: tally.version, args, env, folder }, run) : run();
   };
-}
 
 function contained({ program, image }: Validation): Runner {
   const docker = findProgram("docker");
@@ -113,31 +108,32 @@ async function validate(
   });
 }
 
-type Verdicts = { findings: Finding[]; runs: ValidatorRun[] };
+export type Verdicts = { findings: Finding[]; runs: ValidatorRun[] };
 
 /** Runs all the validations that are for one program, or for one image. */
-async function askOne(validations: [Validation, ...Validation[]], images: boolean): Promise<Verdicts> {
+async function askOne(
+  validations: [Validation, ...Validation[]],
+  images: boolean,
+  answers: Answers,
+): Promise<Verdicts> {
   const [first] = validations;
   const tally: ValidatorRun = { program: first.program, version: null, judged: 0, skipped: 0 };
-  const run = images ? contained(first) : installed(first.program, tally);
-  if (!run) return { findings: [], runs: [tally] };
-  const said = images ? undefined : await run(["--version"], "");
+  const whom = images ? first.image : pathOf(first.program);
+  if (!whom) return { findings: [], runs: [tally] };
+  const run = images ? contained(first) : installed(whom, tally);
+  const answerTo = (args: string[]): Promise<Execution> => answers.of(whom, args, () => run(args, ""));
+  const said = images ? undefined : await answerTo(["--version"]);
   tally.version = said
     ? (/\d+\.\d+\.\d+/.exec(said.stdout + said.stderr)?.[0] ?? "of an unknown version")
     : first.image;
-  const answers = new Map<string, Promise<Execution>>();
-  const ask: Bench["ask"] = async (...args) => {
-    const answer = answers.get(args.join(" ")) ?? run(args, "");
-    answers.set(args.join(" "), answer);
-    return (await answer).stdout;
-  };
+  const ask: Bench["ask"] = async (...args) => (await answerTo(args)).stdout;
   const findings = await Promise.all(validations.map((validation) => validate(validation, run, tally, ask)));
   return { findings: findings.flat(), runs: [tally] };
 }
 
 /** Has each real program judge its configurations, all side by side. */
-export async function runValidators(validations: Validation[], images = false): Promise<Verdicts> {
+export async function runValidators(validations: Validation[], images: boolean, answers: Answers): Promise<Verdicts> {
   const groups = groupBy(validations, ({ program, image }) => (images ? `${program} ${image}` : program));
-  const verdicts = await Promise.all([...groups.values()].map((group) => askOne(group, images)));
+  const verdicts = await Promise.all([...groups.values()].map((group) => askOne(group, images, answers)));
   return { findings: verdicts.flatMap(({ findings }) => findings), runs: verdicts.flatMap(({ runs }) => runs) };
 }

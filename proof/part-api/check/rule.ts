@@ -77,7 +77,7 @@ export interface PartChecks extends Partial<Record<Subject, (stack: RenderedStac
   retention?(stack: RenderedStack): [Process, Retention][];
 }
 
-export const partProblems = (subject: Subject, { parts, stack }: CheckContext): Problem[] =>
+export const partProblems = (subject: Subject, { parts, stack }: Pick<CheckContext, "parts" | "stack">): Problem[] =>
   parts.flatMap((part) => [...(part[subject]?.(stack) ?? [])]);
 
 export type Problem = Omit<Finding, "check"> & Partial<Pick<Finding, "check">>;
