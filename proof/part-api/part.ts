@@ -36,6 +36,8 @@ export interface PartProof {
   callCharges?(release: PlannedRelease, usage: Usage): Charge[];
   /** How long a release's disks last. */
   capacity?(release: PlannedRelease, usage: Usage): Capacity[];
+  /** Warnings of what else a release cannot hold at the stated usage. */
+  shortfalls?(release: PlannedRelease, usage: Usage): string[];
   /** Imported on demand, like `probes`, so that `plan` loads neither. */
   checks?(): Promise<{ checks: PartChecks }>;
   probes?(): Promise<{ probes: Probe[] }>;

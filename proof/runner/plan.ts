@@ -37,10 +37,10 @@ export function planFromRecording(subject: Subject, { resources, outputs, unseen
   for (const warning of judgeLimits(resources, config, doubts)) warn?.(warning);
   const policy = chosenPolicy(stack, tier, subject);
   const violations = evaluateResources(resources, policy);
-  const capacity = releasesOf(resources).flatMap((release) =>
-    partsOf(release.chart).flatMap((part) => part.capacity?.(release, usage) ?? []),
-  );
-  for (const { warning } of capacity) if (warning) warn?.(warning);
+  const parts = releasesOf(resources).flatMap((release) => partsOf(release.chart).map((part) => ({ part, release })));
+  const capacity = parts.flatMap(({ part, release }) => part.capacity?.(release, usage) ?? []);
+  const shortfalls = parts.flatMap(({ part, release }) => part.shortfalls?.(release, usage) ?? []);
+  for (const warning of [...capacity.flatMap((one) => one.warning ?? []), ...shortfalls]) warn?.(warning);
   return { stack, resources, outputs, violations, cost, ...(tier && { tier }), policy, capacity, unseen };
 }
 

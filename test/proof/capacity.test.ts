@@ -37,3 +37,22 @@ test.each([
 test("a stack without metrics has no forecast", async () => {
   expect(await capacityOf({ metrics: { enabled: false } })).toEqual([]);
 });
+
+async function compactorWarning(stack: string, longTerm: object, more: object = {}) {
+  const settings = { metrics: { longTerm: { retention: "365d", ...longTerm } }, ...more };
+  const { stdout, stderr } = await run(["plan", "--stack", stack, "--config", stackFile(settings, stack)]);
+  expect(stdout).toMatch(/thanos/);
+  return /Thanos's compactor has.*/.exec(stdout + stderr)?.[0];
+}
+
+test.each([...STACKS, "local"])("the compactor of %s holds the rate that its size assumes", async (stack) => {
+  expect(await compactorWarning(stack, { retention: "90d" })).toBeUndefined();
+});
+
+test("a compactor that cannot hold the stated rate is told the least disk that can", async () => {
+  // Two weeks of 100,000 samples of 2 bytes a second are 225.3 GiB, which it holds twice.
+  const rate = { cost: { metricsSamplesPerSecond: 100_000 } };
+  expect(await compactorWarning("prod", {}, rate)).toMatch(/has 150 GiB.* Set metrics\.longTerm\.diskGiB to 451\./);
+  expect(await compactorWarning("prod", { diskGiB: 450 }, rate)).toBeDefined();
+  expect(await compactorWarning("prod", { diskGiB: 451 }, rate)).toBeUndefined();
+});

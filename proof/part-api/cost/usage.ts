@@ -1,4 +1,5 @@
 import { byName } from "../../../lib/values";
+import { figure } from "../../../lib/wording";
 import type { Size } from "../../../components/contracts/sizes";
 
 /** Starting points, not measurements. */
@@ -22,6 +23,10 @@ export const BYTES_A_SAMPLE = 2;
 
 /** What a bill or a disk depends on, and no plan can know. */
 export type Usage = Record<keyof typeof BY_SIZE, number>;
+
+/** The stated rate of samples, as a warning names it. */
+export const sampleRate = ({ metricsSamplesPerSecond }: Usage): string =>
+  `${figure(metricsSamplesPerSecond)} samples a second (cost.metricsSamplesPerSecond) of ${BYTES_A_SAMPLE} bytes each`;
 
 export const defaultUsage = (size: Size = "small"): Usage =>
   byName(Object.keys(BY_SIZE) as (keyof Usage)[], (key) => BY_SIZE[key][size]);

@@ -4,7 +4,7 @@ import { figure } from "../../../lib/wording";
 import { prometheusChartRetention } from "../../../policy/effective/prometheus";
 import type { PlannedRelease } from "../../helm/releases";
 import { at } from "../../part-api/against/chart-values";
-import { BYTES_A_SAMPLE, type Usage } from "../../part-api/cost/usage";
+import { BYTES_A_SAMPLE, sampleRate, type Usage } from "../../part-api/cost/usage";
 import type { Capacity } from "../../recording/types";
 
 const GIB = 2 ** 30;
@@ -31,19 +31,19 @@ function remedy(neededGiB: number, capGiB: number, diskGiB: number): string {
 }
 
 /** How long Prometheus's data lasts before its size limit, or else its disk, is reached. */
-export function capacity({ urn, values }: PlannedRelease, { metricsSamplesPerSecond }: Usage): Capacity[] {
+export function capacity({ urn, values }: PlannedRelease, usage: Usage): Capacity[] {
   const { periods, caps } = prometheusChartRetention(values);
   const diskGiB = (parseQuantity(at(values, DISK_SIZE)) ?? Infinity) / GIB;
   const capGiB = Math.min(...caps.map(({ bytes }) => bytes / GIB));
   const limitGiB = Math.min(capGiB, diskGiB);
-  const gibPerDay = (metricsSamplesPerSecond * BYTES_A_SAMPLE * DAY) / GIB;
+  const gibPerDay = (usage.metricsSamplesPerSecond * BYTES_A_SAMPLE * DAY) / GIB;
   const held = limitGiB / gibPerDay;
   if (periods.length === 0 || !Number.isFinite(held)) return [];
 
   const days = Math.floor(held * 10) / 10;
   const wanted = Math.max(...periods.map(({ seconds }) => seconds / DAY));
   const retentionDays = Number.isFinite(wanted) ? wanted : null;
-  const assumption = `${figure(metricsSamplesPerSecond)} samples a second (cost.metricsSamplesPerSecond) of ${BYTES_A_SAMPLE} bytes each`;
+  const assumption = sampleRate(usage);
   const result: Capacity = { signal: "metrics", urn, limitGiB, days, retentionDays, assumption };
   if (retentionDays === null || held >= retentionDays) return [result];
   const warning =

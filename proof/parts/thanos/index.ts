@@ -6,6 +6,7 @@ import { claim, storageClass } from "../../part-api/against/claims";
 import { type DiskHolder, namesOf, statefulSet } from "../../part-api/against/holder";
 import type { PartProof } from "../../part-api/part";
 import { logsOf } from "../../part-api/smoke/commands";
+import { compactorShortfall } from "./capacity";
 import { bucketCharges } from "./cost";
 import { resolutionWarnings, verdicts } from "./changes";
 
@@ -48,6 +49,7 @@ export const THANOS_PROOF: PartProof = {
   retentionWarnings: resolutionWarnings,
   verdicts,
   bucketCharges,
+  shortfalls: compactorShortfall,
   checks: () => import("./checks.js"),
   probes: () => import("./probes.js"),
   hops: { Thanos: logsOf("name", "thanos") },
