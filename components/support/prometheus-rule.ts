@@ -2,6 +2,9 @@ import * as k8s from "@pulumi/kubernetes";
 import type * as pulumi from "@pulumi/pulumi";
 import type { Values } from "../../lib/values";
 
+/** The operator refuses a whole PrometheusRule whose spec is longer than this as YAML. */
+export const MOST_RULE_BYTES = 2 ** 19;
+
 /** A PrometheusRule. It needs the operator's CRDs, so make it depend on kube-prometheus-stack. */
 export function prometheusRule(
   name: string,

@@ -5,20 +5,24 @@ import { prometheusRule } from "../../support/prometheus-rule";
 import type { BuiltInPart } from "../common/part";
 import { alertsIn } from "./catalog";
 import { helmClashes, helmOverride } from "./helm-overrides";
+import { inObjects } from "./objects";
 import type { AlertSite } from "./options";
 
-/** The rules that the stack adds to kube-prometheus-stack's, as one PrometheusRule a subject. */
+/** The rules that the stack adds to kube-prometheus-stack's, as one PrometheusRule a subject unless that is too large. */
 export const ALERTING = {
   id: "alerting",
   component: { type: "Alerts", suffix: "-alerts" },
   conflicts: (options) => (collects(options, "metrics") ? helmClashes(options) : []),
   isOn: (site) => collects(site, "metrics"),
   build({ name, gathered, opts }): void {
-    for (const [subject, groups] of Object.entries(gathered.rules)) {
-      const specs = ruleGroupSpecs(groups, gathered.tuning);
-      const metadata = { name: `eks-observability-${subject}`, namespace: MONITORING_NAMESPACE };
-      if (specs.length > 0) prometheusRule(`${name}-alerts-${subject}`, metadata, specs, opts);
-    }
+    for (const [subject, all] of Object.entries(gathered.rules))
+      for (const [index, groups] of inObjects(all).entries()) {
+        const specs = ruleGroupSpecs(groups, gathered.tuning);
+        // No subject has a dot.
+        const id = index === 0 ? subject : `${subject}.${index + 1}`;
+        const metadata = { name: `eks-observability-${id}`, namespace: MONITORING_NAMESPACE };
+        if (specs.length > 0) prometheusRule(`${name}-alerts-${id}`, metadata, specs, opts);
+      }
   },
   readsHelmValues: ({ site, gathered }) => alertsIn(gathered.rules).map(({ alert }) => helmOverride(site, alert)),
 } as const satisfies BuiltInPart<AlertSite>;

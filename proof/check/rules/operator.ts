@@ -3,6 +3,7 @@ import { itemsAt, listOf, mapsAt, read } from "../../../lib/tree";
 import { isGiven } from "../../part-api/check/fields";
 import { type Check, error, type Problem } from "../../part-api/check/rule";
 import type { StackObject } from "../../part-api/rendered/objects";
+import { ruleSizeProblems } from "./rule-size";
 
 /** The flags that the operator sets, each with the field that makes it do so. One without a field is always set. */
 type Flags = Record<string, string>;
@@ -100,8 +101,11 @@ function* operatorProblems(owner: StackObject): Generator<Problem> {
     }
 }
 
-/** The Prometheus operator can make pods from each resource. `up` succeeds even where it cannot. */
+/** The Prometheus operator can make pods from each resource, and takes each rule object. `up` succeeds even where it cannot. */
 export const operator: Check = {
   name: "operator",
-  run: ({ stack }) => stack.ofKind(...Object.keys(MANAGED)).flatMap((owner) => [...operatorProblems(owner)]),
+  *run({ stack }) {
+    for (const owner of stack.ofKind(...Object.keys(MANAGED))) yield* operatorProblems(owner);
+    for (const owner of stack.ofKind("PrometheusRule")) yield* ruleSizeProblems(owner);
+  },
 };
