@@ -34,7 +34,7 @@ const KUBERNETES_VERSION: Tool["version"] = {
 const COMMON_VERSION = "github.com/prometheus/common/version.Version";
 const ALERTMANAGER_VERSION = versionIn(COMMON_VERSION, "github.com/prometheus/alertmanager");
 
-/** The module of Prometheus 3.14.0 is v0.314.0. */
+/** The module of Prometheus 3.16.0 is v0.316.0. */
 const PROMETHEUS_VERSION: Tool["version"] = {
   of: "github.com/prometheus/prometheus",
   variables: (version) => ({ [COMMON_VERSION]: version.replace(/^v0\.(\d)0?(\d+)/, "$1.$2") }),
@@ -78,6 +78,12 @@ const TOOLS: Tool[] = [
     promtool: "github.com/prometheus/prometheus/cmd/promtool",
     "prometheus-fields": ".",
   }).map(([program, main]) => ({ module: "prometheus", program, main, version: PROMETHEUS_VERSION })),
+  {
+    module: "prometheus-released",
+    program: "prometheus-released",
+    main: "github.com/prometheus/prometheus/cmd/prometheus",
+    version: PROMETHEUS_VERSION,
+  },
   ...Object.entries({ amtool: "github.com/prometheus/alertmanager/cmd/amtool", "alertmanager-fields": "." }).map(
     ([program, main]) => ({ module: "alertmanager", program, main, version: ALERTMANAGER_VERSION }),
   ),

@@ -6,6 +6,7 @@ export const SKIP_VARIABLE = "ALLOW_MISSING_CHARTS";
 /** The programs that no suite in the gate runs. */
 const SLOW_ONLY = [
   "thanos",
+  "prometheus-released",
   "gofakes3",
   "otelcol-events",
   "blackbox_exporter",

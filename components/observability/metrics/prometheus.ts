@@ -12,6 +12,7 @@ import { fleetSpec } from "./fleet";
 import { sampleLimit } from "./limits";
 import type { MetricsSite } from "./options";
 import { remoteWriteValues } from "./remote-write";
+import { SERVER_SPEC } from "./server";
 import { PROMETHEUS_SIZES } from "./sizes";
 
 /** The rest of the disk is for compaction, which writes a new block before it deletes the old ones. */
@@ -76,5 +77,10 @@ export function prometheusValues(site: MetricsSite): Values {
       topologySpreadConstraints: zoneSpread(site, { "app.kubernetes.io/name": "prometheus" }),
     },
   };
-  return mergeValues(values, { prometheusSpec: fleetSpec(site) }, remoteWriteValues(site));
+  return mergeValues(
+    { prometheusSpec: SERVER_SPEC },
+    values,
+    { prometheusSpec: fleetSpec(site) },
+    remoteWriteValues(site),
+  );
 }

@@ -11,6 +11,7 @@ export async function startPrometheus(
   folder = tempFolder(),
   flags: string[] = [],
   wantedPort?: number,
+  build = "prometheus",
 ) {
   const port = wantedPort ?? (await freePort());
   const url = `http://127.0.0.1:${port}`;
@@ -24,7 +25,7 @@ export async function startPrometheus(
     ...(spec.enableFeatures ?? []).map((feature: string) => `--enable-feature=${feature}`),
     ...flags,
   ];
-  const server = await startServer(program("prometheus"), args, `${url}/-/ready`);
+  const server = await startServer(program(build), args, `${url}/-/ready`);
   return { ...server, port, url, ...queryApi(url) };
 }
 
