@@ -5,6 +5,10 @@ import { derive, type MaybeOutput } from "../support/outputs";
 export const MONITORING_NAMESPACE = "monitoring";
 export const SYSTEM_NAMESPACE = "kube-system";
 
+/** Of the stores and collectors. No class that a team can make is higher, so only Kubernetes's own pods can preempt them. */
+export const STACK_PRIORITY = { name: "eks-observability", value: 1_000_000_000 };
+export const WITH_PRIORITY: Values = { priorityClassName: STACK_PRIORITY.name };
+
 export const ZONE_LABEL = "topology.kubernetes.io/zone";
 export const COMPUTE_TYPE_LABEL = "eks.amazonaws.com/compute-type";
 /** On the nodes of each of `nodes.groups`, with its name. The storage groups do not have it. */
@@ -42,11 +46,17 @@ export const NOT_ON_FARGATE: Values = {
 };
 
 /** Keeps a pod off the extra node groups. It asks nothing of other nodes, so those that run already need no change. */
-export function onStorageNodes({ extraNodeGroups }: { extraNodeGroups: boolean }): Values {
+export function storageAffinity({ extraNodeGroups }: { extraNodeGroups: boolean }): Values {
   const nodeSelectorTerms = [{ matchExpressions: [{ key: NODE_GROUP_LABEL, operator: "DoesNotExist" }] }];
   const nodeAffinity = { requiredDuringSchedulingIgnoredDuringExecution: { nodeSelectorTerms } };
   return extraNodeGroups ? { affinity: { nodeAffinity } } : {};
 }
+
+/** Places a pod that has a volume. Pushed off its node, it would be stranded: the volume cannot leave its zone. */
+export const onStorageNodes = (site: { extraNodeGroups: boolean }): Values => ({
+  ...storageAffinity(site),
+  ...WITH_PRIORITY,
+});
 
 /**
  * Spreads replicas evenly over zones. Honouring taints leaves Fargate's nodes, and those of a lost zone, uncounted.

@@ -2,7 +2,7 @@ import * as k8s from "@pulumi/kubernetes";
 import * as pulumi from "@pulumi/pulumi";
 import { type Connections, GRAFANA_SERVICE, OPERATOR_RELEASE } from "../contracts/addresses";
 import { urlOf } from "../contracts/connection";
-import { MONITORING_NAMESPACE } from "../contracts/kubernetes";
+import { MONITORING_NAMESPACE, STACK_PRIORITY } from "../contracts/kubernetes";
 import { installs } from "../contracts/signals";
 import { parseArgs } from "../support/args";
 import { Component } from "../support/component";
@@ -50,6 +50,12 @@ export interface FleetPart extends PartComponent, FleetMembers {}
 /** otel-agent and node-exporter read their node's files, which a cluster's stricter default would forbid. */
 const POD_SECURITY = { "pod-security.kubernetes.io/enforce": "privileged" };
 
+const PRIORITY_CLASS: k8s.scheduling.v1.PriorityClassArgs = {
+  metadata: { name: STACK_PRIORITY.name },
+  value: STACK_PRIORITY.value,
+  description: "The stores and collectors in the monitoring namespace.",
+};
+
 /**
  * Metrics, logs, traces and alerting in the `monitoring` namespace, wired to each other.
  * Give it the cluster's Kubernetes provider, and make it depend on the storage driver and the nodes.
@@ -57,6 +63,8 @@ const POD_SECURITY = { "pod-security.kubernetes.io/enforce": "privileged" };
 export class ObservabilityStack extends Component {
   /** The `monitoring` namespace. */
   readonly namespace: k8s.core.v1.Namespace;
+  /** The priority of the stores and collectors. */
+  readonly priorityClass: k8s.scheduling.v1.PriorityClass;
   /** The credentials of a hub or a spoke. */
   readonly fleet?: FleetPart;
   /** The kube-prometheus-stack release, which also brings the monitoring CRDs. */
@@ -104,8 +112,10 @@ export class ObservabilityStack extends Component {
     // Helm leaves StatefulSets' claims behind. They go with the namespace, while the volumes' driver still runs.
     const metadata = { name: MONITORING_NAMESPACE, labels: POD_SECURITY };
     this.namespace = new k8s.core.v1.Namespace(name, { metadata }, this.child(transformed));
+    this.priorityClass = new k8s.scheduling.v1.PriorityClass(name, PRIORITY_CLASS, this.child(transformed));
     // Everything waits for the namespace, so that it is deleted last: an API with no pod to serve it would block that.
-    const child = (): pulumi.CustomResourceOptions => this.child({ ...transformed, dependsOn: [this.namespace] });
+    const dependsOn = [this.namespace, this.priorityClass];
+    const child = (): pulumi.CustomResourceOptions => this.child({ ...transformed, dependsOn });
     this.networkPolicy = new k8s.networking.v1.NetworkPolicy(`${name}-stores`, networkPolicy(parts, site), child());
 
     const { components, releases } = buildParts(name, parts, site, child);

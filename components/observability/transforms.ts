@@ -14,6 +14,8 @@ export const stackTransforms = z.strictObject({
   releases: z.record(z.string(), transformOf<k8s.helm.v3.ReleaseArgs>()).optional(),
   /** The `monitoring` namespace. */
   namespace: transformOf<k8s.core.v1.NamespaceArgs>(),
+  /** The priority of the stores and collectors. */
+  priorityClass: transformOf<k8s.scheduling.v1.PriorityClassArgs>(),
   /** The policy that guards the stores, and a hub's exception to it. */
   networkPolicy: transformOf<k8s.networking.v1.NetworkPolicyArgs>(),
   /** The dashboards, and Loki's rules. */

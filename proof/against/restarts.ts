@@ -16,7 +16,7 @@ const POD_FIELDS = `additionalArgs affinity automountServiceAccountToken configM
   resources routePrefix schedulerName secrets securityContext serviceAccountName serviceName storage
   terminationGracePeriodSeconds tolerations topologySpreadConstraints version volumeMounts volumes web`;
 const PROMETHEUS_FIELDS = `${POD_FIELDS} disableCompaction enableAdminAPI enableOTLPReceiver enableRemoteWriteReceiver query
-  reloadStrategy remoteWriteReceiverMessageVersions rules thanos walCompression`;
+  maximumStartupDurationSeconds reloadStrategy remoteWriteReceiverMessageVersions rules thanos walCompression`;
 const OPERATED = new Map([
   ["Prometheus", PROMETHEUS_FIELDS],
   ["PrometheusAgent", PROMETHEUS_FIELDS],
@@ -52,6 +52,11 @@ const mountsClaim = ({ body }: StackObject): boolean =>
 const isStore = (object: StackObject): boolean =>
   OPERATED.has(object.kind) || object.kind === "StatefulSet" || (object.kind === "Deployment" && mountsClaim(object));
 
+/** How many of a restart's causes are named. */
+const NAMED = 4;
+
+const depthOf = (path: string): number => path.split(/[.[]/).length;
+
 const QUIET_TIME = "Deploy when a gap of some minutes can be borne.";
 
 /** The stores whose pods change. `holders` are those of the objects' release, if they have one. */
@@ -65,8 +70,9 @@ export function storeRestarts({ before, after }: Sides, holders: DiskHolder[] = 
     const was = podSource(old, before);
     const is = podSource(now, after);
     if (replicas === 0 || isDeepStrictEqual(was, is)) return [];
-    const paths = [...diffValues(was, is)].map(({ path }) => path);
-    const cause = paths.slice(0, 2).join(", ") + (paths.length > 2 ? ` and ${paths.length - 2} more` : "");
+    // The pod's own fields say more than those deep in a container.
+    const paths = [...diffValues(was, is)].map(({ path }) => path).sort((a, b) => depthOf(a) - depthOf(b));
+    const cause = paths.slice(0, NAMED).join(", ") + (paths.length > NAMED ? ` and ${paths.length - NAMED} more` : "");
     // The operator deletes a StatefulSet, pods and all, for a change that it cannot make in place.
     const together =
       at(now.body, "spec.strategy.type") === "Recreate" ||

@@ -1,5 +1,5 @@
 import type { Path, Values } from "../../../lib/values";
-import { type Footprint, gibibytes, onStorageNodes, resources, zoneSpread } from "../../contracts/kubernetes";
+import { type Footprint, gibibytes, storageAffinity, resources, zoneSpread } from "../../contracts/kubernetes";
 import type { Site } from "../../contracts/site";
 import { HELPER } from "../../contracts/sizes";
 import type { Disk } from "../../helm/disks";
@@ -16,7 +16,7 @@ export function topologyValues(site: LogsSite, mode: LogsMode): Values {
     replicas: count,
     resources: resources(footprint),
     podDisruptionBudget: { enabled: true, maxUnavailable: 1 },
-    ...onStorageNodes(site),
+    ...storageAffinity(site),
     topologySpreadConstraints: zoneSpread(site, {
       "app.kubernetes.io/name": "loki",
       "app.kubernetes.io/component": component,
@@ -62,7 +62,7 @@ export function topologyValues(site: LogsSite, mode: LogsMode): Values {
           service: { publishNotReadyAddresses: true },
         },
         indexGateway: part("index-gateway", replicas, light),
-        compactor: { replicas: 1, resources: resources(light), persistence: claims, ...onStorageNodes(site) },
+        compactor: { replicas: 1, resources: resources(light), persistence: claims, ...storageAffinity(site) },
         ruler: { ...part("ruler", replicas, light), sidecar: true },
       };
   }

@@ -1,5 +1,5 @@
 import type { Values } from "../../../lib/values";
-import { ROLE_ANNOTATION } from "../../contracts/kubernetes";
+import { ROLE_ANNOTATION, WITH_PRIORITY } from "../../contracts/kubernetes";
 import { collects } from "../../contracts/signals";
 import { STORE_ACCOUNTS } from "../../contracts/store";
 import { mergeLayers } from "../../support/outputs";
@@ -13,6 +13,8 @@ export function lokiValues(site: LogsSite): Values {
   return mergeLayers(
     {
       fullnameOverride: "loki",
+      // The chart looks here last, so a class that `helmValues` name anywhere wins.
+      global: WITH_PRIORITY,
       loki: lokiConfig(site),
       serviceAccount: {
         name: STORE_ACCOUNTS.loki.name,

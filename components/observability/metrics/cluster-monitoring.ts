@@ -1,5 +1,5 @@
 import type { Values } from "../../../lib/values";
-import { COMPUTE_TYPE_LABEL, resources } from "../../contracts/kubernetes";
+import { COMPUTE_TYPE_LABEL, resources, WITH_PRIORITY } from "../../contracts/kubernetes";
 import { HELPER } from "../../contracts/sizes";
 import { controlPlaneValues } from "./control-plane";
 import { clusterSampleLimit } from "./limits";
@@ -26,6 +26,7 @@ export function clusterMonitoringValues(site: MetricsSite): Values {
     },
     "kube-state-metrics": {
       resources: resources(KUBE_STATE_METRICS_SIZES[size]),
+      ...WITH_PRIORITY,
       prometheus: { monitor: limit },
       // To count Secrets, it would be allowed to read every one in the cluster.
       collectorsExclude: ["secrets"],

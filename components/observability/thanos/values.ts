@@ -2,7 +2,14 @@ import { prometheusDuration } from "../../../lib/duration";
 import { parseQuantity } from "../../../lib/quantity";
 import { mergeValues, type Values } from "../../../lib/values";
 import { OPERATOR_REPLICA_LABEL } from "../../contracts/addresses";
-import { gibibytes, MONITORING_NAMESPACE, onStorageNodes, resources, withRole } from "../../contracts/kubernetes";
+import {
+  gibibytes,
+  MONITORING_NAMESPACE,
+  onStorageNodes,
+  resources,
+  WITH_PRIORITY,
+  withRole,
+} from "../../contracts/kubernetes";
 import { RESOLUTIONS } from "../../contracts/long-term";
 import { derive, type MaybeOutput, type Resolved } from "../../support/outputs";
 import { BLOCKS_MOUNT, BLOCKS_VOLUME, bucketConfig } from "./bucket";
@@ -76,6 +83,7 @@ export function thanosValues(site: ThanosSite): Values {
     ),
     compact: mergeValues(access(site, "compactor", diskGiB(site)), {
       enabled: true,
+      ...WITH_PRIORITY,
       resources: resources(sizes.compactor),
       deduplication: { enabled: false },
       extraArgs: site.metrics.longTerm && derive(site.metrics.longTerm, (known) => compactorArguments(known, site)),

@@ -15,6 +15,9 @@ export const GO_MEMORY_SHARE = 0.85;
 /** A search picks blocks by their time range, in which a trace that comes later than this counts as starting now. */
 export const LATE_TRACES: Values = { wal: { ingestion_time_range_slack: LATEST_DELIVERY } };
 
+/** The charts ask `/ready`, which fails until Tempo has replayed its log or its partition, and so would end each replay. */
+export const LIVENESS: Values = { httpGet: { path: "/status/version" } };
+
 /** By default Tempo refuses a search of more than a week. */
 export const longestSearch = (retention: MaybeOutput<Duration>): MaybeOutput<Duration> =>
   derive(retention, (period) => longestQuery("7d", [period]));

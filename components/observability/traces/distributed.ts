@@ -1,10 +1,19 @@
 import { goDuration } from "../../../lib/duration";
 import { parseQuantity } from "../../../lib/quantity";
 import { mergeValues, type Values } from "../../../lib/values";
-import { type Footprint, resources } from "../../contracts/kubernetes";
+import { type Footprint, resources, WITH_PRIORITY } from "../../contracts/kubernetes";
 import { collects } from "../../contracts/signals";
 import { derive, type MaybeOutput } from "../../support/outputs";
-import { GO_MEMORY_SHARE, LATE_TRACES, longestSearch, overrides, queryLimits, serviceAccount, storage } from "./common";
+import {
+  GO_MEMORY_SHARE,
+  LATE_TRACES,
+  LIVENESS,
+  longestSearch,
+  overrides,
+  queryLimits,
+  serviceAccount,
+  storage,
+} from "./common";
 import type { KafkaOptions, TracesSite } from "./options";
 import { TEMPO_SIZES } from "./sizes";
 
@@ -53,7 +62,7 @@ export function distributedValues(site: TracesSite): Values {
   const values = {
     fullnameOverride: "tempo",
     reportingEnabled: false,
-    global: { goSettings: { goMemLimitFactor: GO_MEMORY_SHARE } },
+    global: { ...WITH_PRIORITY, goSettings: { goMemLimitFactor: GO_MEMORY_SHARE } },
     serviceAccount: serviceAccount(store),
     storage: storage(store),
     overrides: overrides(site),
@@ -69,6 +78,7 @@ export function distributedValues(site: TracesSite): Values {
       },
     },
     tempo: {
+      livenessProbe: LIVENESS,
       structuredConfig: {
         // The defaults of these two buffers, up to 5 GB, take no account of the pods' limits.
         ingest: { kafka: { producer_max_buffered_bytes: quarterOfLimit(light) } },

@@ -5,7 +5,16 @@ import { gibibytes, onStorageNodes, resources, RESTRICTED_CONTAINER } from "../.
 import { collects } from "../../contracts/signals";
 import type { Disk } from "../../helm/disks";
 import { derive } from "../../support/outputs";
-import { GO_MEMORY_SHARE, LATE_TRACES, longestSearch, overrides, queryLimits, serviceAccount, storage } from "./common";
+import {
+  GO_MEMORY_SHARE,
+  LATE_TRACES,
+  LIVENESS,
+  longestSearch,
+  overrides,
+  queryLimits,
+  serviceAccount,
+  storage,
+} from "./common";
 import { TEMPO_CONFIG_TEMPLATE } from "./config-template";
 import type { TracesSite } from "./options";
 import { TEMPO_SIZES } from "./sizes";
@@ -43,8 +52,7 @@ export function monolithicValues(site: TracesSite): Values {
       ingester: { max_block_bytes: limits.blockMiB * 2 ** 20 },
       querier,
       queryFrontend: mergeValues(frontend, { search: { max_duration: longestSearch(retention) } }),
-      // Tempo is not ready until it has replayed its write-ahead log. The chart would kill it after a minute of that.
-      livenessProbe: { failureThreshold: 30 },
+      livenessProbe: { ...LIVENESS, failureThreshold: 30 },
     },
     persistence: { enabled: true, storageClassName: site.storageClass, size: gibibytes(diskGiB) },
     ...onStorageNodes(site),
