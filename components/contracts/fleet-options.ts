@@ -122,6 +122,10 @@ const hubOutput = z.strictObject({
   regions: input(z.array(z.string())).optional(),
   /** The hub's load balancer, if it admits joined networks. */
   host: input(host).optional(),
+  /** The address of the hub's Grafana, if it has one. The links in the spoke's alerts lead there. */
+  grafanaUrl: input(
+    z.string().regex(/^https?:\/\/[^\s@#;$'"`\\{}]+$/, `is not the address of a Grafana. ${COPY_AGAIN}`),
+  ).optional(),
 });
 
 export const spokeOptions = z.strictObject({

@@ -1,25 +1,13 @@
 import type { Values } from "../../../lib/values";
-import { urlOf } from "../../contracts/connection";
-import { derive, type MaybeOutput } from "../../support/outputs";
+import { grafanaAddress, hasGrafanaAddress } from "../../contracts/grafana-address";
+import { derive } from "../../support/outputs";
 import type { GrafanaSite } from "./options";
-import { ownNameOf } from "./own-name";
-
-/** Where `grafanaCommand` opens it. */
-const FORWARDED = urlOf({ address: "localhost:3000", transport: "http" }, "/");
-
-function addressOf(site: GrafanaSite): MaybeOutput<string> | undefined {
-  const { url, loadBalancer, signOn } = site.grafana;
-  if (url) return derive(url, (known) => known.replace(/\/*$/, "/"));
-  if (!loadBalancer?.hostname) return signOn && FORWARDED;
-  const hasCertificate = loadBalancer.certificateArn ?? ownNameOf(site);
-  return urlOf({ address: loadBalancer.hostname, transport: hasCertificate ? "https" : "http" }, "/");
-}
 
 /** The address in Grafana's links and redirects. */
 export function addressValues(site: GrafanaSite): Values {
   const options = site.grafana;
-  const address = addressOf(site);
-  if (!address) return {};
+  if (!hasGrafanaAddress(site) && !options.signOn) return {};
+  const address = grafanaAddress(site);
   const domain = options.url ? derive(address, (url) => new URL(url).hostname) : options.loadBalancer?.hostname;
   return {
     "grafana.ini": {

@@ -1,8 +1,8 @@
 import type { Problem } from "../../../lib/options/problems";
+import { ownNameOf } from "../../contracts/grafana-address";
 import type { WithIngress } from "../../contracts/ingress";
 import { isPending } from "../../support/outputs";
 import type { GrafanaOptions, GrafanaSite } from "./options";
-import { ownNameOf } from "./own-name";
 import { isCloudWatch, needsRole } from "./own-sources";
 
 export function* signOnConflicts({

@@ -2,24 +2,10 @@
 import * as aws from "@pulumi/aws";
 import type * as k8s from "@pulumi/kubernetes";
 import * as pulumi from "@pulumi/pulumi";
-import { type WithIngress, type Zone, zoneOf } from "../../contracts/ingress";
+import type { OwnName } from "../../contracts/grafana-address";
 import type { Site } from "../../contracts/site";
-import type { GrafanaOptions } from "./options";
 
 const TTL_SECONDS = 300;
-
-export interface OwnName {
-  hostname: string;
-  zone: Zone;
-}
-
-/** Whoever brings a certificate has a record already, so the stack then makes neither. */
-export function ownNameOf(site: WithIngress & { grafana: Pick<GrafanaOptions, "loadBalancer"> }): OwnName | undefined {
-  const { hostname, certificateArn } = site.grafana.loadBalancer ?? {};
-  if (certificateArn || typeof hostname !== "string") return undefined;
-  const zone = zoneOf(site, hostname);
-  return zone && { hostname: hostname.toLowerCase(), zone };
-}
 
 /** Returns the certificate's ARN, once ACM has issued it. */
 export function issueCertificate(

@@ -3,12 +3,13 @@ import * as pulumi from "@pulumi/pulumi";
 import * as random from "@pulumi/random";
 import type { Values } from "../../../lib/values";
 import { GRAFANA_SECRET } from "../../contracts/addresses";
+import { ownNameOf } from "../../contracts/grafana-address";
 import type { BuildContext, BuiltInContext } from "../common/part";
 import { makeSecret } from "../common/secret";
 import { CREDENTIALS_SECRET, ownCredentials } from "./credentials";
 import { loadBalancerService } from "./load-balancer";
 import type { GrafanaSite } from "./options";
-import { issueCertificate, ownNameOf, pointNameAt } from "./own-name";
+import { issueCertificate, pointNameAt } from "./own-name";
 import { credentialsOf, READER_ROLE } from "./values";
 
 export interface GrafanaMembers {
