@@ -1,12 +1,12 @@
 import type * as pulumi from "@pulumi/pulumi";
 import type { Values } from "../../../lib/values";
-import { GRAFANA_SECRET } from "../../contracts/addresses";
+import { GRAFANA_SECRET, OPERATOR_RELEASE } from "../../contracts/addresses";
 import { DATA_SOURCE_UIDS } from "../../contracts/data-sources";
 import { gibibytes, onStorageNodes, resources, withRole } from "../../contracts/kubernetes";
 import { collects } from "../../contracts/signals";
 import { CONFIG_SIDECAR } from "../../contracts/sizes";
 import { SPAN_METRICS } from "../../contracts/span-metrics";
-import { mergeLayers } from "../../support/outputs";
+import { derive, inputAt, mergeLayers } from "../../support/outputs";
 import { addressValues } from "./address";
 import { catalogValues } from "./catalog";
 import { type Credentials, credentialValues } from "./credentials";
@@ -61,6 +61,20 @@ const diskValues = (site: GrafanaSite): Values => ({
   ...onStorageNodes(site),
 });
 
+/**
+ * A Grafana that starts with an empty folder prunes every data source. As a native sidecar, the container that fills
+ * the folder holds Grafana back until its first list is written, and then goes on watching.
+ */
+function writtenBeforeGrafanaStarts({ helmValues }: GrafanaSite): Values {
+  const method = inputAt(helmValues, [OPERATOR_RELEASE, "grafana", "sidecar", "datasources", "watchMethod"]);
+  return {
+    initDatasources: true,
+    // One that only lists ends by itself, and would be started again for ever.
+    restartPolicy: derive(method, (known) => (known === "LIST" ? undefined : "Always")),
+    startupProbe: { httpGet: { path: "/healthz", port: 8082 }, periodSeconds: 2, failureThreshold: 150 },
+  };
+}
+
 function commonValues(site: GrafanaSite, dataSources: pulumi.Input<Values>[]): Values {
   return {
     admin: {
@@ -77,6 +91,7 @@ function commonValues(site: GrafanaSite, dataSources: pulumi.Input<Values>[]): V
       dashboards: { resource: "configmap" },
       datasources: {
         resource: "configmap",
+        ...writtenBeforeGrafanaStarts(site),
         // The chart cannot render this together with createPrometheusReplicasDatasources.
         ...(collects(site, "traces") && { exemplarTraceIdDestinations: EXEMPLAR_TO_TRACE }),
       },

@@ -58,6 +58,29 @@ describe.skipIf(skippingCharts)("Grafana", () => {
     return ofKind("ConfigMap").find(({ data }) => data?.[name]).data[name];
   }
 
+  async function writersOfSources(settings = {}) {
+    const { get } = await render("dev", settings, ["kube-prometheus-stack"]);
+    const pod = get("Deployment", "kube-prometheus-stack-grafana").spec.template.spec;
+    const writes = ({ env = [] }: any) => env.some(({ value }) => value === "/etc/grafana/provisioning/datasources");
+    return { before: pod.initContainers.filter(writes), beside: pod.containers.filter(writes) };
+  }
+
+  test("starts only once its data sources are written, which are then watched", async () => {
+    const { before, beside } = await writersOfSources();
+    expect(beside).toEqual([]);
+    expect(before).toMatchObject([{ restartPolicy: "Always", startupProbe: { httpGet: { path: "/healthz" } } }]);
+    const env = Object.fromEntries(before[0].env.map(({ name, value }) => [name, value]));
+    const HEALTH_PORT = String(before[0].startupProbe.httpGet.port);
+    // The first reload would wait for a Grafana that waits for it.
+    expect(env).toMatchObject({ METHOD: "WATCH", HEALTH_PORT, REQ_SKIP_INIT: "true" });
+  });
+
+  test("lets a sidecar that only lists the data sources end", async () => {
+    const sidecar = { datasources: { watchMethod: "LIST", skipReload: true } };
+    const { before } = await writersOfSources({ helmValues: { "kube-prometheus-stack": { grafana: { sidecar } } } });
+    expect(before.map(({ restartPolicy }) => restartPolicy)).toEqual([undefined]);
+  });
+
   test("keeps the image's plugins, fetches none past a mirror, and does not compress", async () => {
     const ini = await fileOf("grafana.ini", "dev", { grafana });
     expect(ini).toMatch(/\[plugins\]\npreinstall_auto_update = false\n\[/);
