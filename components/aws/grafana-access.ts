@@ -62,6 +62,9 @@ const TO_GRAPH: PolicyStatement = {
   Resource: ["*"],
 };
 
+/** What an annotation calls, to mark a graph with the changes of an alarm. */
+const TO_ANNOTATE = ["cloudwatch:DescribeAlarms", "cloudwatch:DescribeAlarmHistory"];
+
 const TO_QUERY = ["aps:QueryMetrics", "aps:GetLabels", "aps:GetSeries", "aps:GetMetricMetadata"];
 
 const ASSUMED_ROLES: PolicyBudget = {
@@ -81,7 +84,12 @@ export class GrafanaAccess extends Component {
     super("aws:GrafanaAccess", name, opts);
     const { searchArns, cloudWatch, workspaces, assumeRoleArns, ...forRole } = parseArgs(name, accessArgs, args);
     const statements = [...new Set(searchArns)].flatMap(toSearch);
-    if (cloudWatch) statements.push(TO_GRAPH);
+    if (cloudWatch)
+      statements.push(TO_GRAPH, {
+        Effect: "Allow",
+        Action: TO_ANNOTATE,
+        Resource: [partitionArn(this, "cloudwatch:*:*:alarm:*")],
+      });
     const Resource = workspaces.map((workspace) =>
       partitionArn(
         this,

@@ -32,6 +32,33 @@ describe("grafana.signOn", () => {
     expect(oauth.role_attribute_strict).toBe(true);
   });
 
+  const oauthOf = async (more: object) =>
+    (await valuesOf({ signOn: signOn(more) }))["grafana.ini"]["auth.generic_oauth"];
+  const OKTA = "https://example.okta.com/oauth2/v1/authorize";
+  const ENTRA = "https://login.microsoftonline.com/tenant/oauth2/v2.0/authorize";
+  const GOOGLE = "https://accounts.google.com/o/oauth2/v2/auth";
+  const USUAL = "openid email profile";
+
+  test.each([
+    [{ authUrl: OKTA, scopes: ["openid", "groups"] }, "openid groups offline_access", ""],
+    [{ authUrl: OKTA, scopes: ["offline_access", "openid"] }, "offline_access openid", ""],
+    [{ authUrl: ENTRA }, `${USUAL} offline_access`, ""],
+    [{ authUrl: GOOGLE }, USUAL, "?access_type=offline&prompt=consent"],
+    [{ authUrl: `${GOOGLE}?hd=example.com` }, USUAL, "&access_type=offline&prompt=consent"],
+    [{ authUrl: "https://shop.auth.us-west-2.amazoncognito.com/oauth2/authorize" }, USUAL, ""],
+    [{ authUrl: OKTA, refreshTokens: false }, USUAL, ""],
+    [{ authUrl: GOOGLE, refreshTokens: false }, USUAL, ""],
+  ])("refreshTokens with %j asks for the scopes '%s'", async (more, scopes, added) => {
+    expect(await oauthOf({ refreshTokens: true, ...more })).toMatchObject({ scopes, auth_url: more.authUrl + added });
+  });
+
+  test("only at Entra does a user's name stand in for a missing address", async () => {
+    const path = (await oauthOf({ authUrl: ENTRA })).email_attribute_path;
+    expect(search({ preferred_username: "a@example.com" }, path)).toBe("a@example.com");
+    expect(search({ preferred_username: "a@example.com", upn: "b@example.com" }, path)).toBe("b@example.com");
+    expect(await oauthOf({ authUrl: OKTA })).not.toHaveProperty("email_attribute_path");
+  });
+
   test("a Pulumi secret goes into a Secret that is made first, and a user's Secret may come later", async () => {
     const planned = await plan("dev", { grafana: { signOn: signOn(), database } });
     const chart = release(planned, "kube-prometheus-stack");
@@ -75,8 +102,10 @@ describe("grafana.dataSources", () => {
       jsonData: { defaultRegion: "us-west-2" },
     });
     expect(serviceAccount.annotations["eks.amazonaws.com/role-arn"]).toContain("grafana");
-    for (const action of statementsOf(planned).flatMap(({ Action }: any) => Action))
-      expect(action).toMatch(/^(cloudwatch|ec2|tag):(Get|List|Describe)/);
+    const actions = statementsOf(planned).flatMap(({ Action }: any) => Action);
+    for (const action of actions) expect(action).toMatch(/^(cloudwatch|ec2|tag):(Get|List|Describe)/);
+    for (const call of ["DescribeAlarms", "DescribeAlarmsForMetric", "DescribeAlarmHistory"])
+      expect(actions, "an annotation calls it").toContain(`cloudwatch:${call}`);
     expect(planned.violations).toEqual([]);
   });
 

@@ -48,7 +48,10 @@ export const signOnOptions = z.strictObject({
    * @example { admin: ["platform"], viewer: ["engineering"] }
    */
   roles: input(roles),
-  /** Whether to renew sessions at the provider, so that a user who is removed there is signed out. Default: false. */
+  /**
+   * Whether to renew sessions at the provider, so that a user who is removed there is signed out. It asks for offline
+   * access, and the application must be allowed the refresh token grant. Default: false.
+   */
   refreshTokens: input(flag).default(false),
 });
 type SignOn = z.output<typeof signOnOptions>;
@@ -62,13 +65,44 @@ function rolePath({ groupsClaim, roles }: Resolved<SignOn>): string {
   return [...choices, "''"].join(" || ");
 }
 
+/** The hosts of providers that differ from the standard. */
+const GOOGLE = /^accounts\.google\.com$/;
+const ENTRA = /^login\.(partner\.)?microsoftonline\.\w+$/;
+/** These refuse the scope offline_access. Cognito and GitLab give a refresh token without being asked. */
+const WITHOUT_OFFLINE_SCOPE = [GOOGLE, /\.amazoncognito\.com$/, /^gitlab\./];
+
+const isAt = (provider: RegExp, url: string): boolean => provider.test(new URL(url).hostname);
+
+/** Grafana asks for no refresh token by itself, and keeps a session that has none. */
+function scopesOf({ scopes, authUrl, refreshTokens }: Resolved<SignOn>): string {
+  const asks = refreshTokens && !WITHOUT_OFFLINE_SCOPE.some((provider) => isAt(provider, authUrl));
+  return [...new Set([...scopes, ...(asks ? ["offline_access"] : [])])].join(" ");
+}
+
+/** Google gives a refresh token only for these parameters. */
+function authUrlOf({ authUrl, refreshTokens }: Resolved<SignOn>): string {
+  if (!refreshTokens || !isAt(GOOGLE, authUrl)) return authUrl;
+  const url = new URL(authUrl);
+  url.searchParams.set("access_type", "offline");
+  if (!url.searchParams.has("prompt")) url.searchParams.set("prompt", "consent");
+  return url.href;
+}
+
+/**
+ * Grafana needs an address, which an Entra account without a mailbox lacks. It reads this only where a token has no
+ * `email`. At other providers the user's name would then hide the address that `apiUrl` gives.
+ */
+const emailPath = (authUrl: string): string | undefined =>
+  isAt(ENTRA, authUrl) ? "upn || preferred_username" : undefined;
+
 export function signOnValues(signOn: SignOn): Values {
   const oauth = {
     enabled: true,
     name: signOn.name,
     client_id: signOn.clientId,
-    scopes: derive(signOn.scopes, (scopes) => scopes.join(" ")),
-    auth_url: signOn.authUrl,
+    scopes: deriveFrom(signOn, ["scopes", "authUrl", "refreshTokens"], scopesOf),
+    auth_url: deriveFrom(signOn, ["authUrl", "refreshTokens"], authUrlOf),
+    email_attribute_path: derive(signOn.authUrl, emailPath),
     token_url: signOn.tokenUrl,
     ...(signOn.apiUrl && { api_url: signOn.apiUrl }),
     use_pkce: true,
