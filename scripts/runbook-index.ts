@@ -4,9 +4,9 @@ import { GENERATED } from "./markdown";
 
 const FOLDER = join(__dirname, "../docs/runbooks");
 
-/** Lists each runbook with the first sentence of its meaning. */
+/** Lists each runbook with the first sentence of its meaning. A page whose name is in lower case is no alert's. */
 export function runbookIndex(): string {
-  const files = readdirSync(FOLDER).filter((file) => file.endsWith(".md") && file !== "README.md");
+  const files = readdirSync(FOLDER).filter((file) => /^[A-Z].*\.md$/.test(file) && file !== "README.md");
   const items = files.sort().map((file) => {
     const meaning = /^## Meaning\s+(.*?\.)(?:\s|$)/m.exec(readFileSync(join(FOLDER, file), "utf8"))?.[1];
     if (!meaning) throw new Error(`docs/runbooks/${file} has no sentence under the heading Meaning. Write one.`);
@@ -14,6 +14,6 @@ export function runbookIndex(): string {
   });
   const introduction =
     "Each runbook says what its alert means, how to find the cause, and how to fix it. " +
-    "[Alerts](../alerts.md) explains how to change an alert, and [Troubleshooting](../troubleshooting.md) starts from a symptom.";
+    "[On call](on-call.md) says how to connect, what access a step needs, and how to silence an alert.";
   return `${["# Runbooks", GENERATED, introduction, items.join("\n")].join("\n\n")}\n`;
 }

@@ -22,10 +22,9 @@ const override = z.strictObject({
 });
 export type AlertOverride = z.input<typeof override>;
 
-const folderUrl = z.regex(
-  /^https?:\/\/[^\s/?#{}][^\s?#{}]*$/,
-  "is not a folder's URL. Write one such as https://example.com/runbooks.",
-);
+const FOLDER_URL = /^https?:\/\/[^\s/?#{}][^\s?#{}]*$/;
+
+const folderUrl = z.regex(FOLDER_URL, "is not a folder's URL. Write one such as https://example.com/runbooks.");
 
 /** What a stack changes about alerts that it did not write. */
 export const alertTuning = z.strictObject({
@@ -36,12 +35,24 @@ export const alertTuning = z.strictObject({
    */
   overrides: z.record(z.string(), override).optional(),
   /**
-   * The URL of the folder where you publish the runbooks. An alert then links to NAME.md in it. Default: none, so
-   * alerts give a path under docs/runbooks and no link.
+   * The URL of a folder where you publish runbooks. Each alert that has one of ours, and each of your rules with no
+   * runbookUrl, then links to NAME.md in it. Default: none, so ours open in Grafana.
    */
   runbookBaseUrl: input(z.string().check(guardRail(folderUrl))).optional(),
 });
 export type AlertTuning = z.input<typeof alertTuning>;
+
+/** With what a stack knows by itself, and a component outside it must be told. */
+export const stackTuning = alertTuning.extend({
+  /**
+   * The address of the Grafana in which the runbooks open. Default: http://localhost:3000, as through a port-forward.
+   * @example "https://grafana.example.com"
+   */
+  grafanaUrl: input(
+    z.string().regex(FOLDER_URL, "is not Grafana's address. Write one such as https://grafana.example.com."),
+  ).optional(),
+});
+export type StackTuning = z.input<typeof stackTuning>;
 
 function labelsProblem(labels: Record<string, string>): string | undefined {
   const invalid = Object.keys(labels).find((name) => !LABEL_NAME.test(name));

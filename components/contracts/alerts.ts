@@ -2,7 +2,8 @@ import type * as pulumi from "@pulumi/pulumi";
 import { type Duration, prometheusDuration } from "../../lib/duration";
 import type { Values } from "../../lib/values";
 import { type DeepInput, derive, type MaybeOutput, type Resolved } from "../support/outputs";
-import type { AlertOverride, AlertTuning, Severity } from "./alert-options";
+import type { AlertOverride, Severity, StackTuning } from "./alert-options";
+import { runbookLink } from "./runbooks";
 
 type Text = pulumi.Input<string>;
 
@@ -33,7 +34,7 @@ export type Alert = Condition & {
   description: Text;
   /** Labels to add to the alert. */
   labels?: DeepInput<Record<string, string>>;
-  /** A link to its runbook. Default: NAME.md under `alerts.runbookBaseUrl`. */
+  /** A link to its runbook. Default: NAME.md under `alerts.runbookBaseUrl`, or else the shipped runbook of that name, if any. */
   runbookUrl?: Text;
 };
 
@@ -52,12 +53,9 @@ export type Subjects = Record<string, RuleGroup[]>;
 
 export const isAlert = (rule: Alert | Recording): rule is Alert => "alert" in rule;
 
-/** The `runbook_url` of an alert that the project ships. The project has no public address, so the default is a path. */
-export const runbookUrl = (alertName: string, base = "docs/runbooks"): string =>
-  `${base.replace(/\/+$/, "")}/${alertName}.md`;
-
-function alertSpec(rule: Resolved<Alert>, override: Resolved<AlertOverride>, runbookBaseUrl?: string): Values {
+function alertSpec(rule: Resolved<Alert>, override: Resolved<AlertOverride>, link?: MaybeOutput<string>): Values {
   const pending = override.for ?? rule.for;
+  const runbook = rule.runbookUrl ?? link;
   return {
     alert: rule.alert,
     expr: rule.threshold === undefined ? rule.expr : rule.expr(override.threshold ?? rule.threshold),
@@ -66,22 +64,21 @@ function alertSpec(rule: Resolved<Alert>, override: Resolved<AlertOverride>, run
     annotations: {
       summary: rule.summary,
       description: rule.description,
-      runbook_url: rule.runbookUrl ?? runbookUrl(rule.alert, runbookBaseUrl),
+      ...(runbook && { runbook_url: runbook }),
     },
   };
 }
 
-function ruleSpecs(rule: Alert | Recording, { overrides, runbookBaseUrl }: AlertTuning): MaybeOutput<Values>[] {
+function ruleSpecs(rule: Alert | Recording, tuning: StackTuning): MaybeOutput<Values>[] {
   if (!isAlert(rule)) return [{ ...rule }];
-  const override = overrides?.[rule.alert] ?? {};
+  const override = tuning.overrides?.[rule.alert] ?? {};
   if (override.enabled === false) return [];
-  return [
-    derive({ rule, override, runbookBaseUrl }, (known) => alertSpec(known.rule, known.override, known.runbookBaseUrl)),
-  ];
+  const link = runbookLink(rule.alert, tuning);
+  return [derive({ rule, override }, (known) => alertSpec(known.rule, known.override, link))];
 }
 
 /** Groups in the rule-file format that Prometheus and Loki share. A group left with no rule is dropped. */
-export function ruleGroupSpecs(groups: RuleGroup[], tuning: AlertTuning = {}): Values[] {
+export function ruleGroupSpecs(groups: RuleGroup[], tuning: StackTuning = {}): Values[] {
   return groups
     .map(({ name, interval, rules }) => ({
       name,

@@ -3,7 +3,7 @@ import type { Duration } from "../../lib/duration";
 import type { HelmOptions } from "../helm/options";
 import type { MaybeOutput } from "../support/outputs";
 import type { Connections } from "./addresses";
-import type { AlertTuning } from "./alert-options";
+import type { StackTuning } from "./alert-options";
 import type { Compute } from "./compute";
 import type { InFleet } from "./fleet";
 import type { Signal, Switches } from "./signals";
@@ -34,8 +34,8 @@ export interface Site extends HelmOptions, Switches, InFleet {
   retention: Record<Signal, MaybeOutput<Duration>>;
   /** Whether logs are collected, and their tenants. */
   logs: WithTenants["logs"] & { enabled?: boolean };
-  /** The stack's changes to alerts. */
-  alerts: AlertTuning;
+  /** The stack's changes to alerts, and where their runbooks open. An `Slo` takes it as it is. */
+  alerts: StackTuning;
   /** How to reach the other parts. */
   connections: Connections;
   /** The signals that go to a store outside the stack: a hub's, or one that an added part names. */

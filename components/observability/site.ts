@@ -1,4 +1,5 @@
 import type { Connections } from "../contracts/addresses";
+import { grafanaAddress } from "../contracts/grafana-address";
 import type { Site } from "../contracts/site";
 import { storedElsewhere } from "./added-parts";
 import type { BuiltInPart, Part, PartOptions } from "./common/part";
@@ -29,6 +30,7 @@ export function siteOf(options: StackOptions): StackSite {
   const elsewhere = storedElsewhere(options.parts, options.spoke);
   return {
     ...options,
+    alerts: { ...options.alerts, grafanaUrl: grafanaAddress(options) },
     fargate: options.eks && options.fargate,
     longTermMetrics: options.metrics.longTerm !== undefined,
     storedElsewhere: elsewhere,

@@ -26,7 +26,7 @@ const ruleFields = z.strictObject({
   ...ALERT_FIELDS,
   /** The notification's text. Default: the summary. */
   description: input(ruleTemplate).optional(),
-  /** A link to a runbook. Default: NAME.md under alerts.runbookBaseUrl. */
+  /** A link to a runbook. Default: NAME.md under alerts.runbookBaseUrl, or else the shipped runbook of that name, if any. */
   runbookUrl: input(ruleTemplate).optional(),
 });
 
@@ -64,7 +64,7 @@ export const alertOptions = alertTuning.extend({
 });
 export type AlertOptions = z.output<typeof alertOptions>;
 
-export type AlertSite = Pick<Site, "helmValues"> & { alerts: AlertOptions };
+export type AlertSite = Pick<Site, "helmValues" | "alerts"> & { alerts: AlertOptions };
 
 export const isOwnAlert = ({ rules }: AlertOptions, name: string): boolean =>
   rules.some((one) => "alert" in one && one.alert === name);

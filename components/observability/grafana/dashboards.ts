@@ -1,7 +1,10 @@
 import * as k8s from "@pulumi/kubernetes";
 import { MONITORING_NAMESPACE } from "../../contracts/kubernetes";
+import { RUNBOOKS_DASHBOARD_UID } from "../../contracts/runbooks";
+import { collects } from "../../contracts/signals";
 import { derive } from "../../support/outputs";
-import type { BuiltInPart } from "../common/part";
+import type { BuildContext, BuiltInPart } from "../common/part";
+import { runbooksDashboard } from "./runbooks";
 
 /** Grafana's sidecar loads the ConfigMaps with this label, in any namespace. */
 const SIDECAR_LABELS = { grafana_dashboard: "1" };
@@ -15,24 +18,23 @@ function serialize(json: object): string {
   return Buffer.byteLength(indented) <= MOST_INDENTED_BYTES ? indented : JSON.stringify(json);
 }
 
-/** A ConfigMap for each dashboard of any part. */
+function makeConfigMap(name: string, configMap: string, json: object, opts: BuildContext["opts"]): void {
+  const metadata = { name: configMap, namespace: MONITORING_NAMESPACE, labels: SIDECAR_LABELS };
+  // The sidecar puts all files in one folder, so each takes its ConfigMap's name.
+  new k8s.core.v1.ConfigMap(name, { metadata, data: { [`${configMap}.json`]: derive(json, serialize) } }, opts);
+}
+
+/** A ConfigMap for each dashboard of any part, and one for the runbooks. */
 export const DASHBOARDS = {
   id: "dashboards",
   component: { type: "Dashboards", suffix: "-dashboards" },
   isOn: ({ spoke }) => !spoke,
   after: [],
-  build({ name, gathered, opts }): void {
-    for (const [dashboard, json] of Object.entries(gathered.dashboards)) {
-      const configMap = `dashboard-${dashboard}`;
-      new k8s.core.v1.ConfigMap(
-        `${name}-dashboards-${dashboard}`,
-        {
-          metadata: { name: configMap, namespace: MONITORING_NAMESPACE, labels: SIDECAR_LABELS },
-          // The sidecar puts all files in one folder, so each takes its ConfigMap's name.
-          data: { [`${configMap}.json`]: derive(json, serialize) },
-        },
-        opts,
-      );
-    }
+  build({ name, site, gathered: { dashboards }, opts }): void {
+    for (const [key, json] of Object.entries(dashboards))
+      makeConfigMap(`${name}-dashboards-${key}`, `dashboard-${key}`, json, opts);
+    // Without metrics there are no alerts. The names are apart from the others, which an added part chooses freely.
+    if (collects(site, "metrics"))
+      makeConfigMap(`${name}-runbooks`, RUNBOOKS_DASHBOARD_UID, runbooksDashboard(Object.values(dashboards)), opts);
   },
 } as const satisfies BuiltInPart;

@@ -25,7 +25,10 @@ const GRAFANA_HEALTH: RuleGroup = {
       severity: "warning",
       labels: STACK_LABELS,
       summary: "Grafana is down.",
-      description: "No Grafana pod answers. Collection and alerting carry on without it.",
+      // Its runbook is in Grafana too.
+      description:
+        "No Grafana pod answers. Collection and alerting carry on without it. " +
+        "Start with: kubectl --namespace monitoring describe pods --selector app.kubernetes.io/name=grafana",
     },
   ],
 };

@@ -1,6 +1,7 @@
-import type { AlertTuning } from "../../contracts/alert-options";
-import { type Alert, runbookUrl } from "../../contracts/alerts";
+import type { AlertTuning, StackTuning } from "../../contracts/alert-options";
+import type { Alert } from "../../contracts/alerts";
 import { MONITORING_NAMESPACE, SYSTEM_NAMESPACE } from "../../contracts/kubernetes";
+import { runbookLink } from "../../contracts/runbooks";
 import type { Resolved } from "../../support/outputs";
 import type { LogAlert } from "./options";
 
@@ -44,10 +45,8 @@ export const enabledLogAlerts = ({ overrides }: AlertTuning, isHub = false): Log
   logAlerts(isHub).filter(({ alert }) => overrides?.[alert]?.enabled !== false);
 
 /** The alerts that every tenant gets, after a stack's overrides. */
-export function shippedLogAlerts(
-  { overrides, runbookBaseUrl }: Resolved<AlertTuning> = {},
-  isHub = false,
-): Resolved<LogAlert>[] {
+export function shippedLogAlerts(tuning: Resolved<StackTuning> = {}, isHub = false): Resolved<LogAlert>[] {
+  const { overrides } = tuning;
   return enabledLogAlerts({ overrides }, isHub).map((rule) => {
     const {
       threshold = rule.threshold,
@@ -61,7 +60,7 @@ export function shippedLogAlerts(
       severity,
       summary: rule.summary,
       description: rule.description,
-      runbookUrl: runbookUrl(rule.alert, runbookBaseUrl),
+      runbookUrl: runbookLink(rule.alert, tuning) as string | undefined,
     };
   });
 }

@@ -56,7 +56,13 @@ export function ruleGroups(site: Resolved<LogsSite>, tenant: string): LokiRuleGr
 export const hasLogRules = ({ alerts, logs }: LogsSite): boolean =>
   enabledLogAlerts(alerts).length + logs.alerts.length + logs.recordingRules.length > 0;
 
-const RULE_OPTIONS = ["alerts.overrides", "alerts.runbookBaseUrl", "logs.alerts", "logs.recordingRules"];
+const RULE_OPTIONS = [
+  "alerts.overrides",
+  "alerts.runbookBaseUrl",
+  "alerts.grafanaUrl",
+  "logs.alerts",
+  "logs.recordingRules",
+];
 
 /** Each tenant's rules are a ConfigMap, and not chart values: Helm's `tpl` would erase the `{{ $labels }}` in annotations. */
 export function makeRuleFiles({ name, site, opts }: PartContext<LogsSite> & BuildContext): void {

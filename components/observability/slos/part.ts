@@ -37,8 +37,8 @@ export const SLOS = {
   conflicts,
   isOn: (site) => collects(site, "metrics"),
   build({ name, site, opts }): void {
-    const { overrides, runbookBaseUrl } = site.alerts;
-    const shared = { retention: site.retention.metrics, alerts: { overrides, runbookBaseUrl } };
+    const { overrides, runbookBaseUrl, grafanaUrl } = site.alerts;
+    const shared = { retention: site.retention.metrics, alerts: { overrides, runbookBaseUrl, grafanaUrl } };
     for (const slo of site.slos) new Slo(`${name}-slo-${slo.name}`, { ...slo, ...shared }, opts);
   },
   dashboards: (site) => ({ slos: slosDashboard(site) }),

@@ -5,7 +5,7 @@ import { duration, percentage, text } from "../../../lib/options/fields";
 import { subsetOfSetting } from "../../../lib/options/parse";
 import type { Problem } from "../../../lib/options/problems";
 import { distinct, rule, rules } from "../../../lib/options/rules";
-import { alertTuning } from "../../contracts/alert-options";
+import { stackTuning } from "../../contracts/alert-options";
 import { input, onceResolved } from "../../support/args";
 import type { Resolved } from "../../support/outputs";
 import { transformOf } from "../../support/transform";
@@ -126,7 +126,7 @@ export const sloArgs = slo.extend({
   /** How long Prometheus keeps metrics: the stack's retention.metrics. Default: 15d. */
   retention: input(duration.superRefine(rule(retentionProblem))).default("15d"),
   /** Changes to its alerts, and where the runbooks are. Default: none. */
-  alerts: subsetOfSetting(z.strictObject(alertTuning.shape)).optional(),
+  alerts: subsetOfSetting(z.strictObject(stackTuning.shape)).optional(),
   /** Changes to the resource that it makes. Default: none. */
   transform: z
     .strictObject({

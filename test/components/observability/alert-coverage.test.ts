@@ -1,7 +1,6 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { beforeAll, expect, test } from "vitest";
-import { runbookUrl } from "../../../components/contracts/alerts";
 import { alertsIn } from "../../../components/observability/alerting/catalog";
 import { EQUIVALENTS } from "../../../components/observability/alerting/equivalents";
 import { shippedRules } from "../../../components/observability/gather";
@@ -31,7 +30,7 @@ test.each(PROMQL)("%s has a case where it fires and one where it stays quiet", (
 
 // promtool cannot run LogQL, so the log alerts have runbooks but no cases.
 test.each([...PROMQL, ...LOG_ALERTS.map(({ alert }) => alert)])("%s has a runbook with its three sections", (name) => {
-  const text = readFileSync(join(ROOT, runbookUrl(name)), "utf8");
+  const text = readFileSync(join(ROOT, `docs/runbooks/${name}.md`), "utf8");
   expect(text).toMatch(new RegExp(`^# ${name}\n`));
   for (const section of ["Meaning", "Diagnose", "Fix"])
     expect(text).toMatch(new RegExp(`^## ${section}\n\n[^#\\s]`, "m"));

@@ -1,5 +1,3 @@
-import { existsSync } from "node:fs";
-import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { ruleQueryProblem } from "../../../components/contracts/log-labels";
 import { tenantOfNamespace } from "../../../components/contracts/tenants";
@@ -11,7 +9,6 @@ import { SETTINGS } from "../../../infra/settings/schema";
 import { parse } from "../../../lib/options/parse";
 import { inertSelector, matchersOf } from "../../../lib/queries/selectors";
 import { templateProblem } from "../../../lib/queries/templates";
-import { ROOT } from "../../support/files";
 import { plan } from "../../support/plans";
 import { site } from "../../support/site";
 
@@ -119,6 +116,6 @@ describe("rules", () => {
   test.each(shippedLogAlerts())("$name is valid and has a runbook", (shipped) => {
     expect(ruleQueryProblem(shipped.expr)).toBeUndefined();
     expect(templateProblem(shipped.description!)).toBeUndefined();
-    expect(existsSync(join(ROOT, shipped.runbookUrl!))).toBe(true);
+    expect(shipped.runbookUrl).toContain("viewPanel=");
   });
 });
