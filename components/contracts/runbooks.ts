@@ -27,7 +27,7 @@ export function runbookPages(): string[] {
   return (pages = files.sort().map((file) => `runbooks/${file}`));
 }
 
-const pageOf = (alert: string): string => `runbooks/${alert}.md`;
+export const pageOf = (alert: string): string => `runbooks/${alert}.md`;
 
 export const hasRunbook = (alert: string): boolean => runbookPages().includes(pageOf(alert));
 

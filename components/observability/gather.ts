@@ -6,9 +6,10 @@ import { MONITORING_NAMESPACE } from "../contracts/kubernetes";
 import { collects } from "../contracts/signals";
 import type { Site } from "../contracts/site";
 import { deriveFrom, mergeLayers } from "../support/outputs";
-import { resolveAlerts, withoutRules } from "./alerting/catalog";
+import { alertsIn, resolveAlerts, withoutRules } from "./alerting/catalog";
 import type { AlertSite } from "./alerting/options";
 import { upstreamAlertValues } from "./alerting/upstream";
+import { UPSTREAM_ALERTS } from "./alerting/upstream-names";
 import { withClusterChoice } from "./common/one-cluster";
 import { alongTheFlow, type BuiltInPart, type Gathered, inUse } from "./common/part";
 import { stackHealthDashboard } from "./health-dashboard";
@@ -63,6 +64,13 @@ function dashboardsOf<S extends Site>(used: BuiltInPart<S>[], site: S): Record<s
   return dashboards;
 }
 
+/** Upstream's rules, or the user's, may have the same names. */
+function alertsOnlyOf<S>(unused: BuiltInPart<S>[], rules: Subjects): string[] {
+  const namesIn = (subjects: Subjects): string[] => alertsIn(subjects).map(({ alert }) => alert);
+  const present = new Set([...UPSTREAM_ALERTS, ...namesIn(rules)]);
+  return namesIn(shippedRules(unused)).filter((name) => !present.has(name));
+}
+
 /** What the parts contribute, put together. */
 export function gather<S extends Site & AlertSite>(parts: readonly BuiltInPart<S>[], site: S): Gathered {
   const used = inUse(parts, site);
@@ -85,6 +93,12 @@ export function gather<S extends Site & AlertSite>(parts: readonly BuiltInPart<S
     rules,
     tuning,
     dashboards: site.hub ? withClusterChoice(dashboards, site) : dashboards,
+    absentAlerts: site.hub
+      ? []
+      : alertsOnlyOf(
+          parts.filter((part) => !used.includes(part)),
+          rules,
+        ),
     chartValues: mergeLayers(...chartValues),
     chartDisks: used.flatMap((part) => part.chartDisks?.(site) ?? []),
     resourceStatements: used.flatMap(({ resourceStatements = [] }) => resourceStatements),

@@ -140,6 +140,8 @@ export interface Gathered {
   rules: Subjects;
   tuning: AlertTuning;
   dashboards: Record<string, object>;
+  /** The alerts that only parts which are off could raise. A hub has none, since a spoke may have any part. */
+  absentAlerts: string[];
   /** The values and the volumes of kube-prometheus-stack. */
   chartValues: Values;
   chartDisks: Disk[];

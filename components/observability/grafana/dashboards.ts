@@ -30,11 +30,11 @@ export const DASHBOARDS = {
   component: { type: "Dashboards", suffix: "-dashboards" },
   isOn: ({ spoke }) => !spoke,
   after: [],
-  build({ name, site, gathered: { dashboards }, opts }): void {
-    for (const [key, json] of Object.entries(dashboards))
+  build({ name, site, gathered, opts }): void {
+    for (const [key, json] of Object.entries(gathered.dashboards))
       makeConfigMap(`${name}-dashboards-${key}`, `dashboard-${key}`, json, opts);
     // Without metrics there are no alerts. The names are apart from the others, which an added part chooses freely.
     if (collects(site, "metrics"))
-      makeConfigMap(`${name}-runbooks`, RUNBOOKS_DASHBOARD_UID, runbooksDashboard(Object.values(dashboards)), opts);
+      makeConfigMap(`${name}-runbooks`, RUNBOOKS_DASHBOARD_UID, runbooksDashboard(gathered), opts);
   },
 } as const satisfies BuiltInPart;

@@ -1,7 +1,7 @@
 // Reads the runbooks, and the parts of the manual that they link to.
 import { readFileSync } from "node:fs";
 import { posix } from "node:path";
-import { manualFile, runbookPages } from "../../contracts/runbooks";
+import { manualFile, pageOf, runbookPages } from "../../contracts/runbooks";
 
 export interface Page {
   /** Its file's path from docs, and for a section of the manual also `#` and its anchor. */
@@ -55,12 +55,20 @@ function readPage(name: string): Page {
   return { name, title, text: all.slice(own.end, next?.start).trim() };
 }
 
+/** Without its lines for the runbooks that are left out. */
+function readIndex(name: string, absent: string[]): Page {
+  const index = readPage(name);
+  const isKept = (text: string): boolean => !linksOf({ ...index, text }).some((target) => absent.includes(target));
+  return { ...index, text: index.text.split("\n").filter(isKept).join("\n") };
+}
+
 const INDEX = "runbooks/README.md";
 
 /** The index, the runbooks, and what they link to. The links of that are not followed, or all the manual would come. */
-export function readPages(): Page[] {
-  const names = [...new Set([INDEX, ...runbookPages()])];
-  const runbooks = names.map(readPage);
-  const linked = new Set(runbooks.flatMap(linksOf).filter((name) => !names.includes(name)));
+export function readPages(absentAlerts: string[]): Page[] {
+  const absent = absentAlerts.map(pageOf);
+  const names = runbookPages().filter((name) => name !== INDEX && !absent.includes(name));
+  const runbooks = [readIndex(INDEX, absent), ...names.map(readPage)];
+  const linked = new Set(runbooks.flatMap(linksOf).filter((name) => name !== INDEX && !names.includes(name)));
   return [...runbooks, ...[...linked].sort().map(readPage)];
 }

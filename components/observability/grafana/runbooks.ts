@@ -4,6 +4,7 @@ import { textAt } from "../../../lib/tree";
 import type { Values } from "../../../lib/values";
 import { panelIdOf, pathInGrafana, RUNBOOKS_DASHBOARD_UID } from "../../contracts/runbooks";
 import { derive, deriveFromTop, type MaybeOutput } from "../../support/outputs";
+import type { Gathered } from "../common/part";
 import { type Page, readPages, rewriteLinks } from "./manual-pages";
 
 /** The uids of the dashboards of kube-prometheus-stack that runbooks name, by title. */
@@ -33,8 +34,7 @@ function contentOf(page: Page, shown: Set<string>, uids: Map<string, string>): s
   );
 }
 
-function dashboardOf(uids: Map<string, string>): Values {
-  const pages = readPages();
+function dashboardOf(pages: Page[], uids: Map<string, string>): Values {
   const shown = new Set(pages.map(({ name }) => name));
   return {
     uid: RUNBOOKS_DASHBOARD_UID,
@@ -59,10 +59,10 @@ function titleAndUid(json: unknown): [string, string][] {
   return title && uid?.startsWith("eks-observability-") ? [[title, uid]] : [];
 }
 
-/** `others` are the stack's other dashboards. */
-export function runbooksDashboard(others: object[]): MaybeOutput<Values> {
-  const named = others.map((json) => deriveFromTop(json, titleAndUid));
-  return derive(named, (known) =>
-    dashboardOf(new Map([...Object.entries(CHART_DASHBOARDS), ...(known.flat() as [string, string][])])),
-  );
+export function runbooksDashboard({ dashboards, absentAlerts }: Gathered): MaybeOutput<Values> {
+  const named = Object.values(dashboards).map((json) => deriveFromTop(json, titleAndUid));
+  return derive(named, (known) => {
+    const uids = new Map([...Object.entries(CHART_DASHBOARDS), ...(known.flat() as [string, string][])]);
+    return dashboardOf(readPages(absentAlerts), uids);
+  });
 }

@@ -50,8 +50,8 @@ let hub: any;
 beforeAll(async () => void (hub = await plan("prod", asHub({}, { ...SETTINGS, grafana: { url: GRAFANA } }))));
 
 describe("an alert's link", () => {
-  const misled = (planned: any, address: string) => {
-    const dashboards = dashboardsOf(hub);
+  const misled = (planned: any, address: string, withGrafana = planned) => {
+    const dashboards = dashboardsOf(withGrafana);
     return linksOf(planned).filter(
       ([alert, link]) => !link?.startsWith(address) || opened(link, dashboards, address) !== alert,
     );
@@ -71,7 +71,7 @@ describe("an alert's link", () => {
   test("leads from a spoke to the Grafana in its hub's output", async () => {
     const spoke = await plan("prod", asSpoke({ hub: { ...SPOKE.hub, grafanaUrl: hub.outputs.hub.grafanaUrl } }));
     expect(linksOf(spoke).map(([alert]) => alert)).toContain("HubUnreachable");
-    expect(misled(spoke, GRAFANA)).toEqual([]);
+    expect(misled(spoke, GRAFANA, hub)).toEqual([]);
     expect(dashboardsOf(spoke)).toEqual([]);
   });
 
@@ -134,6 +134,14 @@ describe("the dashboard of runbooks", () => {
   test("fits the annotation in which client-side apply keeps its ConfigMap", () => {
     const { inputs } = all(hub, "ConfigMap").find(({ inputs }) => inputs.metadata.name.endsWith("runbooks"));
     expect(Buffer.byteLength(JSON.stringify(inputs))).toBeLessThan(256 * 1024);
+  });
+
+  test("leaves out the runbooks of parts that are off, unless another rule has that name", async () => {
+    const alerts = { rules: [{ ...OWN, alert: "ProbeSlow" }] };
+    const { panels } = runbooksOf(await plan("local", { alerts }));
+    const titles = panels.map(({ title }: any) => title);
+    expect(titles).toEqual(expect.arrayContaining(["ProbeSlow", "KubeNodeNotReady", "SloFastBurn"]));
+    expect(JSON.stringify(panels)).not.toContain("ProbeFailing");
   });
 
   test("is left out of a stack that has no alerts", async () => {

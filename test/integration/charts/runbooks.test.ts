@@ -41,8 +41,10 @@ describe.skipIf(skippingCharts)("on a stack that is no hub or spoke", () => {
   }
 
   test("no alert's message has a blank where a cluster would be", async () => {
+    const texts = (await alerts()).flatMap(({ annotations }) => [annotations.summary, annotations.description]);
+    // A text's own query would find no series here.
     await expectBlanks(
-      (await alerts()).flatMap(({ annotations }) => [annotations.summary, annotations.description]),
+      texts.map((text) => text.replace(/\{\{ printf .*?\| query \|.*?\}\}/g, "1")),
       0,
     );
   });
@@ -109,7 +111,10 @@ describe.skipIf(skippingCharts)("a key of helmValues that a runbook names", () =
       const release = planned.find((one) => one.name === name);
       expect(release, name).toBeDefined();
       const defaults = parse((await readChart(cachedChart(release!))).get("values.yaml")!, { uniqueKeys: false });
-      expect(valueAt(mergeValues(defaults, release!.values), path), [name, ...path].join(".")).toBeDefined();
+      const values = mergeValues(defaults, release!.values);
+      // A chart passes on whatever is put in a map that it leaves empty.
+      const isPassedOn = JSON.stringify(valueAt(values, path.slice(0, -1))) === "{}";
+      expect(isPassedOn || valueAt(values, path) !== undefined, [name, ...path].join(".")).toBe(true);
     }
   });
 });
