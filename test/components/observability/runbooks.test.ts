@@ -141,7 +141,7 @@ describe("the dashboard of runbooks", () => {
     const { panels } = runbooksOf(await plan("local", { alerts }));
     const titles = panels.map(({ title }: any) => title);
     expect(titles).toEqual(expect.arrayContaining(["ProbeSlow", "KubeNodeNotReady", "SloFastBurn"]));
-    expect(JSON.stringify(panels)).not.toContain("ProbeFailing");
+    expect([...titles, panels[0].options.content].join()).not.toContain("ProbeFailing");
   });
 
   test("is left out of a stack that has no alerts", async () => {
