@@ -55,7 +55,8 @@ function dashboardOf(pages: Page[], uids: Map<string, string>): Values {
 }
 
 function titleAndUid(json: unknown): [string, string][] {
-  const [title, uid] = [textAt(json, ["title"]), textAt(json, ["uid"])];
+  const title = textAt(json, ["title"]);
+  const uid = textAt(json, ["uid"]);
   return title && uid?.startsWith("eks-observability-") ? [[title, uid]] : [];
 }
 
