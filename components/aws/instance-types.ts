@@ -58,6 +58,20 @@ function tableRows(): Map<string, string> {
 
 export const instanceTypeNames = (): string[] => [...tableRows().keys()].slice(1);
 
+let prices: Map<string, number> | undefined;
+
+/** The `hourlyUsd` of each type that has one. It reads no other column, and so is quick enough for every plan. */
+export function instancePrices(): ReadonlyMap<string, number> {
+  if (prices) return prices;
+  const column = tableRows().get("type")?.split(" ").indexOf("hourlyUsd") ?? 0;
+  prices = new Map();
+  for (const [name, line] of tableRows()) {
+    const price = Number(line.split(" ", column + 1)[column]);
+    if (!Number.isNaN(price)) prices.set(name, price);
+  }
+  return prices;
+}
+
 function hardwareOf(cells: Map<string, string>): Hardware | undefined {
   const architecture = cells.get("architecture");
   if (!architecture) return undefined;

@@ -1,5 +1,6 @@
 import { readFileSync } from "node:fs";
 import { ownFile } from "../../lib/package";
+import { PRICES } from "./prices";
 
 export interface RegionFacts {
   /** Each zone's id by its name, as one account sees them. It is empty where the zones are not known. */
@@ -24,6 +25,10 @@ export function regionFacts(region: string): RegionFacts | undefined {
   const { regions } = regionTable();
   return Object.hasOwn(regions, region) ? regions[region] : undefined;
 }
+
+/** What a region's prices are, as a multiple of the listed ones. Undefined if that is not known. */
+export const priceFactor = (region: string): number | undefined =>
+  PRICES.regions.includes(region) ? 1 : regionFacts(region)?.priceFactor;
 
 /** Zones in which EKS cannot place a control plane. */
 export const ZONES_WITHOUT_EKS = ["use1-az3", "usw1-az2", "cac1-az3"];

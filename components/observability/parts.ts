@@ -8,6 +8,7 @@ import { EVENTS } from "./collectors/events/part";
 import { LOG_EXPORT } from "./collectors/export/part";
 import { COLLECTORS } from "./collectors/part";
 import { COMPUTE } from "./compute/part";
+import { NAMESPACE_COST } from "./cost/part";
 import { FARGATE } from "./fargate/part";
 import { FLEET, HUB, SPOKE } from "./fleet/part";
 import { DASHBOARDS } from "./grafana/dashboards";
@@ -59,6 +60,7 @@ export const PARTS = [
   INSTRUMENTATION,
   AWS_METRICS,
   COMPUTE,
+  NAMESPACE_COST,
 ] as const;
 
 type Declared = (typeof PARTS)[number];

@@ -1,5 +1,5 @@
 import { PRICES } from "../../components/aws/prices";
-import { regionFacts, regionTable } from "../../components/aws/regions";
+import { priceFactor, regionTable } from "../../components/aws/regions";
 import { objectsOf } from "../../policy/model/objects";
 import { releasesOf } from "../helm/releases";
 import { type Charge, hundredths } from "../part-api/cost/charge";
@@ -28,11 +28,11 @@ function addedUp(charges: Charge[]): Charge[] {
 
 /** What a region's prices are, as a multiple of the listed ones. There is a note unless they are the listed ones. */
 function regionalPrices(region: string): { factor: number; note?: string } {
-  if (PRICES.regions.includes(region)) return { factor: 1 };
   const [base] = PRICES.regions;
-  const factor = regionFacts(region)?.priceFactor;
+  const factor = priceFactor(region);
   if (factor === undefined)
     return { factor: 1, note: `Approximate: ${region} is not in the price table, so the prices are those of ${base}.` };
+  if (PRICES.regions.includes(region)) return { factor };
   const ratio = `the median ratio for EC2 in ${region} on ${regionTable().factorsAsOf}`;
   return {
     factor,

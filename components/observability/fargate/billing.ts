@@ -1,8 +1,10 @@
 import { FARGATE_OVERHEAD_BYTES, FARGATE_SIZES } from "../../aws/fargate-sizes";
 import { PRICES } from "../../aws/prices";
 import type { Recording } from "../../contracts/alerts";
+import { atRegionalPrices } from "../../contracts/cost";
+import { POD } from "../common/pod-queries";
 import { FARGATE_METRICS as M } from "./metrics";
-import { anyOf, ofFargatePods, POD, SIZE_LABEL } from "./selectors";
+import { anyOf, ofFargatePods, SIZE_LABEL } from "./selectors";
 
 const GB = 2 ** 30;
 
@@ -16,7 +18,7 @@ function labelAsNumber(label: string, values: number[]): string {
 }
 
 const hourlyCost = (cores: string, bytes: string): string =>
-  `${cores} * ${PRICES.fargate.vcpuHour} + ${bytes} / ${GB} * ${PRICES.fargate.gbHour}`;
+  atRegionalPrices(`${cores} * ${PRICES.fargate.vcpuHour} + ${bytes} / ${GB} * ${PRICES.fargate.gbHour}`);
 
 const NEEDED_GB = `(${M.memoryPeak} + ${FARGATE_OVERHEAD_BYTES}) / ${GB}`;
 

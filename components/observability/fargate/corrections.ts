@@ -1,19 +1,12 @@
 import type { Alert } from "../../contracts/alerts";
+import { allocatable, CONTAINER, KSM, onEc2, POD } from "../common/pod-queries";
 import { FARGATE_METRICS as M } from "./metrics";
-import { CONTAINER, LABELLED_NODES, OFF_FARGATE, POD } from "./selectors";
 
-const KSM = 'job="kube-state-metrics"';
 const RESOURCES = [
   { resource: "cpu", title: "CPU", noun: "CPU" },
   { resource: "memory", title: "Memory", noun: "memory" },
 ] as const;
 type Resource = (typeof RESOURCES)[number];
-
-const onEc2 = (metric: string, matchers: string): string =>
-  `(${metric}{${matchers}, ${OFF_FARGATE}} unless on (node) ${LABELLED_NODES})`;
-
-const allocatable = (resource: string): string =>
-  `max by (node) ${onEc2("kube_node_status_allocatable", `${KSM}, resource="${resource}"`)}`;
 
 const BUSY_NODES = `(kube_pod_info and on (${POD}) kube_pod_status_phase{phase="Running"} == 1)`;
 

@@ -41,7 +41,7 @@ export function fargateDashboard(): Dashboard {
       }),
       stat({
         title: "Cost a month",
-        description: `What the present pods would cost over ${HOURS_PER_MONTH} hours, at list prices.`,
+        description: `What the present pods would cost over ${HOURS_PER_MONTH} hours, at the region's list prices.`,
         unit: "currencyUSD",
         decimals: 2,
         queries: [{ expr: monthly(`sum(${chosen(M.cost)})`) }],
@@ -114,7 +114,7 @@ export function fargateDashboard(): Dashboard {
       }),
       timeseries({
         title: "Cost an hour by namespace",
-        description: "The billed sizes at list prices.",
+        description: "The billed sizes at the region's list prices.",
         unit: "currencyUSD",
         decimals: 3,
         stacked: true,

@@ -1,3 +1,5 @@
+import { FARGATE_COST } from "../../contracts/cost";
+
 /** The recorded series of Fargate pods. Each has only the labels `namespace` and `pod`, unless it says otherwise. */
 export const FARGATE_METRICS = {
   /** 1 for each pod on a Fargate node, finished or not. */
@@ -30,8 +32,8 @@ export const FARGATE_METRICS = {
   memoryOfBilled: "namespace_pod:fargate_memory_usage_of_billed:ratio",
   /** The same for CPU. */
   cpuOfBilled: "namespace_pod:fargate_cpu_usage_of_billed:ratio",
-  /** What the billed size costs. */
-  cost: "namespace_pod:fargate_cost:usd_per_hour",
+  /** What the billed size costs, at the prices of the cluster's region. */
+  cost: FARGATE_COST,
   /** The highest memory use in the last day, in bytes. */
   memoryPeak: "namespace_pod:fargate_memory_usage:max1d",
   /** The highest CPU use in the last day, in cores. */

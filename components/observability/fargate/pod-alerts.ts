@@ -1,7 +1,8 @@
 import { FARGATE_OVERHEAD_BYTES } from "../../aws/fargate-sizes";
 import type { Alert } from "../../contracts/alerts";
+import { CONTAINER, larger, POD } from "../common/pod-queries";
 import { FARGATE_METRICS as M } from "./metrics";
-import { anyOf, CONTAINER, larger, ofFargatePods, POD } from "./selectors";
+import { anyOf, ofFargatePods } from "./selectors";
 
 const NAME = "{{ $labels.namespace }}/{{ $labels.pod }}";
 const RECENT_MINUTES = 15;

@@ -1,16 +1,7 @@
 import type { Recording } from "../../contracts/alerts";
+import { CONTAINER, FINISHED_PODS, LABELLED_NODES, ON_FARGATE, POD, podRequest } from "../common/pod-queries";
 import { FARGATE_METRICS as M } from "./metrics";
-import {
-  anyOf,
-  CONTAINER,
-  LABELLED_NODES,
-  larger,
-  ofFargatePods,
-  ON_FARGATE,
-  POD,
-  REAL_CONTAINERS,
-  SIZE_LABEL,
-} from "./selectors";
+import { anyOf, ofFargatePods, REAL_CONTAINERS, SIZE_LABEL } from "./selectors";
 
 const WORKING_SET = `container_memory_working_set_bytes{${REAL_CONTAINERS}}`;
 
@@ -29,13 +20,7 @@ const SIGNS_OF_FARGATE = [
 /** A restart leaves the old container's last sample, often its highest, visible for a while: take the newest. */
 const NEWEST_WORKING_SET = `${WORKING_SET} and (timestamp(${WORKING_SET}) == on (${CONTAINER}) group_left max by (${CONTAINER}) (timestamp(${WORKING_SET})))`;
 
-function request(resource: string): string {
-  const regular = `kube_pod_container_resource_requests{resource="${resource}"}`;
-  const init = `kube_pod_init_container_resource_requests{resource="${resource}"}`;
-  const sidecars = `${init} and on (${CONTAINER}) kube_pod_init_container_info{restart_policy="Always"}`;
-  const longRunning = `sum by (${POD}) (max by (${CONTAINER}) (${regular} or (${sidecars})))`;
-  return ofFargatePods(`${larger(longRunning, init)} > 0`);
-}
+const request = (resource: string): string => ofFargatePods(`${podRequest(resource)} > 0`);
 
 const lacking = (resource: string, requests: string): string =>
   `label_replace(${M.pods} unless ${requests}, "resource", "${resource}", "", "")`;
@@ -43,10 +28,7 @@ const lacking = (resource: string, requests: string): string =>
 /** `max by` container drops the copies that a second scrape target or a restart makes. */
 export const USAGE: Recording[] = [
   { record: M.pods, expr: anyOf(SIGNS_OF_FARGATE) },
-  {
-    record: M.finished,
-    expr: ofFargatePods(`group by (${POD}) (kube_pod_status_phase{phase=~"Succeeded|Failed"} == 1)`),
-  },
+  { record: M.finished, expr: ofFargatePods(`group by (${POD}) (${FINISHED_PODS})`) },
   { record: M.containerMemoryUsage, expr: ofFargatePods(`max by (${CONTAINER}) (${NEWEST_WORKING_SET})`) },
   { record: M.memoryUsage, expr: `sum by (${POD}) (${M.containerMemoryUsage})` },
   {

@@ -1,4 +1,6 @@
 import { DAY } from "../../../lib/duration";
+import { HOURS_PER_MONTH } from "../../aws/prices";
+import { COST, once } from "../../contracts/cost";
 import { FLEET_DASHBOARD_UID } from "../../contracts/data-sources";
 import { FLEET_METRICS } from "../../contracts/fleet";
 import { COLLECTOR_METRICS, STACK_TARGETS } from "../../contracts/stack-metrics";
@@ -68,7 +70,8 @@ export function fleetDashboard(hub: string): Dashboard {
       }),
       table({
         title: "Clusters",
-        description: "Each cluster that reports. Its alerts are sent by its own Alertmanager.",
+        description:
+          "Each cluster that reports. Its alerts are sent by its own Alertmanager. The cost is that of its present nodes, Fargate pods and volumes, as far as they have a price.",
         labels: { cluster: "Cluster" },
         links: { Cluster: { title: "Stack health", url: HEALTH_LINK } },
         columns: [
@@ -80,6 +83,12 @@ export function fleetDashboard(hub: string): Dashboard {
             title: "Series",
             unit: "short",
             expr: `max by (cluster) (prometheus_tsdb_head_series{${STACK_TARGETS.prometheus}, ${CHOSEN}})`,
+          },
+          {
+            title: "Cost a month",
+            unit: "currencyUSD",
+            decimals: 0,
+            expr: `sum by (cluster) (${named(once(COST))}) * ${HOURS_PER_MONTH} and ${countOf(`up{${CHOSEN}}`)}`,
           },
         ],
       }),

@@ -29,6 +29,10 @@ const open = testDashboard(fleetDashboard("central"), {
     'ALERTS{alertname="A",alertstate="firing",severity="critical"}': 1,
     'ALERTS{alertname="B",alertstate="firing",severity="critical",cluster="central"}': 1,
     'ALERTS{alertname="C",alertstate="firing",severity="warning",cluster="eu"}': 1,
+    'namespace_item:cost:usd_per_hour{item="spot"}': 1,
+    'namespace_item:cost:usd_per_hour{item="spot",namespace="shop"}': 2,
+    'namespace_item:cost:usd_per_hour{item="spot",cluster="eu",prometheus_replica="0"}': 0.5,
+    'namespace_item:cost:usd_per_hour{item="spot",cluster="eu",prometheus_replica="1"}': 0.5,
     'fleet:spoke:listed{spoke="eu"}': 1,
     'fleet:spoke:listed{spoke="us"}': 1,
     'fleet:certificate_expiry:timestamp_seconds{holder="eu"}': ago(-5000),
@@ -49,6 +53,7 @@ test("gives each cluster a row, in which an alert with no cluster is the hub's",
     { central: 0, eu: 1 },
     { central: 1, eu: 1 },
     { central: 3000, eu: 2000 },
+    { central: 2190, eu: 365 },
   ]);
 });
 
