@@ -2,7 +2,10 @@ import type { FargateSize } from "./fargate-sizes";
 
 export const HOURS_PER_MONTH = 730;
 
-/** On-demand list prices in US dollars. Those of instances are in data/. docs/cost.md says where they come from. */
+/**
+ * On-demand list prices in US dollars. Those of PrivateLink, ALBs and reading metrics are from third parties' notes, and
+ * the others from Infracost's test data. Those of instances are in data/, whose files name their sources.
+ */
 export const PRICES = {
   /** Also the day on which a version's support is judged, so that a plan does not depend on the clock. */
   date: "2026-12-21",
