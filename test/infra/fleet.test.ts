@@ -183,7 +183,18 @@ describe("a hub", () => {
     const dashboards = all(planned, "ConfigMap")
       .filter(({ name }) => name.includes("-dashboards-"))
       .map(({ inputs }) => JSON.parse(Object.values<string>(inputs.data)[0]));
-    const uids = ["aws", "fargate", "fleet", "jobs", "logs", "probes", "service", "slos", "stack-health"];
+    const uids = [
+      "aws",
+      "fargate",
+      "fleet",
+      "jobs",
+      "logs",
+      "namespace-cost",
+      "probes",
+      "service",
+      "slos",
+      "stack-health",
+    ];
     expect(dashboards.map(({ uid }) => uid).sort()).toEqual(uids.map((uid) => `eks-observability-${uid}`));
     for (const { uid, templating, panels, links } of dashboards) {
       expect(templating.list[0].name).toBe("cluster");
