@@ -14,11 +14,16 @@ function grouped<Key>(pairs: [Key, string][]): [Key, string[]][] {
   return [...groups];
 }
 
+/** Joins terms in halves. Prometheus parses a rule each time that it runs, and takes twice as long over one long chain. */
+function union(terms: string[]): string {
+  if (terms.length <= 16) return terms.join("\nor ");
+  const half = Math.ceil(terms.length / 2);
+  return `(${union(terms.slice(0, half))})\nor (${union(terms.slice(half))})`;
+}
+
 /** Multiplies the series that `select` finds for some names by the number that those names share. */
 const lookUp = (numbers: [number, string][], select: (names: string[]) => string): string =>
-  grouped(numbers)
-    .map(([number, names]) => `${select(names)} * ${number}`)
-    .join("\nor ");
+  union(grouped(numbers).map(([number, names]) => `${select(names)} * ${number}`));
 
 const either = (names: string[]): string => (names.length > 1 ? `(${names.join("|")})` : names.join());
 
@@ -28,7 +33,7 @@ function regionalFactor(): string {
     .map((region): [number, string] => [priceFactor(region) ?? 1, region])
     .filter(([factor]) => factor !== 1);
   const inRegions = (regions: string[]): string =>
-    `group(kube_node_info{${KSM}, provider_id=~"aws:///${either(regions)}[^0-9].*"})`;
+    `group(kube_node_info{${KSM}, provider_id=~"aws:///${either(regions)}[-a-z].*"})`;
   return `${lookUp(factors, inRegions)}\nor group(kube_node_info{${KSM}})`;
 }
 
