@@ -1,4 +1,5 @@
 import type { Values } from "../../../lib/values";
+import { PRICE_LABELS } from "../../contracts/cost";
 import { COMPUTE_TYPE_LABEL, resources, WITH_PRIORITY } from "../../contracts/kubernetes";
 import { HELPER } from "../../contracts/sizes";
 import { controlPlaneValues } from "./control-plane";
@@ -30,7 +31,7 @@ export function clusterMonitoringValues(site: MetricsSite): Values {
       prometheus: { monitor: limit },
       // To count Secrets, it would be allowed to read every one in the cluster.
       collectorsExclude: ["secrets"],
-      metricLabelsAllowlist: [`nodes=[${COMPUTE_TYPE_LABEL}]`],
+      metricLabelsAllowlist: [`nodes=[${[COMPUTE_TYPE_LABEL, ...Object.values(PRICE_LABELS)].join()}]`],
       metricAnnotationsAllowList: ["pods=[CapacityProvisioned]"],
     },
     // Its default affinity keeps it off Fargate, and any affinity set here would replace that.
