@@ -27,6 +27,7 @@ export function builtPackage(): Installation {
     symlinkSync(join(ROOT, "node_modules", name), join(folder, "node_modules", name));
   for (const path of ["bin", "dist", "package.json"])
     cpSync(join(copy, path), join(folder, "node_modules/eks-observability", path), { recursive: true });
+  cpSync(join(ROOT, "docs"), join(folder, "node_modules/eks-observability/docs"), { recursive: true });
   return (built = { folder, node: process.execPath });
 }
 

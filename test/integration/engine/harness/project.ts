@@ -12,7 +12,7 @@ import { stopLater } from "../../support/processes";
 import { program } from "../../support/programs";
 import { Providers } from "./providers";
 
-const SOURCES = ["Pulumi.yaml", "package.json", "tsconfig.json", "components", "infra", "lib", "policy"];
+const SOURCES = ["Pulumi.yaml", "package.json", "tsconfig.json", "components", "docs", "infra", "lib", "policy"];
 
 export const WITH_PACK = ["--policy-pack", "policy"];
 
