@@ -11,6 +11,7 @@ import { tenantSources } from "./logs/data-sources";
 import { logsMode } from "./logs/options";
 import { LOKI_SIZES } from "./logs/sizes";
 import { PROMETHEUS_SIZES } from "./metrics/sizes";
+import { NOTIFICATIONS } from "./notifications/part";
 import type { StackOptions } from "./options";
 import { PARTS, releasesOfParts } from "./parts";
 import { BUILT_IN_PARTS, type Choices, optInPartsOn, type StackSite } from "./site";
@@ -80,6 +81,12 @@ export function* placementConflicts(choices: Choices & { eks: boolean }): Genera
           : "needs EKS. Use basicAuth.",
       ];
   yield* grafanaConflicts(choices);
+  for (const [index, { sns }] of choices.notifications.receivers.entries())
+    if (sns && !choices.eks)
+      yield [
+        ["notifications", "receivers", index, "sns"],
+        "needs EKS, where Alertmanager can have a role, and this stack is on another cluster. Use another kind of receiver.",
+      ];
   for (const { needsEks } of choices.eks ? [] : optInPartsOn(choices))
     if (needsEks) yield [[...needsEks], "needs EKS, and this stack is on another cluster. Remove it."];
 }
@@ -93,7 +100,8 @@ export function* stackConflicts(options: StackOptions): Generator<Problem> {
   yield* fleetConflicts(options, parts);
   if (options.spoke && !options.spoke.host && !options.spoke.hub.host)
     yield [["spoke", "host"], "is missing, and the hub admits only PrivateLink. Pass the host of a HubEndpoint."];
-  const withRole = [...optInPartsOn(choices), ...parts].find(({ role }) => role);
+  const publishes = options.notifications.receivers.some(({ sns }) => sns);
+  const withRole = publishes ? NOTIFICATIONS : [...optInPartsOn(choices), ...parts].find(({ role }) => role);
   if (withRole && eks && !cluster)
     yield [
       ["cluster"],

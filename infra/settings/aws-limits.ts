@@ -135,9 +135,10 @@ function* laterFailures(settings: Settings): Generator<Doubt> {
     if (signingScope(ifResolved(sigv4?.arn) ?? "").service === "aoss")
       yield { text: `${formatPath(path)} ${SERVERLESS_DROPS_LOGS}` };
   }
+  for (const index of settings.notifications.receivers.keys()) named.push(["notifications", "receivers", index, "sns"]);
   for (const path of named)
-    for (const [, message] of foreignArns(valueAt(settings, path), region))
-      yield { text: `${formatPath(path)} ${message}` };
+    for (const [at, message] of foreignArns(valueAt(settings, path), region, path))
+      yield { text: `${formatPath(at)} ${message}` };
 }
 
 /** What AWS may refuse, or will take and then not honour. */

@@ -1,4 +1,5 @@
 import { selectorMatches } from "../../components/aws/fargate-selectors";
+import { FORWARDED_GRAFANA, hasGrafanaAddress } from "../../components/contracts/grafana-address";
 import { isProduction, soundsLikeProduction, tierOf } from "../../components/contracts/tier";
 import { shortQueues } from "../../components/observability/collectors/logs/delivery";
 import { isManagedPrometheus } from "../../components/observability/grafana/managed-prometheus";
@@ -6,6 +7,7 @@ import { unheard } from "../../components/observability/notifications/audience";
 import { ifResolved, inputAt } from "../../components/support/outputs";
 import { DEMO_APPS, DEMO_NAMESPACE, demoLabels } from "../../components/workloads/demo/placement";
 import { retentionProblem } from "../../components/workloads/slo/problems";
+import { manualPage } from "../../lib/package";
 import { DEFAULT_EXISTING_CLASS } from "./adoption";
 import { awsDoubts } from "./aws-limits";
 import { clearTextWarnings } from "./clear-text";
@@ -57,6 +59,20 @@ function* unstatedTier({ tier, environment }: Settings, stack: string): Generato
     );
 }
 
+/** What production needs before someone is on call for it. */
+function* onCallWarnings(settings: Settings): Generator<string> {
+  const { receivers, deadMansSwitch } = settings.notifications;
+  if (!deadMansSwitch)
+    yield `notifications.deadMansSwitch is not set, so nobody will be told if alerting itself stops. Set it: see ${manualPage("notifications")}.`;
+  if (receivers.length > 0 && !hasGrafanaAddress(settings))
+    yield (
+      `Grafana has no address, so the links in notifications lead to ${FORWARDED_GRAFANA} and open only during a port-forward. ` +
+      (settings.spoke
+        ? "Give the hub's Grafana an address, and copy the hub's output to spoke.hub again."
+        : "Set grafana.loadBalancer.hostname, or grafana.url if you expose Grafana yourself.")
+    );
+}
+
 /** Settings that are valid, but do nothing or are unwise. */
 export function* warnings(settings: Settings, stack = settings.environment): Generator<string> {
   const { helmValues, nodes, fargate, traces, size, environment, protect, tier } = settings;
@@ -68,7 +84,9 @@ export function* warnings(settings: Settings, stack = settings.environment): Gen
       "nodes.spot is true in production: AWS can take back the stores' nodes at any time, and alerting stops with them. " +
       "Set it to false, and use Spot in nodes.groups."
     );
-  yield* unheard(settings.notifications, production && !hasOwnRouting && settings.metrics.enabled);
+  const pagesPeople = production && !hasOwnRouting && settings.metrics.enabled;
+  yield* unheard(settings.notifications, pagesPeople);
+  if (pagesPeople) yield* onCallWarnings(settings);
   if (traces.kafka && traces.mode !== "distributed")
     yield "traces.kafka has no effect unless traces.mode is distributed.";
   if (fargate.cloudWatchLogs.enabled && fargate.profiles.length === 0)

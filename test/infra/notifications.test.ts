@@ -1,3 +1,4 @@
+import * as pulumi from "@pulumi/pulumi";
 import { expect, test } from "vitest";
 import { maintenanceWindow } from "../../components/observability/notifications/window-options";
 import { timeInterval } from "../../components/observability/notifications/windows";
@@ -6,7 +7,10 @@ import { loadSettings } from "../../infra/settings/load";
 import { warnings } from "../../infra/settings/warnings";
 import { ENCRYPTED } from "../../lib/options/problems";
 import { record } from "../../proof/recording/record";
-import { one, plan, release, waitsFor } from "../support/plans";
+import { planDeploy } from "../support/deploy";
+import { asSpoke } from "../support/fleet";
+import { isAllowed } from "../support/iam";
+import { all, one, plan, release, waitsFor } from "../support/plans";
 
 const KEY = "eks-observability:notifications";
 const CLEAR = "https://chat.example.com/hunter2";
@@ -17,6 +21,8 @@ const config = (notifications: object, flagged = JSON.stringify(notifications).i
 const load = (notifications: object, stack = "dev") => loadSettings(config(notifications), stack, "file");
 const chat = { name: "chat", slack: { webhookUrl: ENCRYPTED } };
 const pager = { name: "pager", pagerduty: { routingKey: ENCRYPTED } };
+const TOPIC = "arn:aws:sns:eu-west-1:111122223333:alerts";
+const topic = (sns: object = { topicArn: TOPIC }, name = "topic") => ({ name, sns });
 const window = (fields: object) => ({ maintenance: [{ name: "w", start: "22:00", end: "02:00", ...fields }] });
 
 test.each([
@@ -31,6 +37,13 @@ test.each([
   [{ receivers: [{ name: "a", slack: { webhookURL: CLEAR } }] }, 'Did you mean "webhookUrl"'],
   [{ receivers: [{ name: "a", slack: CLEAR }] }, "must be a map"],
   [{ receivers: [{ name: "a", slack: { webhookUrl: ENCRYPTED, channel: ENCRYPTED } }] }, "without --secret"],
+  [{ receivers: [{ name: "a", slack: { webhookUrl: { secret: "slack" } } }] }, "nor { secret, key }"],
+  [{ receivers: [{ name: "a", slack: { webhookUrl: { secret: CLEAR, key: "url" } } }] }, "webhookUrl.secret"],
+  [{ receivers: [{ name: "a", slack: { webhookUrl: "hunter2" } }] }, "is not a URL"],
+  [{ receivers: [topic({ topicArn: "alerts" })] }, "is not an SNS topic's ARN"],
+  [{ receivers: [topic({ topicArn: TOPIC.replace("alerts", "*") })] }, "is not an SNS topic's ARN"],
+  [{ receivers: [topic({ topicArn: `${TOPIC}.fifo` })] }, "Use a standard topic"],
+  [{ receivers: [topic({ topicArn: TOPIC, kmsKeyArn: "alias/aws/sns" })] }, "is not a KMS key's ARN"],
   [{ receivers: [{ ...chat, ...pager }] }, "exactly one of"],
   [{ receivers: [chat, chat] }, "already in the list"],
   [{ receivers: [{ ...chat, name: "null" }] }, "is reserved"],
@@ -66,9 +79,68 @@ test("alerts that would reach nobody are warned of", () => {
   const warned = (notifications: object, stack?: string) => [...warnings(load(notifications, stack))].join();
   expect(warned({}, "prod")).toContain("nobody will be told");
   expect(warned({})).toBe("");
-  expect(warned({ receivers: [chat] }, "prod")).toBe("");
+  expect(warned({ receivers: [chat] }, "prod")).not.toContain("receivers");
   expect(warned({ receivers: [pager] })).toContain("nobody will be told of warning alerts");
   expect(warned({ receivers: [chat], routes: [{ team: "a", receivers: ["chat"] }] })).toContain("critical or warning");
+});
+
+test("production is warned until it has a dead man's switch and an address for its links", () => {
+  const warned = (settings: object, stack = "prod") => {
+    const values = Object.entries(settings).map(([key, value]) => [`eks-observability:${key}`, JSON.stringify(value)]);
+    const stated = { values: { "aws:region": "us-west-2", ...Object.fromEntries(values) }, secretKeys: [KEY] };
+    return [...warnings(loadSettings(stated, stack, "file"))];
+  };
+  const bare = { receivers: [chat] };
+  const notifications = { ...bare, deadMansSwitch: { url: { secret: "alive", key: "url" } } };
+  const url = "https://grafana.example.com";
+  expect(warned({ notifications: bare }, "dev")).toEqual([]);
+  expect(warned({ notifications, grafana: { url } })).toEqual([]);
+  expect(warned({ notifications: bare, grafana: { url } })).toEqual([
+    expect.stringContaining("deadMansSwitch is not set"),
+  ]);
+  expect(warned({ notifications })).toEqual([expect.stringMatching(/localhost:3000.*grafana.url/)]);
+  expect(warned({ notifications, ...asSpoke() }).join()).toContain("copy the hub's output");
+  expect(warned({ notifications, ...asSpoke({ hub: { grafanaUrl: url } }) }).join()).not.toContain("Grafana");
+});
+
+test("credentials in the user's Secrets make no Secret of the stack's, and an Output of that map is refused", async () => {
+  const webhookUrl = { secret: "slack", key: "url" };
+  const planned = await plan("dev", { notifications: { receivers: [{ name: "chat", slack: { webhookUrl } }] } });
+  expect(all(planned, "Secret").map(({ name }) => name)).not.toContain("monitoring-notifications");
+  const settings = () => ({
+    notifications: { receivers: [{ name: "chat", slack: { webhookUrl: pulumi.output(webhookUrl) } }] },
+  });
+  await expect(planDeploy(() => ({ settings: settings() as any }))).rejects.toThrow("must be a plain value");
+});
+
+test("Alertmanager's role may publish to its topics, and use a topic's key only for that", async () => {
+  const kmsKeyArn = "arn:aws:kms:eu-west-1:111122223333:key/1234abcd";
+  const permissionsBoundary = "arn:aws:iam::000000000000:policy/boundary";
+  const receivers = [topic({ topicArn: TOPIC, kmsKeyArn }), topic({ topicArn: `${TOPIC}-plain` }, "plain")];
+  const planned = await plan("prod", { notifications: { receivers }, permissionsBoundary });
+  expect(planned.violations).toEqual([]);
+  expect(one(planned, "Role", "alertmanager").inputs).toMatchObject({ permissionsBoundary });
+  const policy = one(planned, "RolePolicy", "alertmanager");
+  for (const earlier of [policy, one(planned, "ServiceAccount", "alertmanager")])
+    expect(waitsFor(planned, release(planned, "kube-prometheus-stack"), earlier)).toBe(true);
+
+  const { Statement } = JSON.parse(policy.inputs.policy);
+  const publishes = (resource: string) => isAllowed(Statement, { action: "sns:Publish", resource });
+  expect([TOPIC, `${TOPIC}-plain`, `${TOPIC}-other`].map(publishes)).toEqual([true, true, false]);
+  const usesKey = (via: string | undefined, arn: string) => {
+    const context = { "kms:ViaService": via, "kms:EncryptionContext:aws:sns:topicArn": arn };
+    return ["kms:Decrypt", "kms:GenerateDataKey"].filter((action) =>
+      isAllowed(Statement, { action, resource: kmsKeyArn, context }),
+    );
+  };
+  expect(usesKey("sns.eu-west-1.amazonaws.com", TOPIC)).toHaveLength(2);
+  expect([...usesKey(undefined, TOPIC), ...usesKey("sns.eu-west-1.amazonaws.com", `${TOPIC}-plain`)]).toEqual([]);
+});
+
+test("a topic is refused off EKS, and doubted in another partition", async () => {
+  await expect(plan("local", { notifications: { receivers: [topic()] } })).rejects.toThrow(/sns .*needs EKS/);
+  const foreign = load({ receivers: [topic({ topicArn: "arn:aws-cn:sns:cn-north-1:111122223333:alerts" })] });
+  expect([...warnings(foreign)]).toEqual([expect.stringContaining("sns.topicArn is in the partition aws-cn")]);
 });
 
 test("a window is cut at midnight, into the next week or year", () => {

@@ -18,7 +18,7 @@ function wrapped(node, depth: number, plain: Set<string>, path: (string | number
   const isLeaf = !isMap(node) && !Array.isArray(node);
   if (path.length === depth || (isLeaf && depth === Infinity))
     return plain.has(formatPath(path)) ||
-      (path[0] === "grafana" && isMap(node) && node.secret) ||
+      (["grafana", "notifications"].includes(String(path[0])) && isMap(node) && node.secret) ||
       pulumi.Output.isInstance(node)
       ? node
       : later(node);

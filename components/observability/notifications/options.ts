@@ -6,6 +6,9 @@ import { anyLabel, namespacePattern } from "../../../lib/options/names";
 import type { Problem } from "../../../lib/options/problems";
 import { distinct, guardRail, rule, rules } from "../../../lib/options/rules";
 import type { Path } from "../../../lib/values";
+import type { ServiceAccountRoleArgs } from "../../aws/service-account-role";
+import type { WithAwsMetrics } from "../../contracts/aws-metrics";
+import type { WithGrafanaAddress } from "../../contracts/grafana-address";
 import type { Site } from "../../contracts/site";
 import { input } from "../../support/args";
 import { ifResolved, isPending, type MaybeOutput, type Resolved } from "../../support/outputs";
@@ -24,8 +27,8 @@ const route = z
     labels: z.record(anyLabel, plain).optional(),
     /**
      * The names of the receivers that get this route's alerts. If none of them is a PagerDuty receiver for an alert's
-     * severity, the default PagerDuty receivers get the alert too. If none is a chat, email or webhook receiver for
-     * that severity, the default receivers of those kinds get it too. Default: the default receivers.
+     * severity, the default PagerDuty receivers get the alert too. If none is a receiver of another kind for
+     * that severity, the default receivers of the other kinds get it too. Default: the default receivers.
      */
     receivers: someOf(plain).optional(),
   })
@@ -60,7 +63,7 @@ const named = <T extends z.ZodType<MaybeOutput<{ name?: string }>>>(item: T): z.
 
 const fields = z.strictObject({
   /**
-   * The destinations of alerts. Each has exactly one of slack, pagerduty, teams, email and webhook. Default: none.
+   * The destinations of alerts. Each has exactly one of slack, pagerduty, teams, email, webhook and sns. Default: none.
    * @example [{ name: "on-call", pagerduty: { routingKey: config.requireSecret("key") } }]
    */
   receivers: named(receiver),
@@ -122,4 +125,10 @@ export type Routing = Resolved<NotificationOptions>;
 
 export const notificationOptions = fields.superRefine(rules(referenceProblems));
 
-export type NotificationsSite = Site & { notifications: NotificationOptions };
+export interface NotificationsSite extends Site, WithGrafanaAddress, WithAwsMetrics {
+  spoke?: Site["spoke"];
+  notifications: NotificationOptions;
+  probes: unknown[];
+  cluster?: ServiceAccountRoleArgs["cluster"];
+  permissionsBoundary?: MaybeOutput<string>;
+}

@@ -10,6 +10,7 @@ import { alertmanagerValues } from "./alertmanager";
 import { notificationOptions, type NotificationsSite } from "./options";
 import { SECRET_NAME, secretData } from "./secrets";
 import { ALERTMANAGER_SIZES } from "./sizes";
+import { makePublisher } from "./sns";
 
 const { alertmanager } = STACK_TARGETS;
 
@@ -51,7 +52,7 @@ function status(): Status {
   return { targets: { Alertmanager: alertmanager }, panels: [panel] };
 }
 
-/** Alertmanager, which kube-prometheus-stack installs, and the receivers' secrets, without which it cannot start. */
+/** Alertmanager, which kube-prometheus-stack installs, and the Secret and the account without which it cannot start. */
 export const NOTIFICATIONS = {
   id: "notifications",
   component: { type: "Notifications", suffix: "-notifications" },
@@ -64,8 +65,10 @@ export const NOTIFICATIONS = {
     alerts: { replicas: operatedReplicas("alertmanager", ALERTMANAGER_SIZES[size].replicas), query: ALERTMANAGER },
   }),
   after: [],
-  build: ({ name, site, opts }) =>
-    makeSecret(`${name}-notifications`, { name: SECRET_NAME, data: secretData(site.notifications) }, opts),
+  build({ name, site, opts }) {
+    makeSecret(`${name}-notifications`, { name: SECRET_NAME, data: secretData(site.notifications) }, opts);
+    return makePublisher(name, site, opts);
+  },
   guardedPods: ["alertmanager"],
   health: [ALERTMANAGER_HEALTH],
   status,

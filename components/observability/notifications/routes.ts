@@ -1,5 +1,5 @@
 import { formatDuration, prometheusDuration, toSeconds } from "../../../lib/duration";
-import { wildcardRegex } from "../../../lib/escape";
+import { escapeRegex, wildcardRegex } from "../../../lib/escape";
 import type { Values } from "../../../lib/values";
 import { SEVERITIES, type Severity } from "../../contracts/alert-options";
 import { CLUSTER_LABEL } from "../../contracts/fleet";
@@ -33,11 +33,35 @@ function deliveries(options: Routing, route?: Route): Values[] {
   });
 }
 
-function conditions({ team, namespaces, labels }: Route): string[] {
-  return [
-    ...Object.entries({ ...labels, ...(team && { team }) }).map(([label, value]) => matcher(label, "=", value)),
-    ...(namespaces?.length ? [matcher("namespace", "=~", namespaces.map(wildcardRegex).join("|"))] : []),
-  ];
+type Condition = [label: string, operator: "=" | "=~", value: string];
+
+function conditions({ team, namespaces, labels }: Route): Condition[] {
+  const exact = Object.entries({ ...labels, ...(team && { team }) });
+  const all = exact.map(([label, value]): Condition => [label, "=", value]);
+  if (namespaces?.length) all.push(["namespace", "=~", namespaces.map(wildcardRegex).join("|")]);
+  return all;
+}
+
+/** One way through the tree to a receiver. */
+export interface RouteKey {
+  /** The pattern that each label matches, in the alerts that take this way. */
+  when: [label: string, pattern: string][];
+  /** Alertmanager's name for the way, with which the key of each of its groups starts. */
+  key: string;
+}
+
+/** The ways to a receiver, in the order in which Alertmanager tries them. */
+export function routeKeys(options: Routing, receiver: string): RouteKey[] {
+  return [...options.routes, undefined].flatMap((route) => {
+    const delivery = deliveries(options, route).find((one) => one.receiver === receiver);
+    if (!delivery) return [];
+    const sorted = route ? conditions(route).toSorted(([a], [b]) => (a < b ? -1 : 1)) : [];
+    const steps = [[], ...(route ? [sorted.map((one) => matcher(...one))] : []), delivery.matchers as string[]];
+    return {
+      when: sorted.map(([label, operator, value]) => [label, operator === "=" ? escapeRegex(value) : value]),
+      key: steps.map((matchers) => `{${matchers.join(",")}}`).join("/"),
+    };
+  });
 }
 
 function watchdog({ deadMansSwitch }: Routing): Values {
@@ -68,7 +92,7 @@ export function routeTree(options: Routing, isInFleet = false): Values {
       watchdog(options),
       ...options.routes.map((route) => ({
         receiver: NOBODY,
-        matchers: conditions(route),
+        matchers: conditions(route).map((one) => matcher(...one)),
         routes: deliveries(options, route),
       })),
       ...deliveries(options),

@@ -6,10 +6,12 @@ import { listOf, mapAt, mapsAt, mapsIn, read, textAt } from "../../../lib/tree";
 import { formatPath, leaves } from "../../../lib/values";
 import { fieldsOf, mismatches } from "../../part-api/check/fields";
 import { faultAndFix } from "../../part-api/check/findings";
+import { hasKeys, type Need } from "../../part-api/check/needs";
 import { filesIn } from "../../part-api/check/readings";
 import { error, type PartChecks, type Problem } from "../../part-api/check/rule";
 import type { Validation } from "../../part-api/check/validation";
 import { type ConfigFile, mountedFiles } from "../../part-api/rendered/configs";
+import { environmentOf } from "../../part-api/rendered/environment";
 import type { StackObject } from "../../part-api/rendered/objects";
 import { alertmanagerSecret } from "../../part-api/rendered/operator";
 import { minorOf } from "../../part-api/rendered/processes";
@@ -107,7 +109,20 @@ function validation({ config, templates, container }: Alertmanager): Validation 
   };
 }
 
+/** A topic with keys or a profile of its own, or one that is reached through another role, asks nothing of the pod's. */
+function* needs(stack: RenderedStack): Generator<Need> {
+  for (const server of alertmanagersOf(stack)) {
+    const topics = mapsAt(server.config.value, ["receivers"]).flatMap((one) => mapsAt(one, ["sns_configs"]));
+    const usesRole = topics.some(
+      (one) => !["access_key", "profile", "role_arn"].some((key) => read(one, ["sigv4", key])),
+    );
+    if (usesRole && !hasKeys({ environment: environmentOf(server.pods, server.container, stack.filesOf) }))
+      yield { pods: server.pods, program: "Alertmanager", buckets: [], action: "sns:Publish" };
+  }
+}
+
 export const checks: PartChecks = {
+  needs,
   configs: (stack) => alertmanagersOf(stack).flatMap((server) => [...configProblems(server)]),
   *references(stack) {
     for (const { pods, config } of alertmanagersOf(stack)) yield* routeProblems(pods.owner, config.value);

@@ -51,26 +51,43 @@ export async function startInboxes() {
 
 /**
  * Renders the stack and lays out Alertmanager's files as the operator would mount them, under a temporary folder.
- * `settings` is given a function to wrap its secrets in.
+ * `settings` is given a function to wrap its secrets in. `own` holds the data of the user's Secrets, by name.
  */
-export async function mountRendered(settings: (secret: (value: string) => any) => any) {
+export async function mountRendered(
+  settings: (secret: (value: string) => any) => any,
+  { others = {}, own = {} }: { others?: object; own?: Record<string, Record<string, string>> } = {},
+) {
   const notifications = settings(() => ({ secure: "v1:stand-in" }));
-  const { plan, get, ofKind } = await render("dev", { notifications }, ["kube-prometheus-stack"]);
+  const rendered = await render("dev", { ...others, notifications }, ["kube-prometheus-stack"]);
+  const { plan, get, ofKind } = rendered;
   const [alertmanager] = ofKind("Alertmanager");
   const folder = tempFolder();
   const files = Object.entries<string>(get("Secret", `alertmanager-${alertmanager.metadata.name}`).data);
-  const { metadata } = one(plan, "Secret", "notifications").inputs;
-  if (!alertmanager.spec.secrets.includes(metadata.name)) throw new Error(`${metadata.name} is not mounted`);
   const secrets = secretData(notificationOptions.parse(settings((value) => value)));
-  for (const key of metadata.annotations[KEYS_ANNOTATION].split(",")) tempFile(key, secrets[key] as string, folder);
+  /** The folder that stands for each mount. */
+  const mounts: Record<string, string> = { "/etc/alertmanager/config": folder };
+  for (const name of alertmanager.spec.secrets ?? []) {
+    const { metadata } = one(plan, "Secret", "notifications").inputs;
+    if (name !== metadata.name) throw new Error(`${name} is not made`);
+    for (const key of metadata.annotations[KEYS_ANNOTATION].split(",")) tempFile(key, secrets[key] as string, folder);
+    mounts[`/etc/alertmanager/secrets/${name}`] = folder;
+  }
+  /** By the name of each of the user's Secrets. */
+  const ownFolders: Record<string, string> = {};
+  for (const { name, mountPath } of alertmanager.spec.volumeMounts ?? []) {
+    const { secretName, optional } = alertmanager.spec.volumes.find((volume) => volume.name === name).secret;
+    if (!optional && !own[secretName]) throw new Error(`The pod would wait for ${secretName}`);
+    mounts[mountPath] = ownFolders[secretName] = tempFolder();
+    for (const [key, value] of Object.entries(own[secretName] ?? {})) tempFile(key, value, mounts[mountPath]);
+  }
 
   const decoded = Object.fromEntries(
     files.map(([name, data]) => [
       name,
-      Buffer.from(data, "base64")
-        .toString()
-        .replaceAll(`/etc/alertmanager/secrets/${metadata.name}`, folder)
-        .replaceAll("/etc/alertmanager/config", folder),
+      Object.entries(mounts).reduce(
+        (content, [path, local]) => content.replaceAll(`${path}/`, `${local}/`),
+        Buffer.from(data, "base64").toString(),
+      ),
     ]),
   );
   for (const [name, content] of Object.entries(decoded)) tempFile(name, content, folder);
@@ -80,7 +97,15 @@ export async function mountRendered(settings: (secret: (value: string) => any) =
     ...(receiver.pagerduty_configs ?? []).map(({ url }) => url),
     ...(receiver.email_configs ?? []).map(({ smarthost }) => `smtp://${smarthost}`),
   ]);
-  for (const address of [...addresses, ...Object.values(secrets).filter((value) => String(value).includes("://"))])
+  const credentials = [secrets, ...Object.values(own)].flatMap(Object.values);
+  for (const address of [...addresses, ...credentials.filter((value) => String(value).includes("://"))])
     if (new URL(address).hostname !== "127.0.0.1") throw new Error(`${address} is not on loopback`);
-  return { config, file: `${folder}/alertmanager.yaml`, prometheus: ofKind("Prometheus")[0].spec };
+  return {
+    config,
+    file: `${folder}/alertmanager.yaml`,
+    prometheus: ofKind("Prometheus")[0].spec,
+    externalUrl: alertmanager.spec.externalUrl,
+    ownFolders,
+    rendered,
+  };
 }

@@ -123,9 +123,9 @@ describe.skipIf(skippingCharts)("notifications", () => {
       routing_key: "the-key",
       event_action: "trigger",
       payload: { severity: "critical", source: "dev" },
-      links: [{ href: RUNBOOK }],
+      links: [{ href: RUNBOOK }, { text: "Dashboard" }, { text: "Silence" }],
     });
-    expect(JSON.parse(firing.chat!.body).attachments[0].text).toContain("Pod a &lt;failed&gt;\nRunbook: ");
+    expect(JSON.parse(firing.chat!.body).attachments[0].text).toContain("Pod a &lt;failed&gt;\n");
     expect([firing.mail!.credentials, firing.hook!.credentials]).toEqual(["am:the-password", "Bearer the-token"]);
 
     inboxes.messages.length = 0;

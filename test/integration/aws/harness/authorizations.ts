@@ -93,7 +93,7 @@ function filled(template: string, { parameters }: Call) {
 
 async function resourcesOf(action: string, call: Call, state: Record<string, any>): Promise<string[]> {
   const { resourceArn, OpenIDConnectProviderArn, "ResourceId.1": tagged } = call.parameters;
-  const whole = resourceArn ?? OpenIDConnectProviderArn ?? call.parameters.CertificateArn;
+  const whole = resourceArn ?? OpenIDConnectProviderArn ?? call.parameters.CertificateArn ?? call.parameters.TopicArn;
   if (whole) return [whole];
   // The provider gives every EC2 resource an ARN, but for a NAT gateway.
   if (tagged?.startsWith("nat-")) return [`arn:aws:ec2:${REGION}:${ACCOUNT}:natgateway/${tagged}`];

@@ -72,5 +72,8 @@ export const EVERYTHING = {
       },
     ],
   },
+  notifications: {
+    receivers: [{ name: "topic", sns: { topicArn: `arn:aws:sns:us-west-2:${ACCOUNT}:alerts`, kmsKeyArn: KEY } }],
+  },
   grafana: { dataSources: [{ name: "CloudWatch", type: "cloudwatch" }] },
 };
