@@ -149,6 +149,9 @@ describe("an ARN's partition", () => {
   const WARNED: typeof REFUSED = {
     arn: (arn) => search(arn("es:cn-north-1:111122223333:domain/a")),
     workspace: (arn) => ({ metrics: { remoteWrite: { workspace: arn(`aps:cn-north-1:111122223333:${workspace}`) } } }),
+    topicArn: (arn) => ({
+      notifications: { receivers: [{ name: "a", sns: { topicArn: arn("sns:cn-north-1:111122223333:a") } }] },
+    }),
     assumeRoleArn: (arn) => ({
       grafana: {
         dataSources: [{ name: "a", type: "cloudwatch", jsonData: { assumeRoleArn: arn("iam::111122223333:role/a") } }],

@@ -137,10 +137,8 @@ test("Alertmanager's role may publish to its topics, and use a topic's key only 
   expect([...usesKey(undefined, TOPIC), ...usesKey("sns.eu-west-1.amazonaws.com", `${TOPIC}-plain`)]).toEqual([]);
 });
 
-test("a topic is refused off EKS, and doubted in another partition", async () => {
+test("a topic is refused off EKS", async () => {
   await expect(plan("local", { notifications: { receivers: [topic()] } })).rejects.toThrow(/sns .*needs EKS/);
-  const foreign = load({ receivers: [topic({ topicArn: "arn:aws-cn:sns:cn-north-1:111122223333:alerts" })] });
-  expect([...warnings(foreign)]).toEqual([expect.stringContaining("sns.topicArn is in the partition aws-cn")]);
 });
 
 test("a window is cut at midnight, into the next week or year", () => {
