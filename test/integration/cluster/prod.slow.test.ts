@@ -16,7 +16,10 @@ describe.skipIf(skippingCharts)("prod", () => {
   const made = useDeployment("prod");
 
   it("is previewed before there is a cluster", async () => {
-    expect(await expectFirstPreview(made.stack)).toEqual([expect.stringContaining("nobody will be told")]);
+    expect(await expectFirstPreview(made.stack)).toEqual([
+      expect.stringContaining("receivers is empty"),
+      expect.stringContaining("deadMansSwitch is not set"),
+    ]);
   });
 
   it("comes up when run again after AWS failed halfway", async () => {

@@ -213,8 +213,8 @@ describe.skipIf(skippingCharts)("a stack with an address for Grafana", () => {
 
   test.concurrent.each([undefined, "docs/Down.md"])("the runbook_url %s is no link", async (runbook_url) => {
     const messages = await stack.notify([{ labels: { alertname: "Down" }, annotations: { runbook_url } }], KINDS);
-    const { hook: _, ...read } = linksIn(messages);
-    for (const links of Object.values(read)) expect(Object.keys(links)).toEqual(["Dashboard", "Silence"]);
+    const { chat, teams, mail, pager } = linksIn(messages);
+    for (const links of [chat, teams, mail, pager]) expect(Object.keys(links)).toEqual(["Dashboard", "Silence"]);
   });
 
   const shop = { namespace: "shop" };
