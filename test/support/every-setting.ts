@@ -39,6 +39,7 @@ const notifications = {
         requireTls: false,
       },
     },
+    ...EVERYTHING.notifications.receivers,
   ],
   defaultReceivers: ["chat", "pager"],
   routes: [
@@ -277,6 +278,26 @@ const whole = {
 };
 
 const adopted = {
+  notifications: {
+    receivers: [
+      { name: "chat", slack: { webhookUrl: key("slack") } },
+      { name: "pager", pagerduty: { routingKey: key("pager") } },
+      { name: "teams", teams: { webhookUrl: key("teams") } },
+      { name: "hook", webhook: { url: key("hook"), bearerToken: key("token") } },
+      {
+        name: "mail",
+        email: {
+          to: "a@example.com",
+          from: "b@example.com",
+          smarthost: "smtp.example.com:587",
+          username: "b",
+          password: key("mail"),
+        },
+      },
+      ...EVERYTHING.notifications.receivers,
+    ],
+    deadMansSwitch: { url: key("alive"), bearerToken: key("token") },
+  },
   install: { externalMetrics: false, kedaNamespace: "scaling" },
   existing: {
     network: {
@@ -343,7 +364,10 @@ const hub = asHub(
   { logs: { tenants: [{ name: "shop", namespaces: ["shop"] }] } },
 );
 
-const spoke = asSpoke({ credentials: [2], hub: { host: "hub.example.com" } });
+const spoke = asSpoke({
+  credentials: [2],
+  hub: { host: "hub.example.com", grafanaUrl: "https://grafana.example.com" },
+});
 
 const joined = { local: { context: "kind-kind" }, ...asSpoke({ host: "hub.example.com" }) };
 

@@ -16,6 +16,7 @@ import { containersOf } from "../../../part-api/rendered/pods";
 import { claimProblems } from "./claims";
 import { comesWithCluster, EKS_NAMESPACES, EXTERNAL_LISTS, isDeclared, madeLater, plansCluster } from "./existence";
 import { readingProblems } from "./readings";
+import { receiverSecretProblems } from "./receiver-secrets";
 import { type Use, usesIn } from "./uses";
 
 /** Undefined where the plan hides them and no annotation lists them, or Kubernetes fills them in. */
@@ -107,6 +108,7 @@ export const references: Check = {
   name: "references",
   *run(context) {
     yield* objectProblems(context);
+    yield* receiverSecretProblems(context);
     yield* namespaceProblems(context);
     yield* claimProblems(context);
     yield* probeProblems(context);
