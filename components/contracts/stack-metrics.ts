@@ -134,3 +134,11 @@ export const THANOS_METRICS = {
   /** Counts the compactor's finished passes, each of which compacts, downsamples and applies retention. */
   passes: "thanos_compact_iterations_total",
 } as const;
+
+/** What the gateway says of an OTLP sender that has used more than half of its sample limit. */
+export const OTLP_LIMIT_METRIC = {
+  /** The samples in the sender's last export, over the limit. Above 1, some were dropped. */
+  share: "otlp_sample_limit_ratio",
+  /** The label that names the export's largest metric. */
+  largest: "largest_metric",
+} as const;

@@ -123,6 +123,16 @@ export const metricsOptions = z.strictObject({
    */
   sampleLimit: input(count(20_000, 100_000_000, 0)).default(50_000),
   /**
+   * The most samples that one OTLP sender may export at once, counting each bucket of a histogram. The metrics that do
+   * not fit are dropped. Default: sampleLimit.
+   */
+  otlpSampleLimit: input(count(1000, 100_000_000, 1)).optional(),
+  /**
+   * Whether to count series by namespace, job and metric for the Cardinality dashboard. That reads every series, every
+   * five minutes. Default: true.
+   */
+  countSeries: flag.default(true),
+  /**
    * Also sends every sample to a store of yours. Default: none.
    * @example { url: "https://mimir.example.com/api/v1/push", bearerToken: { secretName: "mimir" } }
    */

@@ -7,8 +7,11 @@ import { timeseries } from "../common/panels";
 import type { BuiltInPart, Status } from "../common/part";
 import { clusterMonitoringValues } from "./cluster-monitoring";
 import { crdValues } from "./crds";
+import { cardinalityDashboard } from "./dashboard";
+import { HEADROOM_ALERTS } from "./headroom";
 import type { MetricsSite } from "./options";
 import { PROMETHEUS_DISK, prometheusValues } from "./prometheus";
+import { SERIES_COUNT_RULES } from "./series-counts";
 import { PROMETHEUS_SIZES } from "./sizes";
 
 const { prometheus } = STACK_TARGETS;
@@ -65,7 +68,10 @@ export const METRICS = {
   isOn: (site) => collects(site, "metrics"),
   guardedPods: ["prometheus"],
   health: [PROMETHEUS_HEALTH],
+  rules: { cardinality: [HEADROOM_ALERTS, SERIES_COUNT_RULES] },
+  idleRules: ({ metrics }) => (metrics.countSeries ? [] : [SERIES_COUNT_RULES.name]),
   status,
+  dashboards: () => ({ cardinality: cardinalityDashboard() }),
   chartDisks: () => [PROMETHEUS_DISK],
   chartValues: (site) => ({ ...clusterMonitoringValues(site), ...crdValues(site), prometheus: prometheusValues(site) }),
 } as const satisfies BuiltInPart<MetricsSite>;

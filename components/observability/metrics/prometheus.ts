@@ -68,7 +68,8 @@ export function prometheusValues(site: MetricsSite): Values {
       scrapeConfigSelectorNilUsesHelmValues: false,
       enableRemoteWriteReceiver: true,
       enableOTLPReceiver: true,
-      enableFeatures: ["exemplar-storage"],
+      // The second adds `scrape_sample_limit`. The operator has no field for the setting that is to replace it.
+      enableFeatures: ["exemplar-storage", "extra-scrape-metrics"],
       // Writers replay their queues after an outage.
       tsdb: { outOfOrderTimeWindow: LATEST_DELIVERY },
       resources: resources(footprint),

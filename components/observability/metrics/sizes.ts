@@ -21,3 +21,7 @@ export const FOOTPRINTS = {
   nodeExporter: ["20m", "32Mi", "128Mi"],
   crdUpgrade: ["10m", "128Mi", "512Mi"],
 } as const satisfies Record<string, Footprint>;
+
+/** The memory to allow for each series in Prometheus's head, and for all else. The `series` benchmark checks both. */
+export const BYTES_A_SERIES = 4096;
+export const BYTES_WITHOUT_SERIES = 256 * 2 ** 20;
