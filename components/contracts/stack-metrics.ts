@@ -55,6 +55,8 @@ export const COLLECTOR_METRICS = {
   /** By `exporter`, in bytes; for Alloy, in batches. */
   queueSize: "otelcol_exporter_queue_size",
   queueCapacity: "otelcol_exporter_queue_capacity",
+  /** By `error`, which is `limit` for a point whose stream there was no room to total. */
+  deltaPoints: "otelcol_deltatocumulative_datapoints_total",
   /** By `outcome`. Elasticsearch answers a request as a success even if it rejects lines in it. */
   elasticsearchDocuments: "otelcol_elasticsearch_docs_processed_total",
 } as const;

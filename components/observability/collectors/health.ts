@@ -3,7 +3,7 @@ import { noneAnswers, onceInstalled, rose, STACK_LABELS, statefulSets } from "..
 import { COLLECTOR_METRICS, IN_STACK, STACK_TARGETS } from "../../contracts/stack-metrics";
 
 const { agent, gateway, fargateLogs, collectors } = STACK_TARGETS;
-const { refused, sendFailed, enqueueFailed, queueSize, queueCapacity } = COLLECTOR_METRICS;
+const { refused, sendFailed, enqueueFailed, queueSize, queueCapacity, deltaPoints } = COLLECTOR_METRICS;
 
 const pendingAgents = `kube_pod_status_phase{${IN_STACK}, pod=~"otel-agent-agent-.+", phase="Pending"} == 1`;
 
@@ -50,6 +50,13 @@ export const COLLECTORS_HEALTH: RuleGroup = {
       summary: "A collector keeps refusing data.",
       description:
         "The receiver {{ $labels.receiver }} of {{ $labels.job }} turns data away. Senders that stop retrying lose it.",
+    },
+    {
+      alert: "OtlpDeltaLimitHit",
+      expr: rose([deltaPoints], `${gateway}, error="limit"`, "15m"),
+      severity: "warning",
+      summary: "The gateway has no room for more delta series.",
+      description: "A gateway replica totals as many delta series as it can, and drops the new ones of every sender.",
     },
     {
       alert: "CollectorQueueFilling",

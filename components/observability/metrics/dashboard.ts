@@ -13,10 +13,9 @@ const NOT_COUNTED = "Not counted yet, or metrics.countSeries is off";
 /** The counts are five minutes apart, which is as far as a plain selector looks back. */
 const latest = (count: string, by: string): string => `sum by (${by}) (last_over_time(${count}{${CHOSEN}}[7m]))`;
 
-/** What has no active series left has no active count either. */
-function ended({ recent, active }: Counts, by: string): string {
-  return `clamp_min(${latest(recent, by)} - ${latest(active, by)} or ${latest(recent, by)}, 0)`;
-}
+/** The two are written one after the other, so for a moment the active count can be the larger. */
+const ended = ({ recent, active }: Counts, by: string): string =>
+  `clamp_min(${latest(recent, by)} - ${latest(active, by)}, 0)`;
 
 function room(): Panel[] {
   const created = `prometheus_tsdb_head_series_created_total{${STACK_TARGETS.prometheus}}`;

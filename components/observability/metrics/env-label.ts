@@ -1,5 +1,6 @@
 import type { Values } from "../../../lib/values";
 import { CLUSTER_LABEL, clusterName } from "../../contracts/fleet";
+import { inPrometheusSpelling } from "../../contracts/metric-drops";
 import type { Site } from "../../contracts/site";
 
 function unlessSet(label: string, replacement: unknown): Values {
@@ -17,11 +18,7 @@ export const envRelabelings = ({ longTermMetrics, environment }: Site): Values[]
 export function alertLabelValues(site: Site): Values {
   const cluster = clusterName(site);
   const inFleet = cluster ? [unlessSet(CLUSTER_LABEL, cluster)] : [];
-  const relabelings = [...envRelabelings(site), ...inFleet].map(({ sourceLabels, targetLabel, ...rest }) => ({
-    source_labels: sourceLabels,
-    target_label: targetLabel,
-    ...rest,
-  }));
+  const relabelings = [...envRelabelings(site), ...inFleet].map(inPrometheusSpelling);
   return {
     ...(relabelings.length > 0 && { additionalAlertRelabelConfigs: relabelings }),
     ...(!site.longTermMetrics && { externalLabels: { env: site.environment } }),

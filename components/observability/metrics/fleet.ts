@@ -25,13 +25,9 @@ export function hubEndpoints({ spoke }: Site): Values[] {
  * A hub labels its own targets. An external label would start a second stream of blocks in the bucket: Query would
  * count the days that both hold twice, and the first stream's last blocks would never be downsampled.
  */
-function ownTargets(site: Site): Values {
-  const stamp = { action: "replace", targetLabel: CLUSTER_LABEL, replacement: clusterName(site) };
-  return { name: "hub", default: true, relabelings: [stamp] };
-}
+export const hubTargetRelabelings = (site: Site): Values[] =>
+  site.hub ? [{ action: "replace", targetLabel: CLUSTER_LABEL, replacement: clusterName(site) }] : [];
 
 /** For the Prometheus object's `spec`. */
-export function fleetSpec(site: Site): Values {
-  if (site.hub) return { scrapeClasses: [ownTargets(site)] };
-  return site.spoke ? { podMetadata: { annotations: { [SPOKE_ANNOTATION]: clusterName(site) } } } : {};
-}
+export const spokeSpec = (site: Site): Values =>
+  site.spoke ? { podMetadata: { annotations: { [SPOKE_ANNOTATION]: clusterName(site) } } } : {};

@@ -2,6 +2,7 @@ import { z } from "zod";
 import { count, flag, scalarText } from "../../../lib/options/fields";
 import { anyLabel } from "../../../lib/options/names";
 import { guardRail, rule } from "../../../lib/options/rules";
+import { metricDrop } from "../../contracts/metric-drops";
 import { secretKeyInput, secretNameInput } from "../../contracts/secret-refs";
 import type { Site } from "../../contracts/site";
 import { diskOption } from "../../contracts/sizes";
@@ -127,6 +128,12 @@ export const metricsOptions = z.strictObject({
    * not fit are dropped. Default: sampleLimit.
    */
   otlpSampleLimit: input(count(1000, 100_000_000, 1)).optional(),
+  /**
+   * Rules for series or labels that are not stored. They apply to scrapes, OTLP metrics and span metrics, and on a hub
+   * to what its spokes send. Default: none.
+   * @example [{ metric: "debug_.*" }, { metric: "orders_total", job: "shop/cart", label: "user_id", splitsSeries: true }]
+   */
+  drop: input(z.array(metricDrop)).default([]),
   /**
    * Whether to count series by namespace, job and metric for the Cardinality dashboard. That reads every series, every
    * five minutes. Default: true.

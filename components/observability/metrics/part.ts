@@ -11,6 +11,7 @@ import { cardinalityDashboard } from "./dashboard";
 import { HEADROOM_ALERTS } from "./headroom";
 import type { MetricsSite } from "./options";
 import { PROMETHEUS_DISK, prometheusValues } from "./prometheus";
+import { scrapeClassConflicts } from "./scrape-class";
 import { SERIES_COUNT_RULES } from "./series-counts";
 import { PROMETHEUS_SIZES } from "./sizes";
 
@@ -65,6 +66,7 @@ export const METRICS = {
   connections: ({ size }) => ({
     metrics: { replicas: operatedReplicas("prometheus", PROMETHEUS_SIZES[size].replicas), query: PROMETHEUS },
   }),
+  conflicts: scrapeClassConflicts,
   isOn: (site) => collects(site, "metrics"),
   guardedPods: ["prometheus"],
   health: [PROMETHEUS_HEALTH],

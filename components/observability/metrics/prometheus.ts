@@ -8,10 +8,11 @@ import { LATEST_DELIVERY } from "../../contracts/time-limits";
 import type { Disk } from "../../helm/disks";
 import { derive, inputAt, type MaybeOutput } from "../../support/outputs";
 import { alertLabelValues } from "./env-label";
-import { fleetSpec } from "./fleet";
+import { spokeSpec } from "./fleet";
 import { sampleLimit } from "./limits";
 import type { MetricsSite } from "./options";
 import { remoteWriteValues } from "./remote-write";
+import { scrapeClasses } from "./scrape-class";
 import { SERVER_SPEC } from "./server";
 import { PROMETHEUS_SIZES } from "./sizes";
 
@@ -60,6 +61,7 @@ export function prometheusValues(site: MetricsSite): Values {
       retentionSize: retentionSize(site, diskGiB),
       // A default that a monitor can raise. `enforcedSampleLimit` would cap the API server and kube-state-metrics too.
       sampleLimit: sampleLimit(site),
+      scrapeClasses: scrapeClasses(site),
       // By default only the monitors and rules that carry this release's label are picked up.
       serviceMonitorSelectorNilUsesHelmValues: false,
       podMonitorSelectorNilUsesHelmValues: false,
@@ -78,10 +80,5 @@ export function prometheusValues(site: MetricsSite): Values {
       topologySpreadConstraints: zoneSpread(site, { "app.kubernetes.io/name": "prometheus" }),
     },
   };
-  return mergeValues(
-    { prometheusSpec: SERVER_SPEC },
-    values,
-    { prometheusSpec: fleetSpec(site) },
-    remoteWriteValues(site),
-  );
+  return mergeValues(values, { prometheusSpec: { ...SERVER_SPEC, ...spokeSpec(site) } }, remoteWriteValues(site));
 }

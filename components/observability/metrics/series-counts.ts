@@ -1,5 +1,6 @@
 // Counting series reads every one of them. These rules do that every few minutes, so that no dashboard has to.
 import type { RuleGroup } from "../../contracts/alerts";
+import { SPANS_JOB } from "../../contracts/metric-drops";
 import { SPAN_METRICS } from "../../contracts/span-metrics";
 
 /** `active` series are those that a query finds now. `recent` ones also include those that ended within the window. */
@@ -20,7 +21,7 @@ const RECENT = `last_over_time(${ACTIVE}[${RECENT_MINUTES}m])`;
 /** Span metrics have no job, so their service stands in for one. */
 function withSpanJobs(counts: string): string {
   const joined = `label_join(${counts}, "sender", ";", "job", "${SPAN_METRICS.labels.service}")`;
-  return `label_replace(${joined}, "job", "spans of $1", "sender", ";(.+)")`;
+  return `label_replace(${joined}, "job", "${SPANS_JOB}$1", "sender", ";(.+)")`;
 }
 
 const counted = (series: string, ...more: string[]): string =>
@@ -31,13 +32,17 @@ const byJob = (series: string): string => `sum by (namespace, job) (${counted(se
 const byMetric = (series: string): string =>
   `sum by (namespace, job, metric) (label_replace(${counted(series, "__name__")}, "metric", "$1", "__name__", "(.+)"))`;
 
+/** Each recent count has an active one beside it, which is zero if all of its series have ended. */
 export const SERIES_COUNT_RULES: RuleGroup = {
   name: "series-counts",
   interval: "5m",
   rules: [
     { record: SERIES_COUNTS.byJob.recent, expr: byJob(RECENT) },
-    { record: SERIES_COUNTS.byJob.active, expr: byJob(ACTIVE) },
+    { record: SERIES_COUNTS.byJob.active, expr: `${byJob(ACTIVE)} or ${SERIES_COUNTS.byJob.recent} * 0` },
     { record: SERIES_COUNTS.byMetric.recent, expr: `topk(${METRICS_RECORDED}, ${byMetric(RECENT)})` },
-    { record: SERIES_COUNTS.byMetric.active, expr: `${byMetric(ACTIVE)} and ${SERIES_COUNTS.byMetric.recent}` },
+    {
+      record: SERIES_COUNTS.byMetric.active,
+      expr: `${byMetric(ACTIVE)} and ${SERIES_COUNTS.byMetric.recent} or ${SERIES_COUNTS.byMetric.recent} * 0`,
+    },
   ],
 };

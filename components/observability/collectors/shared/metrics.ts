@@ -1,6 +1,8 @@
 import type { Values } from "../../../../lib/values";
 import { urlOf } from "../../../contracts/connection";
 import { SPAN_METRICS } from "../../../contracts/span-metrics";
+import { metricDropProcessors } from "../metrics/drop";
+import { sampleLimitProcessors } from "../metrics/sample-limit";
 import { metricStamps } from "./cluster-stamps";
 import { gatewayDiskGiB, type GatewaySite } from "./options";
 
@@ -30,10 +32,12 @@ export const SET_REPLICA_LABEL = `set(datapoint.attributes["${SPAN_METRICS.label
 
 const exporterId = (index: number): string => `otlp_http/prometheus-${index}`;
 
-/** A metrics pipeline that ends at every Prometheus replica. */
-export function toPrometheus(site: GatewaySite, receiver: string, processors: string[]): Values {
+/** A metrics pipeline that ends at every Prometheus replica. `metrics.drop` applies between its two lists. */
+export function toPrometheus(site: GatewaySite, receiver: string, labelling: string[], later: string[] = []): Values {
   const exporters = site.connections.metrics.replicas.map((_, index) => exporterId(index));
-  return { receivers: [receiver], processors: [...processors, ...Object.keys(metricStamps(site)), DETACH], exporters };
+  const dropping = Object.keys(metricDropProcessors(site.metrics.drop));
+  const processors = [...labelling, ...dropping, ...later, ...Object.keys(metricStamps(site)), DETACH];
+  return { receivers: [receiver], processors, exporters };
 }
 
 /** As a scrape does, keeps a label of the application's own under another name. It may be all that tells series apart. */
@@ -89,18 +93,26 @@ export function gatewayMetricConfig(site: GatewaySite): Values {
     },
     retry_on_failure: { enabled: true, initial_interval: "1s", max_interval: "15s", max_elapsed_time: "0s" },
   };
-  const processors = {
-    "transform/app-metrics": appMetricLabels(site),
+  const { drop, sampleLimit, otlpSampleLimit = sampleLimit } = site.metrics;
+  const labelling = { "transform/app-metrics": appMetricLabels(site) };
+  // What is dropped does not count against the limit, and what is over the limit takes none of the shared streams.
+  const later = {
+    ...sampleLimitProcessors(otlpSampleLimit),
     delta_to_cumulative: { max_stale: "30m", max_streams: 100_000 },
   };
   return {
-    processors: { ...processors, ...metricStamps(site), ...DETACH_PROCESSOR },
+    processors: { ...labelling, ...metricDropProcessors(drop), ...later, ...metricStamps(site), ...DETACH_PROCESSOR },
     exporters: Object.fromEntries(
       replicas.map((replica, index) => [exporterId(index), { endpoint: urlOf(replica, "/api/v1/otlp"), ...delivery }]),
     ),
     service: {
       pipelines: {
-        metrics: toPrometheus(site, "otlp", ["memory_limiter", "k8s_attributes", ...Object.keys(processors)]),
+        metrics: toPrometheus(
+          site,
+          "otlp",
+          ["memory_limiter", "k8s_attributes", ...Object.keys(labelling)],
+          Object.keys(later),
+        ),
       },
     },
   };

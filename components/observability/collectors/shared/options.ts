@@ -1,7 +1,8 @@
 import { z } from "zod";
+import type { MetricDrop } from "../../../contracts/metric-drops";
 import type { Site } from "../../../contracts/site";
 import { diskOption } from "../../../contracts/sizes";
-import type { Resolved } from "../../../support/outputs";
+import type { MaybeOutput, Resolved } from "../../../support/outputs";
 import { GATEWAY_SIZES } from "./sizes";
 
 export const gatewayOptions = z.strictObject({
@@ -14,6 +15,7 @@ export const gatewayOptions = z.strictObject({
 
 export type GatewayOptions = Site & {
   gateway: z.output<typeof gatewayOptions>;
+  metrics: { drop: MaybeOutput<MetricDrop[]>; sampleLimit: MaybeOutput<number>; otlpSampleLimit?: MaybeOutput<number> };
   /** What other parts have it run on the resource of each span and metric. */
   resourceStatements?: string[];
 };
@@ -32,6 +34,9 @@ export const CONFIG_OPTIONS = [
   "logs.formats",
   "logs.mask",
   "logs.maskDefaults",
+  "metrics.drop",
+  "metrics.otlpSampleLimit",
+  "metrics.sampleLimit",
   "traces.export",
   "traces.maxOperations",
   "traces.sampling",
