@@ -9,6 +9,8 @@ import type { Validation } from "../../part-api/check/validation";
 import type { StackObject } from "../../part-api/rendered/objects";
 import { serversOf } from "../../part-api/rendered/servers";
 import type { RenderedStack } from "../../part-api/rendered/stack";
+import { dropProblems } from "./drops";
+import { limitProblems } from "./limits";
 import { relabelingMismatches } from "./relabelings";
 import { configProblems, configurationsOf } from "./scrapes";
 import { stateMetricsPermissions } from "./state-metrics";
@@ -104,6 +106,10 @@ export const checks: PartChecks = {
     for (const server of serversOf(stack, "Prometheus"))
       if (!server.config) yield { ...server, files: [...filesIn(server.pods.owner.body.spec), ...monitors] };
   },
+  monitors: (stack) =>
+    stack
+      .ofKind("Prometheus")
+      .flatMap((prometheus) => [...limitProblems(prometheus, stack), ...dropProblems(prometheus, stack)]),
   permissions,
   validations,
   stores: (stack) => stack.ofKind("Prometheus").flatMap((prometheus) => [...diskProblems(prometheus)]),
