@@ -49,9 +49,9 @@ function snappy(data: Uint8Array) {
   return Buffer.concat([Buffer.from([...head, left, 0xfc]), length, data]);
 }
 
-export async function remoteWrite(url: string, histories: History[]) {
+export async function remoteWrite(url: string, histories: History[], endpoint = "write") {
   if (histories.length === 0) return;
-  const reply = await fetch(`${url}/api/v1/write`, {
+  const reply = await fetch(`${url}/api/v1/${endpoint}`, {
     method: "POST",
     headers: { "content-type": "application/x-protobuf", "content-encoding": "snappy" },
     body: snappy(message((request) => histories.forEach((each) => request.writeBytes(1, timeSeries(each))))),
