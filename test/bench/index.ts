@@ -4,12 +4,14 @@ import { benchHub } from "./hub";
 import { benchLogs } from "./logs";
 import type { Result } from "./measure";
 import { benchPlan } from "./plan";
+import { benchSeries } from "./series";
 
 const BENCHMARKS: Record<string, () => Result[] | Promise<Result[]>> = {
   plan: benchPlan,
   check: benchCheck,
   logs: benchLogs,
   hub: benchHub,
+  series: benchSeries,
 };
 
 async function main(asked: string[]): Promise<void> {

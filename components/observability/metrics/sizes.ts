@@ -22,6 +22,9 @@ export const FOOTPRINTS = {
   crdUpgrade: ["10m", "128Mi", "512Mi"],
 } as const satisfies Record<string, Footprint>;
 
-/** The memory to allow for each series in Prometheus's head, and for all else. The `series` benchmark checks both. */
+/**
+ * The memory to allow for each series in Prometheus's head, and for all else. At a million series the `series` benchmark
+ * finds about 2,500 bytes a series while Prometheus only scrapes, and 3,600 while it also counts them.
+ */
 export const BYTES_A_SERIES = 4096;
 export const BYTES_WITHOUT_SERIES = 256 * 2 ** 20;
