@@ -1,5 +1,5 @@
 // A scrape that is over any limit fails as a whole. Limits meant for applications also reach the cluster's own targets.
-import { listOf, read } from "../../../lib/tree";
+import { read } from "../../../lib/tree";
 import { figure, shown } from "../../../lib/wording";
 import { binarySize } from "../../part-api/check/memory";
 import { type Problem, warning } from "../../part-api/check/rule";
@@ -42,7 +42,7 @@ function limitOn(monitor: StackObject, prometheus: StackObject, name: string): L
   return enforced && enforced.amount < (usual?.amount ?? Infinity) ? enforced : usual;
 }
 
-function* capsOnTheCluster(prometheus: StackObject, stack: RenderedStack): Generator<Problem> {
+export function* limitProblems(prometheus: StackObject, stack: RenderedStack): Generator<Problem> {
   const monitors = Object.entries(CLUSTER_MONITORS).flatMap(([ending, targets]) =>
     stack.ofKind("ServiceMonitor").flatMap((monitor) => (monitor.name.endsWith(ending) ? [{ monitor, targets }] : [])),
   );
@@ -63,22 +63,4 @@ function* capsOnTheCluster(prometheus: StackObject, stack: RenderedStack): Gener
       );
     }
   }
-}
-
-function* unseenLimits(prometheus: StackObject, stack: RenderedStack): Generator<Problem> {
-  const features = listOf(read(prometheus.body, ["spec", "enableFeatures"])).join();
-  if (features.includes("extra-scrape-metrics")) return;
-  const readsLimit = (rules: StackObject): boolean =>
-    JSON.stringify(rules.body.spec ?? {}).includes("scrape_sample_limit");
-  if (stack.ofKind("PrometheusRule").some(readsLimit))
-    yield warning(
-      prometheus,
-      "Prometheus does not record scrape_sample_limit, so no alert says that a target is near its sample limit.",
-      "Add extra-scrape-metrics to enableFeatures, or write enableFeatures+ to add to the stack's list.",
-    );
-}
-
-export function* limitProblems(prometheus: StackObject, stack: RenderedStack): Generator<Problem> {
-  yield* capsOnTheCluster(prometheus, stack);
-  yield* unseenLimits(prometheus, stack);
 }

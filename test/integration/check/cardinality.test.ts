@@ -48,12 +48,6 @@ describe.skipIf(skippingCharts)("check", () => {
     expect(await warningsOf(spec(limits))).toEqual([]);
   });
 
-  test("warns when the sample limit's alert is left without its metric", async () => {
-    expect(await warningsOf(spec({ enableFeatures: ["exemplar-storage"] }))).toEqual([
-      expect.stringContaining("scrape_sample_limit"),
-    ]);
-  });
-
   test("warns of each drop that takes what a rule reads, and of no other", async () => {
     const harmless = [
       { metric: "debug_.*" },
