@@ -31,7 +31,7 @@ test("a stack with no rule has no scrape class, and so leaves the default to hel
 });
 
 test.each([
-  [{ scrapeClasses: [{ name: "mine" }] }, /scrapeClasses replaces the default class/],
+  [{ scrapeClasses: [{ name: "mine" }] }, /scrapeClasses .*replaces the default class/],
   [{ "scrapeClasses+": [{ name: "mine", default: true }] }, /a second default class/],
 ])("the scrape classes %j cannot silently undo it", async (prometheusSpec, message) => {
   const helmValues = { "kube-prometheus-stack": { prometheus: { prometheusSpec } } };

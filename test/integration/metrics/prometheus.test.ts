@@ -1,4 +1,5 @@
 import { afterAll, describe, expect, it } from "vitest";
+import { SCRAPE_SHARE } from "../../../components/observability/metrics/headroom";
 import { CHECKS } from "../../../proof/check/rules";
 import { parseQuantity } from "../../../lib/quantity";
 import { one, STACKS } from "../../support/plans";
@@ -69,6 +70,9 @@ describe.skipIf(skippingCharts)("Prometheus", () => {
       ),
     );
     expect(await prometheus.query('flood{job="bad"}')).toEqual([]);
+    // The feature flag behind this is deprecated, and a later Prometheus may ignore it.
+    const over = await until("the alert's series", async () => (await prometheus.query(`${SCRAPE_SHARE} > 1`))[0]);
+    expect(over.labels).toEqual({ job: "bad" });
     await prometheus.stop();
   });
 
