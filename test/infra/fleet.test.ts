@@ -185,6 +185,7 @@ describe("a hub", () => {
       .map(({ inputs }) => JSON.parse(Object.values<string>(inputs.data)[0]));
     const uids = [
       "aws",
+      "cardinality",
       "fargate",
       "fleet",
       "jobs",

@@ -112,6 +112,7 @@ test("the values that must be plain are those that decide structure", () => {
       "logs.tenants[].namespaces[]",
       "metrics.annotatedPods",
       "metrics.controlPlane",
+      "metrics.countSeries",
       "metrics.enabled",
       "network.cidr",
       "network.natGateways",

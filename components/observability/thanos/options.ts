@@ -5,9 +5,11 @@ import type { Problem } from "../../../lib/options/problems";
 import { rules } from "../../../lib/options/rules";
 import { byName } from "../../../lib/values";
 import { type MetricsStore, NEEDED_FOR_NEXT, type Resolution, RESOLUTIONS } from "../../contracts/long-term";
+import type { MetricDrop } from "../../contracts/metric-drops";
 import type { Site } from "../../contracts/site";
 import { diskOption } from "../../contracts/sizes";
 import { input, onceResolved } from "../../support/args";
+import type { MaybeOutput } from "../../support/outputs";
 
 interface Periods {
   retention: Duration;
@@ -84,5 +86,10 @@ export const LONG_TERM_FIELDS = {
 export type LongTerm = z.output<typeof longTermOptions>;
 
 export type ThanosSite = Site & {
-  metrics: { longTerm?: LongTerm; store?: MetricsStore; remoteWrite?: { sigv4?: object } };
+  metrics: {
+    longTerm?: LongTerm;
+    store?: MetricsStore;
+    remoteWrite?: { sigv4?: object };
+    drop: MaybeOutput<MetricDrop[]>;
+  };
 };

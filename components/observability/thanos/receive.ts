@@ -11,8 +11,10 @@ import {
   SPOKES_ANNOTATION,
 } from "../../contracts/fleet";
 import { gibibytes, onStorageNodes, resources, withRole } from "../../contracts/kubernetes";
+import { dropRelabeling, inPrometheusSpelling, type MetricDrop } from "../../contracts/metric-drops";
 import { LATEST_DELIVERY } from "../../contracts/time-limits";
 import type { Disk } from "../../helm/disks";
+import { derive } from "../../support/outputs";
 import type { ThanosSite } from "./options";
 import { replicated } from "./replicas";
 import { RECEIVE_SIZES } from "./sizes";
@@ -40,6 +42,11 @@ const KEEP_OWN_CLUSTER = [
   { action: "labeldrop", regex: CLUSTER_LABEL },
 ];
 
+function relabelFlag(drops: MetricDrop[]): string {
+  const relabelings = [...drops.map(dropRelabeling).map(inPrometheusSpelling), ...KEEP_OWN_CLUSTER];
+  return `--receive.relabel-config=${JSON.stringify(relabelings)}`;
+}
+
 function router(site: ThanosSite): Values {
   const { routers, router: footprint } = RECEIVE_SIZES[site.size];
   return mergeValues(replicated(site, "receive-router", routers), restartOnNewCredentials(site), {
@@ -52,7 +59,7 @@ function router(site: ThanosSite): Values {
       `--remote-write.server-tls-key=${fleetFile("privateKey")}`,
       `--remote-write.server-tls-client-ca=${fleetFile("trusted")}`,
       "--receive.tenant-certificate-field=commonName",
-      `--receive.relabel-config=${JSON.stringify(KEEP_OWN_CLUSTER)}`,
+      derive(site.metrics.drop, relabelFlag),
     ],
   });
 }

@@ -4,7 +4,7 @@ import { tempFile } from "../../support/files";
 import { all, plan } from "../../support/plans";
 import { gathered } from "../../support/site";
 
-const NAMES = ["fargate", "service", "slos", "logs", "jobs", "namespace-cost", "stack-health"];
+const NAMES = ["fargate", "service", "slos", "logs", "jobs", "namespace-cost", "stack-health", "cardinality"];
 
 const loaded = (planned: any): Record<string, any> =>
   Object.fromEntries(
