@@ -9,6 +9,7 @@ import {
 } from "../components";
 import { ENTRANCE_FIELDS } from "../components/aws/hub-entrance";
 import { hubOptions } from "../components/contracts/fleet-options";
+import { grafanaAddress, hasGrafanaAddress } from "../components/contracts/grafana-address";
 import { collects, SIGNALS } from "../components/contracts/signals";
 import { pick } from "../lib/values";
 import type { Transforms } from "./options";
@@ -55,5 +56,6 @@ export function fleetOutputs(
   if (settings.spoke) return { spoke: { credentials } };
   const signals = SIGNALS.filter((signal) => collects(settings, signal));
   const certificates = credentials.map(({ certificate }) => certificate);
-  return { hub: { name, signals, ...hubEntrance?.address, certificates } };
+  const grafana = hasGrafanaAddress(settings) && { grafanaUrl: grafanaAddress(settings) };
+  return { hub: { name, signals, ...hubEntrance?.address, ...grafana, certificates } };
 }

@@ -1,5 +1,6 @@
 import { Demo, ObservabilityStack } from "../components";
 import { installOptions, stores } from "../components/contracts/signals";
+import { grafanaAddress } from "../components/contracts/grafana-address";
 import { isCloudWatch } from "../components/observability/grafana/own-sources";
 import { STACK_FIELDS } from "../components/observability/options";
 import { shellQuote } from "../lib/escape";
@@ -60,7 +61,11 @@ function demoOn(
     {
       fargate: platform.fargate,
       retention: retention.metrics,
-      alerts: { overrides: alerts.overrides, runbookBaseUrl: alerts.runbookBaseUrl },
+      alerts: {
+        overrides: alerts.overrides,
+        runbookBaseUrl: alerts.runbookBaseUrl,
+        grafanaUrl: grafanaAddress(settings),
+      },
       metrics: { enabled: metrics.enabled },
       // It scales on a rule in the stack's own Loki.
       logs: { enabled: stores(settings, "logs"), tenants: logs.tenants },

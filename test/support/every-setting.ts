@@ -369,7 +369,7 @@ const hub = asHub(
 
 const spoke = asSpoke({
   credentials: [2],
-  hub: { host: "hub.example.com", grafanaUrl: "https://grafana.example.com" },
+  hub: { host: "hub.example.com", grafanaUrl: "https://grafana.example.com/" },
 });
 
 const joined = { local: { context: "kind-kind" }, ...asSpoke({ host: "hub.example.com" }) };

@@ -10,6 +10,7 @@ const loaded = (planned: any): Record<string, any> =>
   Object.fromEntries(
     all(planned, "ConfigMap")
       .filter(({ inputs }) => inputs.metadata.labels?.grafana_dashboard === "1")
+      .filter(({ inputs }) => !inputs.metadata.name.endsWith("-runbooks"))
       .map(({ inputs: { metadata, data } }) => [metadata.name, JSON.parse(data[`${metadata.name}.json`])]),
   );
 
