@@ -24,6 +24,7 @@ export type {
   PartRole,
   PartStatus,
 } from "./observability/common/part";
+export { dashboardConfigMap, type DashboardPlace } from "./observability/grafana/team-dashboards";
 export type { LogAlert, LogRecordingRule } from "./observability/logs/options";
 export type { LogsMode } from "./observability/logs/sizes";
 export type { ObservabilityStackArgs } from "./observability/options";

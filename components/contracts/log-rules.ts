@@ -28,29 +28,37 @@ export interface LogRuleConfigMap<Text = string> {
 }
 
 /**
- * The arguments of a ConfigMap whose rules Loki evaluates on one tenant's logs.
+ * The arguments of a ConfigMap whose rules Loki evaluates on one tenant's logs. It may be in any namespace, and by
+ * default is in monitoring.
  * @example new k8s.core.v1.ConfigMap("orders", logRuleConfigMap("orders", groups, tenantOfNamespace({ logs }, "shop")))
  */
-export function logRuleConfigMap(name: string, groups: LokiRuleGroup[], tenant?: string): LogRuleConfigMap;
+export function logRuleConfigMap(
+  name: string,
+  groups: LokiRuleGroup[],
+  tenant?: string,
+  namespace?: string,
+): LogRuleConfigMap;
 /** The same for rules that hold Outputs. */
 export function logRuleConfigMap(
   name: string,
   groups: DeepInput<LokiRuleGroup[]>,
   tenant?: string,
+  namespace?: string,
 ): LogRuleConfigMap<MaybeOutput<string>>;
 export function logRuleConfigMap(
   name: string,
   groups: DeepInput<LokiRuleGroup[]>,
   tenant = DEFAULT_TENANT,
+  namespace = MONITORING_NAMESPACE,
 ): LogRuleConfigMap<MaybeOutput<string>> {
   return {
     metadata: {
       name,
-      namespace: MONITORING_NAMESPACE,
+      namespace,
       labels: { [RULE_LABEL.name]: RULE_LABEL.value },
       annotations: { [TENANT_ANNOTATION]: tenant },
     },
-    // A tenant's files share a folder, so each takes its ConfigMap's name. JSON is YAML that no version reads differently.
+    // JSON is YAML that no version reads differently.
     data: { [`${name}.yaml`]: derive({ groups }, (file) => `${JSON.stringify(file, undefined, 2)}\n`) },
   };
 }

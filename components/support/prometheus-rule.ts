@@ -8,7 +8,7 @@ export const MOST_RULE_BYTES = 2 ** 19;
 /** A PrometheusRule. It needs the operator's CRDs, so make it depend on kube-prometheus-stack. */
 export function prometheusRule(
   name: string,
-  metadata: { name: pulumi.Input<string>; namespace: string },
+  metadata: { name: pulumi.Input<string>; namespace: pulumi.Input<string> },
   groups: pulumi.Input<pulumi.Input<Values>[]>,
   opts: pulumi.CustomResourceOptions,
 ): k8s.apiextensions.CustomResource {

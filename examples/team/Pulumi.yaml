@@ -1,4 +1,4 @@
 name: shop
-description: A team's service with a migration, an objective and an autoscaler
+description: A team's service with its alerts, objective, route and dashboard, all in its own namespace
 runtime: nodejs
 main: index.ts

@@ -1,27 +1,34 @@
 import * as k8s from "@pulumi/kubernetes";
 import * as pulumi from "@pulumi/pulumi";
-import { Autoscaler, Job, Slo } from "eks-observability";
+import { Autoscaler, Job } from "eks-observability";
+import { monitoring } from "./monitoring";
 
-/** A team's own program, for a cluster that already runs the observability stack. */
+/** A team's own program, for a cluster that already runs the stack. It touches nothing outside the team's namespace. */
 export function program(): void {
   const config = new pulumi.Config("shop");
   const image = config.require("image");
   const provider = new k8s.Provider("cluster", { context: config.require("context") });
-
   const namespace = "shop";
-  const home = new k8s.core.v1.Namespace(namespace, { metadata: { name: namespace } }, { provider });
-  const after = (other: pulumi.Resource): pulumi.ComponentResourceOptions => ({
-    providers: [provider],
-    dependsOn: [other],
-  });
 
-  const migration = new Job("migrate", { namespace, image, command: ["shop", "migrate"] }, after(home));
+  const migration = new Job("migrate", { namespace, image, command: ["shop", "migrate"] }, { providers: [provider] });
 
   const labels = { "app.kubernetes.io/name": "checkout" };
-  const env = [
-    { name: "OTEL_SERVICE_NAME", value: "checkout" },
-    { name: "OTEL_EXPORTER_OTLP_ENDPOINT", value: config.require("otlpEndpoint") },
-  ];
+  const container = {
+    name: "checkout",
+    image,
+    ports: [{ name: "metrics", containerPort: 9464 }],
+    env: [
+      { name: "OTEL_SERVICE_NAME", value: "checkout" },
+      { name: "OTEL_EXPORTER_OTLP_ENDPOINT", value: config.require("otlpEndpoint") },
+    ],
+    resources: { requests: { cpu: "250m", memory: "256Mi" } },
+    securityContext: {
+      runAsNonRoot: true,
+      allowPrivilegeEscalation: false,
+      capabilities: { drop: ["ALL"] },
+      seccompProfile: { type: "RuntimeDefault" },
+    },
+  };
   const checkout = new k8s.apps.v1.Deployment(
     "checkout",
     {
@@ -29,12 +36,7 @@ export function program(): void {
       // No replicas: the autoscaler owns the count.
       spec: {
         selector: { matchLabels: labels },
-        template: {
-          metadata: { labels },
-          spec: {
-            containers: [{ name: "checkout", image, env, resources: { requests: { cpu: "250m", memory: "256Mi" } } }],
-          },
-        },
+        template: { metadata: { labels }, spec: { containers: [container] } },
       },
     },
     { provider, dependsOn: [migration] },
@@ -42,8 +44,8 @@ export function program(): void {
 
   new Autoscaler(
     "checkout",
-    { deployment: "checkout", namespace, minReplicas: 2, maxReplicas: 20, cpu: 70 },
-    after(checkout),
+    { deployment: "checkout", namespace, ruleNamespace: namespace, minReplicas: 2, maxReplicas: 20, cpu: 70 },
+    { providers: [provider], dependsOn: [checkout] },
   );
-  new Slo("checkout-availability", { service: "checkout", namespace, objective: 99.9, retention: "30d" }, after(home));
+  monitoring(namespace, labels, provider);
 }

@@ -20,14 +20,16 @@ test("the team example migrates, deploys and scales in that order, on its own co
     "shop:image": "example/shop:1.4",
     "shop:context": "mine",
     "shop:otlpEndpoint": "http://gateway:4318",
+    "shop:slackWebhook": "https://hooks.example.com/shop",
   };
-  const planned = await record("dev", { values, secretKeys: [] }, team);
+  const planned = await record("dev", { values, secretKeys: ["shop:slackWebhook"] }, team);
   const [job, deployment, scaler] = ["Job", "Deployment", "HorizontalPodAutoscaler"].map((kind) => one(planned, kind));
   expect(waitsFor(planned, deployment, job)).toBe(true);
   expect(waitsFor(planned, scaler, deployment)).toBe(true);
   expect(scaler.inputs.spec.scaleTargetRef.name).toBe(deployment.inputs.metadata.name);
   expect(JSON.stringify(one(planned, "PrometheusRule", "availability").inputs)).toContain("SloFastBurn");
   const objects = planned.resources.filter(({ type }) => type.startsWith("kubernetes:"));
+  expect(new Set(objects.map(({ inputs }) => (inputs as any).metadata.namespace))).toEqual(new Set(["shop"]));
   expect(new Set(objects.map(({ provider }) => provider))).toEqual(new Set([one(planned, "kubernetes").urn]));
   expect(evaluateResources(planned.resources, policyConfig("dev"))).toEqual([]);
 });

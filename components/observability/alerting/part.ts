@@ -7,6 +7,7 @@ import { alertsIn } from "./catalog";
 import { helmClashes, helmOverride } from "./helm-overrides";
 import { inObjects } from "./objects";
 import type { AlertSite } from "./options";
+import { makeTeamRole } from "./team-role";
 
 /** The rules that the stack adds to kube-prometheus-stack's, as one PrometheusRule a subject unless that is too large. */
 export const ALERTING = {
@@ -15,6 +16,7 @@ export const ALERTING = {
   conflicts: (options) => (collects(options, "metrics") ? helmClashes(options) : []),
   isOn: (site) => collects(site, "metrics"),
   build({ name, gathered, opts }): void {
+    makeTeamRole(name, opts);
     for (const [subject, all] of Object.entries(gathered.rules))
       for (const [index, groups] of inObjects(all).entries()) {
         const specs = ruleGroupSpecs(groups, gathered.tuning);

@@ -1,13 +1,11 @@
 import * as k8s from "@pulumi/kubernetes";
+import { DASHBOARD_LABELS } from "../../contracts/dashboards";
 import { MONITORING_NAMESPACE } from "../../contracts/kubernetes";
 import { RUNBOOKS_DASHBOARD_UID } from "../../contracts/runbooks";
 import { collects } from "../../contracts/signals";
 import { derive } from "../../support/outputs";
 import type { BuildContext, BuiltInPart } from "../common/part";
 import { runbooksDashboard } from "./runbooks";
-
-/** Grafana's sidecar loads the ConfigMaps with this label, in any namespace. */
-const SIDECAR_LABELS = { grafana_dashboard: "1" };
 
 /** Client-side apply copies an object into an annotation of 256 KiB at most. */
 const MOST_INDENTED_BYTES = 200_000;
@@ -19,7 +17,7 @@ function serialize(json: object): string {
 }
 
 function makeConfigMap(name: string, configMap: string, json: object, opts: BuildContext["opts"]): void {
-  const metadata = { name: configMap, namespace: MONITORING_NAMESPACE, labels: SIDECAR_LABELS };
+  const metadata = { name: configMap, namespace: MONITORING_NAMESPACE, labels: DASHBOARD_LABELS };
   // The sidecar puts all files in one folder, so each takes its ConfigMap's name.
   new k8s.core.v1.ConfigMap(name, { metadata, data: { [`${configMap}.json`]: derive(json, serialize) } }, opts);
 }

@@ -11,6 +11,7 @@ import { addressValues } from "./address";
 import { catalogValues } from "./catalog";
 import { type Credentials, credentialValues } from "./credentials";
 import { databaseValues } from "./database";
+import { folderValues } from "./folders";
 import { isManagedPrometheus } from "./managed-prometheus";
 import type { GrafanaOptions, GrafanaSite } from "./options";
 import { provisioned, sourceCredentials } from "./own-sources";
@@ -88,7 +89,7 @@ function commonValues(site: GrafanaSite, dataSources: pulumi.Input<Values>[]): V
     initChownData: { enabled: false },
     sidecar: {
       resources: resources(CONFIG_SIDECAR),
-      dashboards: { resource: "configmap" },
+      dashboards: { resource: "configmap", ...folderValues(site) },
       datasources: {
         resource: "configmap",
         ...writtenBeforeGrafanaStarts(site),

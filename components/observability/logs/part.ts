@@ -12,7 +12,7 @@ import { logsDashboard } from "./dashboard";
 import { lokiSources, lokiSourceVariables } from "./data-sources";
 import { LOKI_HEALTH, RULES_NOT_LOADED } from "./health";
 import { logsMode, type LogsSite } from "./options";
-import { grantRuleAccess } from "./rule-access";
+import { grantRuleAccess, grantTeamRuleAccess } from "./rule-access";
 import { hasLogRules, makeRuleFiles } from "./rules";
 import { LOKI_DISKS } from "./topology";
 import { lokiValues } from "./values";
@@ -58,7 +58,7 @@ export const LOGS = {
       chart: LOKI_CHART,
       pods: ["loki"],
       ignoreScrapeAnnotations: true,
-      before: ({ name, opts }) => grantRuleAccess(name, opts),
+      before: ({ name, site, opts }) => [...grantRuleAccess(name, opts), ...grantTeamRuleAccess(name, site, opts)],
       values: ({ site }) => lokiValues(site),
       disks: ({ site }) => LOKI_DISKS[logsMode(site)],
     },

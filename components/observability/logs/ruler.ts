@@ -35,8 +35,11 @@ export function rulerValues(site: Site): Values {
     rbac: { useExistingRole: EMPTY_CLUSTER_ROLE },
     sidecar: {
       resources: resources(CONFIG_SIDECAR),
+      // A tenant's files share a folder, where two teams' rules.yaml would write over each other.
+      enableUniqueFilenames: true,
       rules: {
         enabled: true,
+        searchNamespace: "ALL",
         label: RULE_LABEL.name,
         labelValue: RULE_LABEL.value,
         folder: RULES_FOLDER,

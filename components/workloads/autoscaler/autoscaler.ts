@@ -6,7 +6,6 @@ import { logRuleConfigMap } from "../../contracts/log-rules";
 import { tenantOfNamespace } from "../../contracts/tenants";
 import { parseArgs } from "../../support/args";
 import { Component } from "../../support/component";
-import { MONITORING_NAMESPACE } from "../../contracts/kubernetes";
 import { hpaSpec } from "./hpa";
 import { rulesName } from "./names";
 import { type AutoscalerArgs, autoscalerArgs, autoscalerConflicts, type AutoscalerOptions } from "./options";
@@ -27,7 +26,7 @@ export class Autoscaler extends Component {
 
   constructor(name: string, args: AutoscalerArgs, opts?: pulumi.ComponentResourceOptions) {
     super("workloads:Autoscaler", name, opts);
-    const { logs, transform, ...spec } = parseArgs(name, autoscalerArgs, args, autoscalerConflicts);
+    const { logs, transform, ruleNamespace, ...spec } = parseArgs(name, autoscalerArgs, args, autoscalerConflicts);
     const { deployment, namespace, metrics } = spec;
     const tenantOf = (known: AutoscalerOptions): string => tenantOfNamespace({ logs }, known.namespace);
     const groupOf = <Rule>(
@@ -40,8 +39,8 @@ export class Autoscaler extends Component {
     });
 
     if (metrics.some((metric) => "logField" in metric)) {
-      const configMap = derive(spec, (known) =>
-        logRuleConfigMap(rulesName(known), [groupOf(known, logRules(known))], tenantOf(known)),
+      const configMap = derive({ spec, ruleNamespace }, ({ spec: known, ruleNamespace: home }) =>
+        logRuleConfigMap(rulesName(known), [groupOf(known, logRules(known))], tenantOf(known), home),
       );
       const fields = {
         metadata: derive(configMap, ({ metadata }) => metadata),
@@ -50,7 +49,7 @@ export class Autoscaler extends Component {
       this.logRule = new k8s.core.v1.ConfigMap(name, fields, this.child({}, transform.configMap));
     }
     if (metrics.length > 0) {
-      const metadata = { name: derive({ deployment, namespace }, rulesName), namespace: MONITORING_NAMESPACE };
+      const metadata = { name: derive({ deployment, namespace }, rulesName), namespace: ruleNamespace };
       const groups = derive(spec, (known) => [groupOf(known, metricRules(known, tenantOf(known)))]);
       this.rule = prometheusRule(name, metadata, groups, this.child({}, transform.prometheusRule));
     }

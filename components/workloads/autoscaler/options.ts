@@ -5,6 +5,7 @@ import { numeric, percentage, scalarText, text } from "../../../lib/options/fiel
 import { subsetOfSetting } from "../../../lib/options/parse";
 import type { Problem } from "../../../lib/options/problems";
 import { distinct, rules } from "../../../lib/options/rules";
+import { MONITORING_NAMESPACE } from "../../contracts/kubernetes";
 import { TENANT_FIELDS } from "../../contracts/tenants";
 import { input } from "../../support/args";
 import { ifResolved, isPending, type Resolved } from "../../support/outputs";
@@ -88,6 +89,11 @@ export const autoscalerArgs = autoscaler.extend({
   deployment: input(autoscaler.shape.deployment),
   /** The Deployment's namespace. */
   namespace: input(kubernetesName),
+  /**
+   * The namespace of the rules that record its metrics. Name your own if you may not write to monitoring. Default:
+   * monitoring.
+   */
+  ruleNamespace: input(kubernetesName).default(MONITORING_NAMESPACE),
   /**
    * The stack's log tenants, so that a logField is read from the tenant that holds the namespace. Default: no tenants.
    */

@@ -6,6 +6,7 @@ import { subsetOfSetting } from "../../../lib/options/parse";
 import type { Problem } from "../../../lib/options/problems";
 import { distinct, rule, rules } from "../../../lib/options/rules";
 import { stackTuning } from "../../contracts/alert-options";
+import { MONITORING_NAMESPACE } from "../../contracts/kubernetes";
 import { input, onceResolved } from "../../support/args";
 import type { Resolved } from "../../support/outputs";
 import { transformOf } from "../../support/transform";
@@ -125,6 +126,11 @@ export const sloArgs = slo.extend({
   name: input(kubernetesName),
   /** How long Prometheus keeps metrics: the stack's retention.metrics. Default: 15d. */
   retention: input(duration.superRefine(rule(retentionProblem))).default("15d"),
+  /**
+   * The namespace of its PrometheusRule. Name your own if you may not write to monitoring. Default: monitoring.
+   * @example "shop"
+   */
+  ruleNamespace: input(kubernetesName).default(MONITORING_NAMESPACE),
   /** Changes to its alerts, and where the runbooks are. Default: none. */
   alerts: subsetOfSetting(z.strictObject(stackTuning.shape)).optional(),
   /** Changes to the resource that it makes. Default: none. */

@@ -2,7 +2,6 @@ import type * as k8s from "@pulumi/kubernetes";
 import * as pulumi from "@pulumi/pulumi";
 import { pick } from "../../../lib/values";
 import { ruleGroupSpecs } from "../../contracts/alerts";
-import { MONITORING_NAMESPACE } from "../../contracts/kubernetes";
 import { parseArgs } from "../../support/args";
 import { Component } from "../../support/component";
 import { derive, ifResolved } from "../../support/outputs";
@@ -16,13 +15,13 @@ import { sloRules, sloRulesName, sloWarnings } from "./rules";
  * @example new Slo("checkout-availability", { service: "checkout", namespace: "shop", objective: 99.9 })
  */
 export class Slo extends Component {
-  /** The PrometheusRule. It is in `monitoring`, since the service's namespace may not exist yet. */
+  /** The PrometheusRule. By default it is in `monitoring`, since the service's namespace may not exist yet. */
   readonly rule: k8s.apiextensions.CustomResource;
 
   constructor(name: string, args: SloArgs, opts?: pulumi.ComponentResourceOptions) {
     super("workloads:Slo", name, opts);
     const stated = { ...args, name: args.name ?? name };
-    const { retention, alerts, transform, ...spec } = parseArgs(name, sloArgs, stated, (parsed) => {
+    const { retention, alerts, transform, ruleNamespace, ...spec } = parseArgs(name, sloArgs, stated, (parsed) => {
       const resolved = ifResolved(pick(parsed, SLO_FIELDS));
       return resolved ? sloConflicts(resolved) : [];
     });
@@ -32,7 +31,7 @@ export class Slo extends Component {
     });
     const metadata = {
       name: derive(pick(spec, { name: true, namespace: true }), sloRulesName),
-      namespace: MONITORING_NAMESPACE,
+      namespace: ruleNamespace,
     };
     this.rule = prometheusRule(name, metadata, groups, this.child({}, transform.prometheusRule));
     this.registerOutputs();

@@ -102,16 +102,16 @@ describe.skipIf(skippingCharts).each(cases)("$stack, $mode", ({ stack, size, mod
     expect(config.ruler.alertmanager_url.split(",")).toHaveLength(ALERTMANAGER_SIZES[size].replicas);
   });
 
-  test("Loki's account reads only its namespace's ConfigMaps", () => {
+  test("Loki's account reads only ConfigMaps", () => {
     const named = (kind: string, name: string) =>
       all(loki.plan, kind).find(({ inputs }) => inputs.metadata?.name === name).inputs;
     expect(loki.ofKind("Role", "ClusterRole", "RoleBinding")).toEqual([]);
     expect(loki.ofKind("ClusterRoleBinding").map(({ roleRef }) => named("ClusterRole", roleRef.name).rules)).toEqual([
       undefined,
     ]);
-    const { roleRef, subjects } = named("RoleBinding", "loki-rule-reader");
+    const { roleRef, subjects } = named("ClusterRoleBinding", "loki-team-rule-reader");
     expect(subjects[0].name).toBe(podOf(running("all", "backend", "ruler")[0]).spec.serviceAccountName);
-    expect(named("Role", roleRef.name).rules).toMatchObject([{ resources: ["configmaps"] }]);
+    expect(named("ClusterRole", roleRef.name).rules).toMatchObject([{ resources: ["configmaps"] }]);
   });
 
   if (stack === "prod")

@@ -48,6 +48,8 @@ export const FIXES = {
   growClaim: /edit pvc/,
   remoteWriteSecret: /create secret generic mimir/,
   kafkaSecret: /create secret generic tempo-kafka/,
+  bindEdit: /create rolebinding edit /,
+  bindTeam: /create rolebinding monitoring /,
   exportSecret: /create secret generic vendor/,
 };
 
