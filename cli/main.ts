@@ -10,11 +10,13 @@ import { init } from "./init";
 import { type Command, commandHelp, EXIT, type ExitStatus, parseArguments } from "./options";
 import { plan } from "./plan";
 import { smoke } from "./smoke";
+import { test } from "./test";
 
 const COMMANDS = new Map<string, Command>([
   ["init", init],
   ["plan", plan],
   ["check", check],
+  ["test", test],
   ["smoke", smoke],
 ]);
 
@@ -85,7 +87,7 @@ export async function main(argv: string[]): Promise<void> {
     process.exit(EXIT.badInput);
   });
   // smoke takes these signals itself, to clean up in the cluster.
-  if (argv[0] === "plan" || argv[0] === "check") exitWhenInterrupted(argv[0]);
+  if (argv[0] === "plan" || argv[0] === "check" || argv[0] === "test") exitWhenInterrupted(argv[0]);
   const { status, stdout, stderr } = await run(argv);
   process.stderr.write(stderr);
   process.stdout.write(stdout);

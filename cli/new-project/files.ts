@@ -3,7 +3,7 @@ import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { dump } from "js-yaml";
 import { type Tier, TIER_KEY, tierOf, TIERS } from "../../components/contracts/tier";
-import { PACKAGE, packageRoot } from "../../lib/package";
+import { ownFile, PACKAGE, packageRoot } from "../../lib/package";
 import { PACK_NAME } from "../../proof/runner/project";
 import { SHIPPED_STACKS, stackFileName, stacksIn } from "../../proof/stack-files/file-names";
 
@@ -124,5 +124,6 @@ export const projectFiles = (project: NewProject): Files => ({
   ...program(project),
   ...stackFiles(project),
   ...policyPack(),
+  "rule-tests/example.yaml": readFileSync(ownFile("cli/new-project/rule-test.yaml"), "utf8"),
   ...workflows(),
 });

@@ -35,7 +35,9 @@ test("every deployment and preview has the policy pack", () => {
 });
 
 test("every flag that a page gives to a command is one of its flags", async () => {
-  const calls = commands.flatMap((command) => [...command.matchAll(/eks-observability (init|plan|check|smoke) (.*)/g)]);
+  const calls = commands.flatMap((command) => [
+    ...command.matchAll(/eks-observability (init|plan|check|test|smoke) (.*)/g),
+  ]);
   expect(calls.length).toBeGreaterThan(20);
   for (const [line, name, rest] of calls) {
     const { stdout } = await run(["help", name]);
