@@ -4,11 +4,11 @@ import { checkManifests, type Finding, type Plan, printable, type Proof, stacks 
 import { type Arguments, type Command, EXIT } from "./options";
 import { noticesFor, withProgress } from "./progress";
 import { costBlocks } from "./reports/cost";
-import { findingBlocks } from "./reports/findings";
+import { findingBlocks, leftOutBlocks } from "./reports/findings";
 import { type Block, formatReport } from "./reports/format";
 import { limitsBlock, unseenBlocks } from "./reports/limits";
 import { proofBlocks } from "./reports/proof";
-import { POLICY_OPTIONS, RUN_OPTIONS, STACK_OPTIONS, stackName, timeoutOf } from "./stack-choice";
+import { CHART_OPTIONS, POLICY_OPTIONS, RUN_OPTIONS, STACK_OPTIONS, stackName, timeoutOf } from "./stack-choice";
 
 interface Checked {
   data: Partial<Plan> & { findings: Finding[]; proof?: Proof };
@@ -22,21 +22,23 @@ async function checkFiles(args: Arguments): Promise<Checked> {
   if (stray)
     throw new InputError(`--${stray} does not go with --manifests, which renders nothing. Leave one of them out.`);
   const { stack, config, "policy-pack-config": policyPackConfig } = args.values;
-  const choice = { policyPackConfig, timeout: timeoutOf(args), ...noticesFor(args) };
-  const plan = (stack ?? config) ? await stacks.plan({ stack: stackName(args), config, ...choice }) : undefined;
-  const data = await checkManifests(args.positionals, plan, {
-    ...choice,
+  const choice = {
+    policyPackConfig,
+    timeout: timeoutOf(args),
     packFolder: await stacks.packFolder(),
     exclude: args.all.exclude,
-  });
+    ...noticesFor(args),
+  };
+  const { plan, ...data } =
+    (stack ?? config)
+      ? await stacks.checkManifests(args.positionals, { stack: stackName(args), config, ...choice })
+      : { ...(await checkManifests(args.positionals, undefined, choice)), plan: undefined };
   const checked = `${counted(data.objects, "object")} in ${counted(data.files, "file")}`;
   return {
     data,
     blocks: [
       limitsBlock({ stack: plan?.stack, tier: plan?.tier, policy: data.policy }),
-      ...(data.skipped.length > 0
-        ? [{ heading: "Not judged" }, { items: data.skipped.map(({ reason }) => reason) }]
-        : []),
+      ...leftOutBlocks({ ...data, notJudged: [...data.skipped.map(({ reason }) => reason), ...data.notJudged] }),
       ...findingBlocks(checked, data.findings),
     ],
   };
@@ -72,14 +74,14 @@ async function checkStack(args: Arguments): Promise<Checked> {
       { heading: "Limits" },
       limitsBlock(plan),
       ...unseenBlocks(plan),
-      ...(proof ? proofBlocks(proof, passed) : []),
+      ...(proof ? [...proofBlocks(proof, passed), ...leftOutBlocks(proof)] : []),
       ...findingBlocks(checked, findings),
     ],
   };
 }
 
 export const check: Command = {
-  summary: "Renders a stack's charts and checks that the whole will work, or holds manifests against the policies.",
+  summary: "Renders a stack's charts and checks that the whole will work, or runs the same rules on manifests.",
   usage: [
     "--stack NAME [--config FILE] [--policy-pack-config FILE] [--charts DIR] [--offline] [--out DIR] [--images] [--context NAME]",
     "--manifests PATH... [--exclude PATTERN]... [--stack NAME [--config FILE]] [--policy-pack-config FILE]",
@@ -88,9 +90,8 @@ export const check: Command = {
     ...STACK_OPTIONS,
     ...POLICY_OPTIONS,
     ...RUN_OPTIONS,
-    charts: { value: "DIR", help: "Take the charts from this folder, and pull none" },
-    offline: { help: "Pull no chart that the cache lacks" },
-    out: { value: "DIR", help: "Write each release's objects and the list of images here" },
+    ...CHART_OPTIONS,
+    out: { value: "DIR", help: "Write the objects, the rule files, the images and a picture of the flows here" },
     images: { help: "Validate each configuration with its deployed image, in Docker" },
     context: { value: "NAME", help: "Also dry-run every object in this kubectl context; it changes nothing" },
     exclude: { value: "PATTERN", help: "Leave these files or folders out of --manifests" },

@@ -8,6 +8,11 @@ export const STACK_OPTIONS: Record<string, Option> = {
   config: { value: "FILE", help: "Read this stack file. One named Pulumi.NAME.yaml needs no --stack" },
 };
 
+export const CHART_OPTIONS: Record<string, Option> = {
+  charts: { value: "DIR", help: "Take the charts from this folder, and pull none" },
+  offline: { help: "Pull no chart that the cache lacks" },
+};
+
 export const RUN_OPTIONS: Record<string, Option> = {
   timeout: { value: "DURATION", help: "How long the project's program may run (default: 10m)" },
 };

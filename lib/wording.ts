@@ -18,3 +18,7 @@ export function shown(value: unknown): string {
   if (typeof value === "object") return Array.isArray(value) ? "a list" : "a map";
   return JSON.stringify(value);
 }
+
+/** Whether a text gives a reason, and does not only say yes. */
+export const isReason = (text: string): boolean =>
+  /\p{L}/u.test(text) && !/^\s*(true|false|yes|no|on|off)\s*$/i.test(text);

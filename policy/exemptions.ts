@@ -1,6 +1,7 @@
 import { matchesWildcard } from "../components/aws/fargate-selectors";
 import type { Exemption } from "./config";
 import { mapAt, textAt } from "../lib/tree";
+import { isReason } from "../lib/wording";
 import type { KubernetesObject } from "./model/types";
 
 /** The annotation whose value is the reason why a rule does not apply to an object. */
@@ -27,8 +28,7 @@ export function annotatedExemption(object: KubernetesObject, policy: string): "s
   const annotations = mapAt(object, ["metadata", "annotations"]);
   const key = exemptionAnnotation(policy);
   if (!Object.hasOwn(annotations, key)) return undefined;
-  const reason = textAt(annotations, [key])?.trim() ?? "";
-  return /\p{L}/u.test(reason) && !/^(true|false|yes|no|on|off)$/i.test(reason) ? "stated" : "no reason";
+  return isReason(textAt(annotations, [key]) ?? "") ? "stated" : "no reason";
 }
 
 interface UpstreamHook {

@@ -3,6 +3,7 @@ import type { Plan } from "./recording/types";
 export type { Proof } from "./check/summary";
 export type { Changes } from "./part-api/against/types";
 export type { Finding } from "./part-api/check/findings";
+export type { TestReport } from "./rule-tests/run";
 export type { SmokeReport, SmokeRequest } from "./part-api/smoke/types";
 export type { Cost, Plan } from "./recording/types";
 
@@ -20,7 +21,9 @@ export const against = lazy(async () => (await import("./against/render.js")).co
 export const cost = lazy(async () => (await import("./cost/estimate.js")).estimateCost);
 /** Renders a plan's charts, and checks that the whole will work. */
 export const check = lazy(async () => (await import("./check/stack.js")).checkPlan);
-export const checkManifests = lazy(async () => (await import("./manifests/check.js")).checkManifests);
+export const checkManifests = lazy(async () => (await import("./manifests/together.js")).checkTogether);
+/** Runs promtool's unit tests on rules, and says who is told of an alert. */
+export const test = lazy(async () => (await import("./rule-tests/run.js")).testRules);
 /** Sends telemetry through a live stack. It takes SIGINT, SIGTERM and SIGHUP while it runs, to clean up. */
 export const smoke = lazy(async () => (await import("./smoke/run.js")).runSmoke);
 
@@ -32,6 +35,8 @@ export const printable = lazy(async () => (await import("./recording/masking.js"
 export const stacks = {
   plan: lazy(async () => (await import("./stack-files/plan.js")).planStack),
   check: lazy(async () => (await import("./stack-files/check.js")).checkStackFile),
+  checkManifests: lazy(async () => (await import("./stack-files/manifests.js")).checkBesideStack),
+  test: lazy(async () => (await import("./stack-files/test.js")).testStack),
   smoke: lazy(async () => (await import("./stack-files/smoke.js")).smokeStack),
   /** The folder of that project's own policy pack, if it has one. */
   packFolder: lazy(async () => (await import("./runner/project.js")).findPackFolder),

@@ -1,5 +1,6 @@
 import { counted } from "../../lib/wording";
 import type { Finding } from "../../proof/part-api/check/findings";
+import type { Proof } from "../../proof";
 import type { Block } from "./format";
 
 /** The findings, errors first, under a heading that says what was checked. */
@@ -14,4 +15,15 @@ export function findingBlocks(checked: string, findings: Finding[]): Block[] {
   const heading = `Checked ${checked}: ${counted(errors.length, "error")}, ${counted(warnings.length, "warning")}`;
   const tone = [...errors, ...warnings].map(({ level }) => (level === "error" ? "bad" : "doubtful"));
   return items.length > 0 ? [{ heading }, { items, tone }] : [{ heading, tone: "good" }];
+}
+
+/** What a run has left out, by the user's choice or for want of knowledge. */
+export function leftOutBlocks({ silenced, notJudged }: Pick<Proof, "silenced" | "notJudged">): Block[] {
+  const accepted = silenced.map(
+    ({ object, check, message, reason }) => `${object}: [${check}] ${message} Reason: ${reason}`,
+  );
+  return [
+    ...(notJudged.length > 0 ? [{ heading: "Not judged" }, { items: notJudged }] : []),
+    ...(accepted.length > 0 ? [{ heading: "Silenced" }, { items: accepted }] : []),
+  ];
 }

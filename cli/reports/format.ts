@@ -1,4 +1,5 @@
 import { withoutShapes } from "../../lib/credentials";
+import { type Arrow, flowchart } from "../../lib/mermaid";
 import { mapLeaves } from "../../lib/tree";
 import { type Painter, plain, type Tone } from "./colour";
 
@@ -22,7 +23,7 @@ interface Toned {
 /** A block that is drawn only in the Markdown format. */
 interface Diagram {
   title: string;
-  arrows: { from: string; to: string; what: string }[];
+  arrows: Arrow[];
 }
 
 export const FORMATS = ["text", "json", "markdown"] as const;
@@ -52,18 +53,8 @@ export function escapeMarkdown(text: string): string {
     .trimStart();
 }
 
-function mermaid({ title, arrows }: Diagram): string[] {
-  const names = [...new Set(arrows.flatMap(({ from, to }) => [from, to]))];
-  const quoted = (text: string): string => `"${text.replace(/[^\w ,.-]/g, " ")}"`;
-  const lines = [
-    ...names.map((name, index) => `  n${index}[${quoted(name)}]`),
-    ...arrows.map(({ from, to, what }) => `  n${names.indexOf(from)} -->|${quoted(what)}| n${names.indexOf(to)}`),
-  ];
-  return [`### ${title}`, "", "```mermaid", "flowchart LR", ...lines, "```"];
-}
-
 function markdownBlock(block: Block): string[] {
-  if ("arrows" in block) return mermaid(block);
+  if ("arrows" in block) return [`### ${block.title}`, "", "```mermaid", ...flowchart(block.arrows), "```"];
   if ("heading" in block) return [`### ${escapeMarkdown(block.heading)}`];
   if ("paragraph" in block) return [escapeMarkdown(block.paragraph)];
   if ("items" in block) return block.items.map((item) => `- ${escapeMarkdown(item)}`);

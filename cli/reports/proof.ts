@@ -1,4 +1,3 @@
-import { groupBy } from "../../lib/lists";
 import { counted, figure } from "../../lib/wording";
 import type { Proof } from "../../proof";
 import type { Block } from "./format";
@@ -13,7 +12,9 @@ function validatorLines({ validators, dryRun }: Proof): string[] {
     ...(dryRun
       ? [`The API server of ${dryRun.context} judged ${counted(dryRun.judged, "object")}${unjudged(dryRun.skipped)}.`]
       : []),
-    ...(absent.length > 0 ? [`Not installed, so not asked: ${absent.join(", ")}. --images asks them in Docker.`] : []),
+    ...(absent.length > 0
+      ? [`These validators are not installed: ${absent.join(", ")}. Add --images to run them in Docker.`]
+      : []),
   ];
 }
 
@@ -34,10 +35,7 @@ function provedLines({ counts, room }: Proof): string[] {
 /** Which real programs were asked, who sends what to whom, and what a run that `passed` has shown. */
 export function proofBlocks(proof: Proof, passed: boolean): Block[] {
   const asked = validatorLines(proof);
-  const arrows = [...groupBy(proof.flows, ({ from, to }) => `${from} ${to}`).values()].map((flows) => ({
-    ...flows[0],
-    what: flows.map(({ what }) => what).join(", "),
-  }));
+  const arrows = proof.flows;
   return [
     ...(passed ? [{ heading: "Proved" }, { items: provedLines(proof) }] : []),
     ...(asked.length > 0 ? [{ heading: "Validators" }, { items: asked }] : []),

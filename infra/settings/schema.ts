@@ -16,6 +16,7 @@ import { TIERS } from "../../components/contracts/tier";
 import { environmentName, STACK_FIELDS } from "../../components/observability/options";
 import { flag } from "../../lib/options/fields";
 import { existing, local } from "./adoption";
+import { checkOptions } from "./check";
 import { costOptions } from "./cost";
 import { grafana } from "./dashboard-files";
 import { metrics } from "./metrics";
@@ -151,6 +152,8 @@ export const SETTINGS = {
    * namespace/name.
    */
   external: external.optional(),
+  /** How check treats what it finds. It changes nothing that is deployed. */
+  check: checkOptions.optional(),
 };
 
 /** A stack file with the schema's defaults. */

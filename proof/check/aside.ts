@@ -16,7 +16,7 @@ export interface Share {
 
 export type Aside = (stack: RenderedStack) => Promise<Share>;
 
-export type Sent = Pick<RenderedStack, "plan" | "releases">;
+export type Sent = Pick<RenderedStack, "plan" | "releases" | "more">;
 
 export async function judgeShare(stack: RenderedStack, images = false, answers = new Answers()): Promise<Share> {
   const parts = await partChecks();
@@ -32,6 +32,6 @@ export async function judgeShare(stack: RenderedStack, images = false, answers =
 /** What bin/check-aside.js runs. Until the stack comes, it does what needs none. */
 export async function serveShare(port: MessagePort): Promise<void> {
   const answers = new Answers().askAhead();
-  const [[{ plan, releases }]] = await Promise.all([once(port, "message") as Promise<[Sent]>, partChecks()]);
-  port.postMessage(await judgeShare(new RenderedStack(plan, releases), false, answers));
+  const [[{ plan, releases, more }]] = await Promise.all([once(port, "message") as Promise<[Sent]>, partChecks()]);
+  port.postMessage(await judgeShare(new RenderedStack(plan, releases, more), false, answers));
 }

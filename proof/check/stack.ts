@@ -1,4 +1,3 @@
-import { setImmediate as nextTurn } from "node:timers/promises";
 import { DEFAULT_KUBERNETES_VERSION } from "../../components/aws/cluster";
 import { KUBE_PROMETHEUS_STACK_CHART } from "../../components/observability/metrics/chart";
 import { textAt } from "../../lib/tree";
@@ -26,9 +25,13 @@ import { declaresNothing, NOTHING_DECLARED, ofType, type Plan } from "../recordi
 import { type Aside, judgeShare, type Share } from "./aside";
 import { withListFindings } from "./lists";
 import { writeRendered } from "./out";
+import { OUTLINE_NOTE, outlineBeside } from "./outline";
 import { dryRun } from "./real/dry-run";
 import { CHECKS } from "./rules";
 import { queries } from "./rules/queries";
+import { plansCluster } from "./rules/references/existence";
+import { judgeAmong, type Judging } from "./run";
+import { withSilences } from "./silences";
 import { type Proof, summarize } from "./summary";
 
 export interface CheckRequest {
@@ -55,12 +58,7 @@ export interface CheckResult {
   proof?: Proof;
 }
 
-type StackCheck = Pick<CheckRequest, "plan" | "stated" | "progress"> & {
-  renderer: Renderer;
-  checks: Check[];
-  /** Hears of the rendered stack before the checks run, to start what can run beside them. */
-  onRendered?(context: CheckContext): void;
-};
+type StackCheck = Pick<CheckRequest, "plan" | "stated"> & Judging & { renderer: Renderer };
 
 function kubernetesVersionOf({ resources }: Plan): string {
   const [cluster] = ofType(resources, "eks:index:Cluster");
@@ -84,15 +82,13 @@ function chartFailure({ name, urn, chart, version }: PlannedRelease, { message }
   };
 }
 
-/** Renders every release and runs the checks on the whole. */
-export async function checkStack({
+/** Renders every release. Each finding is of a chart that refuses its values, and is left out of the stack. */
+export async function renderStack({
   plan,
   stated = {},
   renderer,
-  checks,
   progress,
-  onRendered,
-}: StackCheck): Promise<CheckResult & { context?: CheckContext }> {
+}: Omit<StackCheck, "checks">): Promise<CheckResult> {
   const kubernetesVersion = kubernetesVersionOf(plan);
   const planned = releasesOf(plan.resources);
   // It takes longest to render and to parse, so it must not be left for last. Its failure is reported below.
@@ -112,24 +108,23 @@ export async function checkStack({
     }),
   );
   const rendered = outcomes.filter((outcome) => "chart" in outcome);
-  const stack = new RenderedStack(plan, rendered);
-  const findings = outcomes.filter((outcome) => "check" in outcome);
-  // With a release missing, all that refers to it would be reported too, and bury the cause.
-  if (findings.length > 0) return { stack, findings };
+  return { stack: new RenderedStack(plan, rendered), findings: outcomes.filter((outcome) => "check" in outcome) };
+}
 
-  const context = { stack, kubernetesVersion, stated, renderer, parts: await partChecks() };
-  onRendered?.(context);
-  for (const { name, run } of checks) {
-    // Lets the programs that run meanwhile be given their next task.
-    await nextTurn();
-    progress?.(`Checking ${name}`);
-    for (const problem of await run(context)) findings.push({ check: name, ...problem });
-  }
-  return {
-    stack,
-    context,
-    findings: [...new Map(findings.map((finding) => [JSON.stringify(finding), finding])).values()],
-  };
+/** Renders every release and runs the checks on the whole. A team's own program is judged beside an outline of our stack. */
+export async function checkStack(
+  request: StackCheck,
+): Promise<CheckResult & { context?: CheckContext; notJudged?: string[] }> {
+  const { plan, stated = {}, renderer } = request;
+  const { stack, findings: refusals } = await renderStack(request);
+  // With a release missing, all that refers to it would be reported too, and bury the cause.
+  if (refusals.length > 0) return { stack, findings: refusals };
+
+  const context = { stack, kubernetesVersion: kubernetesVersionOf(plan), stated, renderer, parts: await partChecks() };
+  const { definitions = [], objects = [] } = stated.ownValues && !plansCluster(stack) ? outlineBeside(stack) : {};
+  const defined = { ...context, stack: stack.with(definitions) };
+  const { findings } = await judgeAmong(defined, { objects, areAssumed: true }, request);
+  return { stack, context, findings, notJudged: objects.length > 0 ? [OUTLINE_NOTE] : [] };
 }
 
 /** Warns of the charts' values and the YAML files that a plan does not show. */
@@ -155,7 +150,7 @@ export async function checkPlan(request: CheckRequest, helm = findHelm(), aside?
   let judging: Promise<Share> | undefined;
   const shareOf = (stack: RenderedStack): Promise<Share> => (judging ??= aside?.(stack) ?? judgeShare(stack, images));
   // Its failure is reported where it is awaited.
-  const onRendered = ({ stack }: CheckContext): void => void shareOf(stack).catch(() => undefined);
+  const onRendered = (stack: RenderedStack): void => void shareOf(stack).catch(() => undefined);
   const awaited: Check = {
     ...queries,
     async run({ stack }) {
@@ -164,9 +159,15 @@ export async function checkPlan(request: CheckRequest, helm = findHelm(), aside?
     },
   };
   const checks = CHECKS.map((check) => (check === queries ? awaited : check));
-  const { stack, context, findings: found } = await checkStack({ ...request, renderer, checks, onRendered });
+  const {
+    stack,
+    context,
+    notJudged = [],
+    findings: found,
+  } = await checkStack({ ...request, renderer, checks, onRendered });
   const masked = maskerOf(plan);
-  if (out !== undefined) writeRendered(out, stack, masked);
+  const summary = context && summarize(context);
+  if (out !== undefined) writeRendered(out, stack, summary?.flows ?? [], masked);
   const findings = await withListFindings(found, {
     plan,
     renderer,
@@ -175,7 +176,7 @@ export async function checkPlan(request: CheckRequest, helm = findHelm(), aside?
     isOwn: (release) => isOwnRelease(stated, release),
     findingsIn: async (other) => (await checkStack({ plan: other, stated, renderer, checks: CHECKS })).findings,
   });
-  if (!context) return { stack, findings: masked(findings) };
+  if (!summary) return { stack, findings: masked(findings) };
 
   // To report each cause once, the validators' findings are dropped for objects that already have an error.
   const faulty = new Set(found.flatMap(({ level, object }) => (level === "error" ? object : [])));
@@ -183,9 +184,11 @@ export async function checkPlan(request: CheckRequest, helm = findHelm(), aside?
   const refusals = validated.findings.filter(({ object }) => !faulty.has(object));
   const sound = stack.objects.filter((object) => !faulty.has(describe(object)));
   const live = request.context === undefined ? undefined : await dryRun(sound, request.context);
+  const all = [...findings, ...unseen(plan), ...refusals, ...(live?.findings ?? [])];
+  const { findings: standing, silenced } = masked(withSilences(all, stack.objects, stated.check?.silence));
   return {
     stack,
-    findings: masked([...findings, ...unseen(plan), ...refusals, ...(live?.findings ?? [])]),
-    proof: { ...summarize(context), validators: validated.runs, dryRun: live?.run },
+    findings: standing,
+    proof: { ...summary, validators: validated.runs, dryRun: live?.run, silenced, notJudged },
   };
 }

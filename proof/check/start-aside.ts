@@ -14,9 +14,9 @@ export function startAside(): Aside | undefined {
   // Its failure is reported where it is awaited.
   answered.catch(() => undefined);
   thread.unref();
-  return async ({ plan, releases }) => {
+  return async ({ plan, releases, more }) => {
     thread.ref();
-    thread.postMessage({ plan, releases } satisfies Sent);
+    thread.postMessage({ plan, releases, more } satisfies Sent);
     return (await answered)[0];
   };
 }

@@ -5,6 +5,7 @@ import type { DryRun } from "./real/dry-run";
 import type { ValidatorRun } from "./real/validators";
 import { type Room, roomLeft } from "./rules/scheduling/room";
 import { leavingFlows, routesOf } from "./rules/traffic/routes";
+import type { Silenced } from "./silences";
 
 /** What a run covered. The JSON of `check` has it as `proof`. */
 export interface Proof {
@@ -15,6 +16,10 @@ export interface Proof {
   /** Absent where the stack does not make the nodes, or their size is not known. */
   room?: Room;
   flows: { from: string; to: string; what: string }[];
+  /** The findings that were set aside, each with its reason. */
+  silenced: Silenced[];
+  /** What the run could not see. */
+  notJudged: string[];
 }
 
 function arrows(flow: Flow, targets: string[]): Proof["flows"] {
@@ -23,7 +28,7 @@ function arrows(flow: Flow, targets: string[]): Proof["flows"] {
   return senders.flatMap(({ name }) => targets.map((to) => ({ from: name, to, what: signal ?? protocol })));
 }
 
-export function summarize(context: CheckContext): Omit<Proof, "validators" | "dryRun"> {
+export function summarize(context: CheckContext): Pick<Proof, "counts" | "room" | "flows"> {
   const { stack } = context;
   const routes = routesOf(context).filter((route) => "targets" in route);
   const flows = [

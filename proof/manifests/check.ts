@@ -24,7 +24,7 @@ export interface ManifestResult {
 }
 
 /** Reads every file before it gives up, so that one run lists all that cannot be read. */
-function readAll(
+export function readAll(
   paths: string[],
   exclude: string[],
 ): Pick<ManifestResult, "files" | "skipped"> & { manifests: Manifest[] } {
@@ -61,7 +61,14 @@ export function checkManifests(
   plan?: Plan,
   choice: PolicyChoice & { exclude?: string[] } = {},
 ): ManifestResult {
-  const { files, manifests, skipped } = readAll(paths, choice.exclude ?? []);
+  return judgeEach(readAll(paths, choice.exclude ?? []), plan, choice);
+}
+
+export function judgeEach(
+  { files, manifests, skipped }: ReturnType<typeof readAll>,
+  plan: Plan | undefined,
+  choice: PolicyChoice,
+): ManifestResult {
   const config = plan ? policyOf(plan) : chosenPolicy(undefined, undefined, choice);
   const result: ManifestResult = {
     files,

@@ -3,6 +3,7 @@ import { listOf, mapLeaves, textAt } from "../../lib/tree";
 import { UNKNOWN } from "../../lib/unknowns";
 import type { Path } from "../../lib/values";
 import type { KubernetesObject } from "../../policy/model/types";
+import { defaultOutline, OPERATOR_GROUP } from "../check/outline";
 import { objectFaults, written } from "../check/rules/schemas";
 import { builtInKinds } from "../check/rules/schemas/built-in";
 import { Kinds } from "../check/rules/schemas/kinds";
@@ -13,10 +14,12 @@ import type { Manifest } from "./objects";
 /** What envsubst, Kustomize or a template fills in later. */
 const PLACEHOLDER = /\$[{(]|^\$\w+$|\{\{/;
 
+const KUSTOMIZE = /^(Kustomization|Component)$/;
+
 /** The files that a Kustomization lays over others, which hold only parts of objects. */
-function patchesIn(manifests: Manifest[]): Set<string> {
+export function patchesIn(manifests: Manifest[]): Set<string> {
   const paths = manifests.flatMap(({ object, file }) =>
-    /^(Kustomization|Component)$/.test(object.kind)
+    KUSTOMIZE.test(object.kind)
       ? [...listOf(object.patches), ...listOf(object.patchesStrategicMerge)].map((patch) =>
           resolve(dirname(file), textAt(patch, ["path"]) ?? String(patch)),
         )
@@ -31,21 +34,34 @@ function isKubernetes({ kind, apiVersion }: KubernetesObject): boolean {
   return typeof apiVersion === "string" && known.includes(apiGroupOf(apiVersion)) && kind !== "Config";
 }
 
+/** The operator's CRDs are there wherever the stack is. One among the files takes the place of ours. */
+function kindsAmong(manifests: Manifest[]): Kinds {
+  const given = manifests.map(({ object }) => object).filter(({ kind }) => kind === "CustomResourceDefinition");
+  return new Kinds({ definitions: [...defaultOutline().definitions.map(({ body }) => body), ...given] });
+}
+
+/** The kinds among the files for which no schema is known. */
+export function unknownKinds(manifests: Manifest[]): string[] {
+  const kinds = kindsAmong(manifests);
+  const isUnknown = (object: KubernetesObject): boolean =>
+    !isKubernetes(object) && !KUSTOMIZE.test(object.kind) && !kinds.resolve(stackObject(object, { urn: "" })).schema;
+  return [...new Set(manifests.flatMap(({ object }) => (isUnknown(object) ? object.kind : [])))];
+}
+
 /** Makes the judge of what the API server would refuse in a manifest. It leaves out the fields that are `reported`. */
 export function validityFindings(
   manifests: Manifest[],
 ): (manifest: Manifest, reported: (Path | undefined)[]) => Finding[] {
   const patches = patchesIn(manifests);
-  const kinds = new Kinds({
-    definitions: manifests.map(({ object }) => object).filter(({ kind }) => kind === "CustomResourceDefinition"),
-  });
+  const kinds = kindsAmong(manifests);
   return ({ object, file, lineOf }, reported) => {
     if (patches.has(resolve(file))) return [];
     const body = mapLeaves(object, (leaf) => (typeof leaf === "string" && PLACEHOLDER.test(leaf) ? UNKNOWN : leaf));
     const subject = stackObject(body as KubernetesObject, { urn: "" });
     const { schema, problem } = kinds.resolve(subject);
     const place = { check: "schema", level: "error", object: objectName(object), file } as const;
-    if (problem) return isKubernetes(object) ? [{ ...problem, ...place, line: lineOf(["apiVersion"]) }] : [];
+    const isKnown = isKubernetes(object) || apiGroupOf(String(object.apiVersion)) === OPERATOR_GROUP;
+    if (problem) return isKnown ? [{ ...problem, ...place, line: lineOf(["apiVersion"]) }] : [];
     return (schema ? objectFaults(subject, schema) : [])
       .filter(({ path }) => !reported.some((other) => other?.join() === path.join()))
       .map(({ path, cause, fix }) => ({ ...place, line: lineOf(path), message: `${written(path)} ${cause}.`, fix }));

@@ -1,3 +1,5 @@
+import type { z } from "zod";
+import { checkOptions } from "../../infra/settings/check";
 import { PROJECT, type StackConfig, WITHOUT_LISTS_KEY } from "../../infra/settings/config";
 import { external } from "../../infra/settings/schema";
 import { InputError } from "../../lib/input-error";
@@ -13,13 +15,19 @@ import { planFound, type RunChoice } from "./plan";
 import type { RunnerRequest } from "./project-plan";
 import type { FoundStack, StackChoice } from "./stack-location";
 
-/** A program that reads none of our settings can still say what exists outside it. */
-function statedIn({ values }: StackConfig): Stated {
-  const key = `${PROJECT}:external`;
-  const { data, error } = external.safeParse(parseJson(values[key] ?? "{}"));
-  if (error) throw new InputError(`${key} is not valid: ${error.issues[0]?.message}. See external in the settings.`);
-  return { external: data, ownValues: true };
+function settingOf<Schema extends z.ZodType>({ values }: StackConfig, name: string, schema: Schema): z.output<Schema> {
+  const key = `${PROJECT}:${name}`;
+  const { data, error } = schema.safeParse(parseJson(values[key] ?? "{}"));
+  if (error) throw new InputError(`${key} is not valid: ${error.issues[0]?.message}. See ${name} in the settings.`);
+  return data;
 }
+
+/** A program that reads none of our settings can still say what exists outside it, and which findings it accepts. */
+export const statedIn = (config: StackConfig): Stated => ({
+  external: settingOf(config, "external", external),
+  check: settingOf(config, "check", checkOptions),
+  ownValues: true,
+});
 
 export type StackCheckRequest = StackChoice & PolicyChoice & RunChoice & Omit<CheckRequest, "plan" | "stated">;
 

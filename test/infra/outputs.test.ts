@@ -149,7 +149,7 @@ test("those stacks state every setting that takes text", () => {
   };
   // These change nothing that is deployed, are the chart's own keys, or name a file that is read at once.
   const deployed = textSettings().filter(
-    ([key, ...rest]) => !["cost", "external", "helmValues"].includes(String(key)) && rest.at(-1) !== "file",
+    ([key, ...rest]) => !["check", "cost", "external", "helmValues"].includes(String(key)) && rest.at(-1) !== "file",
   );
   expect(deployed.filter((path) => !isStated(path)).map(formatPath)).toEqual([]);
 });

@@ -22,7 +22,7 @@ export interface ValidatorRun {
   skipped: number;
 }
 
-type Runner = (args: string[], folder: string, env?: Record<string, string>) => Promise<Execution>;
+export type Runner = (args: string[], folder: string, env?: Record<string, string>) => Promise<Execution>;
 
 /** These images start a server, and hold the validator beside it. */
 const BESIDE_SERVER: Validator[] = ["promtool", "amtool"];
@@ -39,7 +39,7 @@ const installed =
     return folder ? unlessPassed({ program: path, version: tally.version, args, env, folder }, run) : run();
   };
 
-function contained({ program, image }: Validation): Runner {
+export function contained({ program, image }: Pick<Validation, "program" | "image">): Runner {
   const docker = findProgram("docker");
   if (!docker) throw new InputError("--images needs Docker, which is not on PATH. Install it, or leave --images out.");
   return async (args, folder, env = {}) => {

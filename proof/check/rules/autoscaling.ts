@@ -159,7 +159,7 @@ function* metricProblems(context: CheckContext, hpa: StackObject, metric: Values
   }
 }
 
-function* targetProblems(stack: RenderedStack): Generator<Problem> {
+function* targetProblems({ stack, stated }: CheckContext): Generator<Problem> {
   const byTarget = groupBy(stack.ofKind("HorizontalPodAutoscaler"), (hpa) => scaleTargetOf(hpa).join("/"));
   for (const [first, ...others] of byTarget.values()) {
     for (const other of others)
@@ -170,7 +170,8 @@ function* targetProblems(stack: RenderedStack): Generator<Problem> {
       );
     const target = stack.find(...scaleTargetOf(first));
     if (target && typeof read(target.body, ["spec", "replicas"]) === "number")
-      yield error(
+      // Among files, an overlay or the tool that applies them may well leave the field out.
+      yield (stated.isPartial ? warning : error)(
         target,
         `It sets spec.replicas, so an update can undo what the autoscaler ${first.name} chose.`,
         "Leave replicas out, and set the autoscaler's minReplicas. For a chart's workload, use the chart's own autoscaling values.",
@@ -187,6 +188,6 @@ export const autoscaling: Check = {
       const metrics = mapsAt(hpa.body, ["spec", "metrics"]);
       for (const metric of metrics.length > 0 ? metrics : [DEFAULT_METRIC]) yield* metricProblems(context, hpa, metric);
     }
-    yield* targetProblems(stack);
+    yield* targetProblems(context);
   },
 };

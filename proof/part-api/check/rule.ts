@@ -27,11 +27,22 @@ type ExternalList =
   | "ingressClasses"
   | "dataSources";
 
+/** Names findings that the user has read and accepts. */
+export interface Silence {
+  check: string;
+  object: string;
+  message?: string;
+  reason: string;
+}
+
 /** The only settings a rule may read: which keys the user overrode, what they bring, and what they leave out. */
 export interface Stated {
   helmValues?: Values;
   /** The program is the user's, and so is every value of its releases. */
   ownValues?: boolean;
+  /** The objects are only some of those in the cluster, so one that is not among them may well exist. */
+  isPartial?: boolean;
+  check?: { silence?: Silence[] };
   external?: Partial<Record<ExternalList, string[]>>;
   mirrors?: Parameters<typeof mirroredImage>[1];
   existing?: { cluster?: { fargate?: boolean; compute?: string } };
@@ -80,7 +91,10 @@ export interface PartChecks extends Partial<Record<Subject, (stack: RenderedStac
 export const partProblems = (subject: Subject, { parts, stack }: Pick<CheckContext, "parts" | "stack">): Problem[] =>
   parts.flatMap((part) => [...(part[subject]?.(stack) ?? [])]);
 
-export type Problem = Omit<Finding, "check"> & Partial<Pick<Finding, "check">>;
+export interface Problem extends Omit<Finding, "check">, Partial<Pick<Finding, "check">> {
+  /** The object, such as `Secret shop/db`, whose absence is the whole fault. In a partial view that is none. */
+  absent?: string;
+}
 
 /** One subject of `check`. It judges the rendered objects, since an override can undo any setting. */
 export interface Check {

@@ -33,6 +33,8 @@ export class RenderedStack {
   constructor(
     readonly plan: Plan,
     readonly releases: RenderedRelease[],
+    /** Objects that the plan does not hold: those of manifest files, or of the stack that a team deploys beside. */
+    readonly more: StackObject[] = [],
   ) {
     this.objects = [
       ...releases.flatMap(({ objects, urn, name, namespace }) =>
@@ -41,6 +43,7 @@ export class RenderedStack {
       ...plan.resources
         .filter((resource) => !isHelm(resource))
         .flatMap((resource) => objectsOf(resource).map(({ object }) => stackObject(object, resource))),
+      ...more,
     ];
     this.byKind = groupBy(this.objects, ({ kind }) => kind);
     this.byName = groupBy(this.objects, ({ kind, namespace, name }) => keyOf(kind, namespace, name));
@@ -52,6 +55,10 @@ export class RenderedStack {
     this.files = this.objects.flatMap(configFiles);
     this.filesByOwner = groupBy(this.files, ({ owner }) => keyOf(owner.kind, owner.namespace, owner.name));
     this.allProcesses = this.pods.flatMap((pods) => (pods.replicas > 0 ? processesOf(pods, this.filesOf) : []));
+  }
+
+  with(others: StackObject[]): RenderedStack {
+    return others.length === 0 ? this : new RenderedStack(this.plan, this.releases, [...this.more, ...others]);
   }
 
   ofKind(...kinds: string[]): StackObject[] {

@@ -1,5 +1,5 @@
 import { parseQuantity } from "../../../lib/quantity";
-import { listOf, mapsAt, read } from "../../../lib/tree";
+import { listOf, read } from "../../../lib/tree";
 import { shown } from "../../../lib/wording";
 import { binarySize } from "../../part-api/check/memory";
 import { discoveryPermissions, DISCOVERY_ROLES, type Permission } from "../../part-api/check/permissions";
@@ -7,6 +7,7 @@ import { filesIn } from "../../part-api/check/readings";
 import { error, type PartChecks, type Problem, warning } from "../../part-api/check/rule";
 import type { Validation } from "../../part-api/check/validation";
 import type { StackObject } from "../../part-api/rendered/objects";
+import { ruleFileOf } from "../../part-api/rendered/rule-files";
 import { serversOf } from "../../part-api/rendered/servers";
 import type { RenderedStack } from "../../part-api/rendered/stack";
 import { dropProblems } from "./drops";
@@ -73,14 +74,9 @@ function* validations(stack: RenderedStack): Generator<Validation> {
   const [server] = serversOf(stack, "Prometheus");
   if (!server?.container.image) return;
   const tool = { program: "promtool", image: String(server.container.image) } as const;
-  const rules = stack.ofKind("PrometheusRule").map((owner) => {
-    // The operator leaves out this field of Thanos's.
-    const groups = mapsAt(owner.body, ["spec", "groups"]).map((group) => ({
-      ...group,
-      partial_response_strategy: undefined,
-    }));
-    return { owner, what: "its rules", text: JSON.stringify({ groups }) };
-  });
+  const rules = stack
+    .ofKind("PrometheusRule")
+    .map((owner) => ({ owner, what: "its rules", text: JSON.stringify(ruleFileOf(owner)) }));
   yield { ...tool, inputs: rules, args: (paths) => ["check", "rules", "--lint=none", ...paths] };
   const inputs = configurationsOf(stack).map(({ file: { owner, key }, whole }) => {
     return { owner, what: key, text: JSON.stringify(whole ?? {}) };

@@ -1,3 +1,4 @@
+import { parseMatchers } from "../../../lib/queries/alert-matchers";
 import { regexProblem } from "../../../lib/queries/regex";
 import { listOf, mapAt, mapsAt, mapsIn, read } from "../../../lib/tree";
 import { formatPath, isMap, type Path, type Values } from "../../../lib/values";
@@ -43,18 +44,11 @@ function* receiverMismatches(receiver: Values, global: Values): Generator<Mismat
   }
 }
 
-const MATCHER = /^\s*("(?:\\.|[^"\\])+"|[^\s{}!=~,\\"'`]+)\s*(=~|!~|!=|=)\s*(.*?)\s*$/s;
-
 function matcherProblem(text: string): string | undefined {
-  const matchers = text.replace(/^\s*\{|\}\s*$/g, (brace) => (/^\s*\{/.test(text) ? "" : brace));
-  for (const matcher of matchers.match(/(?:"(?:\\.|[^"\\])*"|[^,])+/g) ?? []) {
-    if (matcher.trim() === "") continue;
-    const [, name, operator = "", value = ""] = MATCHER.exec(matcher) ?? [];
-    if (!name || !/^("(\\.|[^"\\])*"|(\\.|[^"])*)$/s.test(value)) return "is not a name, an operator and a value";
-    const pattern = value.replace(/^"(.*)"$/s, "$1").replace(/\\([\\"])/g, "$1");
-    if (operator.endsWith("~") && regexProblem(pattern)) return "has an invalid regular expression";
-  }
-  return undefined;
+  const matchers = parseMatchers(text);
+  if (!matchers) return "is not a name, an operator and a value";
+  const invalid = matchers.some(({ operator, value }) => operator.endsWith("~") && regexProblem(value));
+  return invalid ? "has an invalid regular expression" : undefined;
 }
 
 function* matcherMismatches(holder: Values, path: Path): Generator<Mismatch> {

@@ -16,7 +16,7 @@ const saved = (file: string) => readFileSync(join(ROOT, file), "utf8");
 
 describe("generated data is that of the pinned programs (npm run generate)", () => {
   test.for(Object.entries(GENERATED))("%s", async ([file, generate], { skip }) => {
-    skip(skippingCharts && file.includes("chart"));
+    skip(skippingCharts && /chart|outline/.test(file));
     expect(saved(file) === (await generate())).toBe(true);
   });
 

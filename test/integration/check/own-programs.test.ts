@@ -21,7 +21,7 @@ const CHART = {
 test("the team example is planned, in TypeScript and with its own settings, from a folder below it too", async () => {
   const folder = project({
     "Pulumi.dev.yaml":
-      "config:\n  image: example/shop:7\n  shop:context: a\n  shop:otlpEndpoint: http://b.example.com\n",
+      "config:\n  image: example/shop:7\n  shop:context: a\n  shop:otlpEndpoint: http://otel-gateway.monitoring.svc:4318\n  shop:slackWebhook: {secure: AAAB}\n",
     "docs/a": "",
   });
   cpSync(join(ROOT, "examples/team"), folder, { recursive: true });
@@ -30,8 +30,12 @@ test("the team example is planned, in TypeScript and with its own settings, from
   expect(resources.every(({ urn }: any) => urn.startsWith("urn:pulumi:dev::shop::"))).toBe(true);
   expect(JSON.stringify(resources.find(({ type }: any) => type.endsWith("v1:Deployment")))).toContain("example/shop:7");
   expect(resources.some(({ type }: any) => type.includes("Release"))).toBe(false);
-  // The cluster is not the program's, so it may well serve the metrics that the autoscaler reads.
-  expect((await command(folder, "check", "--offline")).status).toBe(0);
+  expect(await command(folder, "check", "--offline")).toMatchObject({ status: 0, findings: [] });
+  const routed = ["--alert", "alertname=PaymentsDeclined,namespace=shop", "--expect", "shop-chat"];
+  expect(await command(folder, "test", "rule-tests/payments.yaml", ...routed)).toMatchObject({
+    status: 0,
+    files: [{ passed: true }],
+  });
 });
 
 test("unknown resources, look-ups, other stacks and secrets get placeholders", async () => {

@@ -20,8 +20,8 @@ const SELECTORS = {
 /** NaN for what is no duration, which the schema reports. */
 const seconds = (text: string): number => parseDuration(text) ?? NaN;
 
-/** The selector of a Prometheus that leaves an object out, if one does. */
-function excludedBy(
+/** The selector of a Prometheus or an Alertmanager that leaves an object out, if one does. */
+export function excludedBy(
   stack: RenderedStack,
   prometheus: StackObject,
   prefix: string,

@@ -1,10 +1,12 @@
-import { type Labels, listOf, mapsAt, read, textAt } from "../../../../lib/tree";
-import { type CheckContext, error, type Problem } from "../../../part-api/check/rule";
+import { nearest } from "../../../../lib/nearest";
+import { type Labels, labelsAt, listOf, mapsAt, read, textAt } from "../../../../lib/tree";
+import { type CheckContext, error, type Problem, warning } from "../../../part-api/check/rule";
 import { flagOf } from "../../../part-api/rendered/configs";
-import type { StackObject } from "../../../part-api/rendered/objects";
+import { describe, type StackObject } from "../../../part-api/rendered/objects";
 import { isOperator } from "../../../part-api/rendered/operator";
 import { containersOf, type PodSet, portsOf } from "../../../part-api/rendered/pods";
 import { LabelIndex } from "../../../../lib/label-selectors";
+import type { Service } from "../../../part-api/rendered/services";
 import type { RenderedStack } from "../../../part-api/rendered/stack";
 
 interface Target {
@@ -57,9 +59,20 @@ function* containerPortProblems(monitor: StackObject, endpoints: unknown[], targ
   }
 }
 
+/** Whether one of these, which a monitor does not select, is probably what it was meant to. */
+function isNearMiss(monitor: StackObject, beside: (Service | PodSet)[]): boolean {
+  const wanted = [monitor.name, ...Object.values(labelsAt(monitor.body, ["spec", "selector", "matchLabels"]))];
+  const words = beside.flatMap((one) => [
+    one.name,
+    ...Object.values(one.labels),
+    ...Object.values("selector" in one ? one.selector : {}),
+  ]);
+  return wanted.some((word) => words.includes(word) || nearest(word, words));
+}
+
 /**
  * Each monitor selects something that has the ports it names. One aimed at all namespaces, or at one that the stack
- * does not make, need have no target.
+ * does not make, need have no target, and is only warned of a near miss.
  */
 export function* targetProblems({ stack, stated }: CheckContext): Generator<Problem> {
   const services = new LabelIndex(serviceTargets(stack));
@@ -89,12 +102,18 @@ export function* targetProblems({ stack, stated }: CheckContext): Generator<Prob
         (item) => !String(item).includes("/") || namespaces.includes(String(item).replace(/\/.*/, "")),
       );
       const kubelet = textAt(selector, ["matchLabels", "k8s-app"]) === "kubelet";
-      if (!anywhere && !declared && (kubelet || namespaces.every((namespace) => ours.has(namespace))))
-        yield error(
-          monitor,
-          `Its selector ${JSON.stringify(selector)} matches no ${what} in ${namespaces.join(", ")}, so nothing is scraped.`,
-          "Correct the selector or the namespaceSelector, or turn on what it monitors. If that is yours, list its Service in external.services.",
-        );
+      if (declared) continue;
+      const isSure = !anywhere && !stated.isPartial && (kubelet || namespaces.every((name) => ours.has(name)));
+      const beside = (ofPods ? stack.pods : stack.services).filter(({ namespace }) =>
+        [monitor.namespace, ...namespaces].includes(namespace),
+      );
+      const problem = (isSure ? error : warning)(
+        monitor,
+        `Its selector ${JSON.stringify(selector)} matches no ${what} in ${anywhere ? "any namespace" : namespaces.join(", ")}, so nothing is scraped.`,
+        "Correct the selector or the namespaceSelector, or turn on what it monitors. If that is yours, list its Service in external.services.",
+      );
+      if (isSure || candidates.length > 0 || isNearMiss(monitor, beside)) yield problem;
+      else if (stated.isPartial) yield { ...problem, absent: `the targets of ${describe(monitor)}` };
       continue;
     }
     const ports = new Set(targets.flatMap((target) => target.ports).filter(Boolean));

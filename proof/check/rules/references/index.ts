@@ -33,11 +33,12 @@ function missing({ by, kind, namespace, name }: Use, users: number): Problem {
   const list = EXTERNAL_LISTS[kind];
   const declare = list ? ` If you make it yourself, set external.${list} to ["${full}"].` : "";
   // A missing role is only a warning: the user may have made it, and no setting lets them say so.
-  return (kind.endsWith("Role") ? warning : error)(
+  const problem = (kind.endsWith("Role") ? warning : error)(
     by,
     `It uses the ${kind} ${full}, which nothing in the stack makes.${andOthers(users)}`,
     `Correct the name, or turn on what makes it.${declare}`,
   );
+  return { ...problem, absent: `${kind} ${full}` };
 }
 
 function* objectProblems({ stack, stated }: CheckContext): Generator<Problem> {

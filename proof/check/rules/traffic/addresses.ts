@@ -10,7 +10,9 @@ export const addresses: Check = {
   name: "addresses",
   *run(context) {
     for (const end of routesOf(context))
-      if ("cause" in end)
-        yield (end.unsure ? warning : error)(end.flow.source, `${subject(end.flow)} ${end.cause}.`, end.fix);
+      if ("cause" in end) {
+        const { flow, cause, fix, unsure, absent } = end;
+        yield { ...(unsure ? warning : error)(flow.source, `${subject(flow)} ${cause}.`, fix), absent };
+      }
   },
 };

@@ -1,3 +1,4 @@
+import { MONITORING_NAMESPACE } from "../../../../components/contracts/kubernetes";
 import { groupBy } from "../../../../lib/lists";
 import { counted } from "../../../../lib/wording";
 import type { Flow } from "../../../part-api/check/flow";
@@ -21,10 +22,13 @@ export interface DeadEnd {
   cause: string;
   fix: string;
   unsure?: boolean;
+  /** What the objects lack, if that is all that is wrong. */
+  absent?: string;
 }
 
 const PUBLIC_SUFFIX =
   /^([a-z]{2}|com|net|org|edu|gov|biz|info|dev|app|cloud|tech|xyz|aws|local|localdomain|internal|corp|lan|test|example|invalid)$/;
+const GATEWAY_SERVICE = "otel-gateway";
 const BUILT_IN = /^(default\/kubernetes|kube-system\/kube-dns)$/;
 
 export function containerPort(pods: PodSet, port: number | string): number | undefined {
@@ -85,10 +89,16 @@ class Resolver {
     if (BUILT_IN.test(full) || this.declared.includes(name) || this.declared.includes(full)) return undefined;
     const fix = "Correct the address, or list the Service under external.services if you make it yourself.";
     const namesake = this.byName.get(name)?.[0];
-    if (namesake) return { flow, cause: `names the wrong namespace: Service ${name} is in ${namesake.namespace}`, fix };
+    // The stack's own namespace is known whole wherever it is known at all.
+    const isWhole = namespace === MONITORING_NAMESPACE && this.stack.service(namespace, GATEWAY_SERVICE);
+    const absent = isWhole ? undefined : `Service ${full}`;
+    if (namesake) {
+      const cause = `names the wrong namespace: Service ${name} is in ${namesake.namespace}`;
+      return { flow, cause, fix, absent: name === GATEWAY_SERVICE ? undefined : absent };
+    }
     if (this.namespaces.has(namespace) && namespace !== "kube-system")
-      return { flow, cause: "names a Service that does not exist", fix };
-    return { flow, cause: "names a Service in a namespace that the stack does not manage", fix, unsure: true };
+      return { flow, cause: "names a Service that does not exist", fix, absent };
+    return { flow, cause: "names a Service in a namespace that the stack does not manage", fix, unsure: true, absent };
   }
 
   private through(flow: Flow, service: Service, pod?: string): Route | DeadEnd | undefined {
@@ -102,6 +112,7 @@ class Resolver {
         flow,
         cause: `leads to ${named}, which has no pods behind it`,
         fix: "Give its workload at least one replica, or correct the Service's selector or the address.",
+        absent: `the pods of ${named}`,
       };
     }
     const replica = pod === undefined ? undefined : Number(/-(\d+)$/.exec(pod)?.[1]);
