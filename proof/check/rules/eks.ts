@@ -1,13 +1,15 @@
 import { DEFAULT_KUBERNETES_VERSION } from "../../../components/aws/cluster";
+import { regionFacts, ZONES_WITHOUT_EKS } from "../../../components/aws/regions";
 import { andOthers } from "../../../lib/wording";
 import { groupBy } from "../../../lib/lists";
 import { mapAt, mapsAt, mapsIn, read, textAt } from "../../../lib/tree";
 import { isNoLongerOffered } from "../../cost/control-plane";
-import { type Check, error, type Problem } from "../../part-api/check/rule";
+import { type Check, error, type Problem, warning } from "../../part-api/check/rule";
 import { rulesIn } from "../../part-api/rendered/configs";
 import type { StackObject } from "../../part-api/rendered/objects";
 import { containersOf } from "../../part-api/rendered/pods";
 import type { RenderedStack } from "../../part-api/rendered/stack";
+import { ofType } from "../../recording/types";
 
 /** The parts of the control plane that run in AWS's account, by the chart value that turns each off. */
 const HIDDEN = [
@@ -78,6 +80,27 @@ function* controlPlaneProblems(stack: RenderedStack): Generator<Problem> {
   }
 }
 
+/** A zone's name differs between accounts, so this goes by the usual one. */
+function* zoneProblems({ plan }: RenderedStack): Generator<Problem> {
+  const used = JSON.stringify(
+    ofType(plan.resources, "eks:index:Cluster").map(({ inputs }) => [
+      inputs.subnetIds,
+      inputs.privateSubnetIds,
+      inputs.publicSubnetIds,
+    ]),
+  );
+  for (const { name, inputs } of ofType(plan.resources, "aws:ec2/subnet:Subnet")) {
+    const zone = String(inputs.availabilityZone);
+    const id = String(inputs.availabilityZoneId ?? regionFacts(zone.slice(0, -1))?.zoneIds[zone]);
+    if (ZONES_WITHOUT_EKS.includes(id) && used.includes(`"${name}-subnet-id"`))
+      yield warning(
+        `Stack ${plan.stack}`,
+        `The cluster has a subnet in ${inputs.availabilityZoneId ? id : `${zone}, which in most accounts is ${id}`}. EKS refuses to put a control plane there.`,
+        "Name another zone in network.zones, or give a number of zones. aws ec2 describe-availability-zones shows your account's ids.",
+      );
+  }
+}
+
 /**
  * What EKS does differently from other clusters. Scrapes of the control plane, and rules on it, are recognised only by
  * their job names and selectors.
@@ -87,6 +110,7 @@ export const eks: Check = {
   *run({ stack, stated, kubernetesVersion }) {
     if (stated.local) return;
     yield* controlPlaneProblems(stack);
+    yield* zoneProblems(stack);
     const cluster = /\d+\.\d+/.exec(kubernetesVersion)?.[0];
     if (isNoLongerOffered(kubernetesVersion))
       yield error(

@@ -3,6 +3,7 @@ import { dataSources } from "../../parts/grafana/data-sources";
 import { autoscaling } from "./autoscaling";
 import { configs } from "./configs";
 import { eks } from "./eks";
+import { flags } from "./flags";
 import { identity } from "./identity";
 import { mirrors } from "./mirrors";
 import { monitors } from "./monitors";
@@ -16,13 +17,15 @@ import { references } from "./references";
 import { daemonSets, disruption, memory, scheduling } from "./scheduling";
 import { schemas } from "./schemas";
 import { stores } from "./stores";
-import { addresses, exposure, networkPolicies, receivers } from "./traffic";
+import { addresses, exposure, networkPolicies, paths, receivers } from "./traffic";
+import { workloads } from "./workloads";
 
 /** In the order of their findings: what was mistyped comes before what it broke. */
 export const CHECKS: Check[] = [
   overrides,
   schemas,
   operator,
+  flags,
   configs,
   stores,
   ownership,
@@ -30,6 +33,7 @@ export const CHECKS: Check[] = [
   addresses,
   dataSources,
   receivers,
+  paths,
   monitors,
   networkPolicies,
   exposure,
@@ -39,6 +43,7 @@ export const CHECKS: Check[] = [
   daemonSets,
   memory,
   disruption,
+  workloads,
   queries,
   autoscaling,
   eks,

@@ -6,7 +6,12 @@ export interface Reading {
   pods: PodSet;
   container: Values;
   variables?: [where: string, name: string][];
+  /** A path may have wildcards. */
   files?: [where: string, path: string][];
+  /** The program may start without them. */
+  doubtful?: boolean;
+  /** Only a path under a mount is judged. */
+  mayBeInImage?: boolean;
 }
 
 /** The first group of each match in a configuration's texts. */

@@ -1,37 +1,61 @@
-import { flagOf, type Process } from "../rendered/configs";
+import { type ConfigFile, flagOf, type Process } from "../rendered/configs";
 import { argsOf } from "../rendered/pods";
-import { readsAsTrue } from "../rendered/processes";
+import { readsAsTrue, readsSection } from "../rendered/processes";
 import { BRACED_VARIABLE, filesIn, matchesIn, type Reading } from "./readings";
 import { error, type Problem } from "./rule";
 import type { Validation } from "./validation";
 
+type Named = Required<Pick<Reading, "variables" | "files">>;
+
+const known = new WeakMap<ConfigFile, Named>();
+
+/** Many processes share one file. */
+function namedIn(config: ConfigFile | undefined): Named {
+  if (!config) return { variables: [], files: [] };
+  const named = known.get(config) ?? {
+    variables: matchesIn(config.value, BRACED_VARIABLE),
+    files: filesIn(config.value),
+  };
+  known.set(config, named);
+  return named;
+}
+
 const variablesIn = ({ config, container }: Process): [string, string][] =>
-  readsAsTrue(flagOf(container, "config.expand-env")) ? matchesIn(config?.value, BRACED_VARIABLE) : [];
+  readsAsTrue(flagOf(container, "config.expand-env")) ? namedIn(config).variables : [];
 
 /** A variable that the pod has, and that Loki or Tempo takes for plain text. */
 export const unexpanded = (processes: Process[]): Problem[] =>
   processes.flatMap(({ config, container, environment, pods }) => {
-    const [used] = matchesIn(config?.value, BRACED_VARIABLE).filter(
-      ([, name]) => environment.open || environment.values.has(name),
-    );
+    const [used] = namedIn(config).variables.filter(([, name]) => environment.open || environment.values.has(name));
     if (!used || readsAsTrue(flagOf(container, "config.expand-env"))) return [];
     const message = `Its ${used[0]} holds the variable ${used[1]}, which stays as it is written.`;
     return error(pods.owner, message, "Add the flag -config.expand-env=true to its extraArgs.");
   });
 
-/** What Loki or Tempo reads from its pod. The processes of a distributed one share a file and use only parts of it. */
-export function storeReadings(processes: Process[]): Reading[] {
-  const alone = processes.filter(({ config }) => processes.filter((other) => other.config === config).length === 1);
-  const shared = processes.filter(
-    (process) =>
-      !alone.includes(process) && /^(ingester|write|block-builder)$/.test(flagOf(process.container, "target") ?? ""),
-  );
-  return [...alone, ...shared].map((process) => ({
-    ...process,
-    variables: variablesIn(process),
-    files: alone.includes(process) ? filesIn(process.config?.value) : [],
-  }));
-}
+const STORAGE = /^(common\.storage|storage_config|storage|ruler_storage)\./;
+const NO_STORAGE = /^(distributor|query-frontend|query-scheduler|overrides-exporter|ui)$/;
+
+/**
+ * What Loki or Tempo reads from its pod. The processes of a distributed one share a file, and each uses only parts of
+ * it, so one that lacks something may still work. None does without its bucket.
+ */
+export const storeReadings = (processes: Process[]): Reading[] =>
+  processes.flatMap((process): Reading[] => {
+    const variables = variablesIn(process);
+    const { files } = namedIn(process.config);
+    if (!processes.some((other) => other !== process && other.config === process.config))
+      return [{ ...process, variables, files }];
+    const target = flagOf(process.container, "target") ?? "";
+    const isUsed = ([where]: [string, string]): boolean =>
+      STORAGE.test(where) ? !NO_STORAGE.test(target) : readsSection(process, where);
+    const isNeeded = ([where]: [string, string]): boolean =>
+      /^(ingester|write|block-builder)$/.test(target) || /bucket_?(names?)?$/.test(where);
+    const used = variables.filter(isUsed);
+    return [
+      { ...process, variables: used.filter(isNeeded), files: [] },
+      { ...process, variables: used.filter((one) => !isNeeded(one)), files: files.filter(isUsed), doubtful: true },
+    ];
+  });
 
 /** One run of Loki or Tempo for each configuration, with the flags of a process that reads it. */
 export function storeValidations(processes: Process[], verify: string, excuse?: RegExp): Validation[] {

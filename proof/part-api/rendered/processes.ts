@@ -24,3 +24,23 @@ export const minorOf = ({ container }: Pick<Process, "container">): string | und
 /** Whether a Loki or Tempo process runs everything, or has one of these targets. */
 export const hasTarget = (process: Process, ...targets: string[]): boolean =>
   targetsOf(process).some((name) => ["all", "scalable-single-binary", ...targets].includes(name));
+
+/** The sections of a store's configuration that only some components read. */
+const READERS: [RegExp, string[]][] = [
+  [/^ruler\./, ["ruler", "backend"]],
+  [/^frontend\./, ["query-frontend", "read"]],
+  [/^(querier\.)?frontend_worker\./, ["querier", "read"]],
+  [/^query_range\./, ["query-frontend", "read"]],
+  [/^metrics_generator\./, ["metrics-generator"]],
+  [/^common\.compactor_|index_gateway_client/, ["querier", "read", "ruler", "backend"]],
+  [/^ingester\./, ["ingester", "write"]],
+  [/^compactor\./, ["compactor", "backend"]],
+  [/^distributor\./, ["distributor", "write"]],
+  [/^chunk_store_config\./, ["querier", "read", "ingester", "write"]],
+];
+
+/** Whether a Loki or Tempo process uses a dotted field of the file that it shares with the others. */
+export function readsSection(process: Process, field: string): boolean {
+  const readers = READERS.find(([section]) => section.test(field))?.[1];
+  return !readers || hasTarget(process, ...readers);
+}

@@ -3,6 +3,7 @@ import type { Values } from "../../../lib/values";
 import { matchesIn, type Reading } from "../../part-api/check/readings";
 import { error, type Problem } from "../../part-api/check/rule";
 import type { Permission } from "../../part-api/check/permissions";
+import { mountAt } from "../../part-api/check/stores";
 import { mountedFiles } from "../../part-api/rendered/configs";
 import { environmentOf } from "../../part-api/rendered/environment";
 import { containersOf, envOf, type PodSet } from "../../part-api/rendered/pods";
@@ -16,6 +17,8 @@ interface Grafana {
   ini: Record<string, string>;
   /** A variable wins over the file. */
   setting(name: string): string | undefined;
+  /** False if the setting may come from an object that the stack does not hold. */
+  isKnown(name: string): boolean;
 }
 
 function parseIni(text: string): Grafana["ini"] {
@@ -33,13 +36,16 @@ export function grafanasOf(stack: RenderedStack): Grafana[] {
     containersOf(pods).flatMap((container) => {
       if (pods.replicas === 0 || !/(^|\/)grafana(-oss|-enterprise)?([:@][^/]*)?$/.test(String(container.image)))
         return [];
-      const ini = parseIni(mountedFiles(pods, container, stack.filesOf).get("/etc/grafana/grafana.ini")?.text ?? "");
-      const { values } = environmentOf(pods, container, stack.filesOf);
-      const setting = (name: string): string | undefined => {
-        const variable = `GF_${name.toUpperCase().replaceAll(".", "_")}`;
-        return values.has(variable) ? values.get(variable) : ini[name];
-      };
-      return { pods, container, ini, setting };
+      const file = mountedFiles(pods, container, stack.filesOf).get("/etc/grafana/grafana.ini");
+      const ini = parseIni(file?.text ?? "");
+      const { values, open } = environmentOf(pods, container, stack.filesOf);
+      const variable = (name: string): string => `GF_${name.toUpperCase().replaceAll(".", "_")}`;
+      const setting = (name: string): string | undefined =>
+        values.has(variable(name)) ? values.get(variable(name)) : ini[name];
+      const isKnown = (name: string): boolean =>
+        setting(name) !== undefined ||
+        !(open || values.has(variable(name)) || (!file && mountAt(container, "/etc/grafana/grafana.ini")));
+      return { pods, container, ini, setting, isKnown };
     }),
   );
 }

@@ -1,23 +1,119 @@
-import { mapAt, textAt } from "../../../lib/tree";
-import { error, type PartChecks, type Problem } from "../../part-api/check/rule";
+import { ownFile } from "../../../lib/package";
+import { listOf, mapAt, mapsAt, read, textAt } from "../../../lib/tree";
+import { isOpaque } from "../../../lib/unknowns";
+import { fieldsOf, mismatches } from "../../part-api/check/fields";
+import { filesIn } from "../../part-api/check/readings";
+import { error, type PartChecks, type Problem, warning } from "../../part-api/check/rule";
+import { type Command, commandsOf, valueOf } from "../../part-api/rendered/commands";
+import { type ConfigFile, mountedFiles } from "../../part-api/rendered/configs";
+import type { StackObject } from "../../part-api/rendered/objects";
+import { proberOf } from "../../part-api/rendered/probers";
 import type { RenderedStack } from "../../part-api/rendered/stack";
 
-/** The prober answers 400 to a module that it lacks, so that probe has no result and cannot alert. */
-function* moduleProblems(stack: RenderedStack): Generator<Problem> {
-  for (const { owner, value } of stack.files.filter(({ key }) => key === "blackbox.yaml")) {
-    const modules = Object.keys(mapAt(value, ["modules"]));
-    for (const probe of stack.ofKind("Probe")) {
-      const address = textAt(probe.body, ["spec", "prober", "url"]) ?? "";
-      const [service, namespace = owner.namespace] = address.replace(/:\d+$/, "").split(".");
-      const module = textAt(probe.body, ["spec", "module"]) ?? "http_2xx";
-      if (service === owner.name && namespace === owner.namespace && !modules.includes(module))
-        yield error(
-          probe,
-          `It uses the module ${module}, which the prober ${owner.name} does not have.`,
-          `Add it to the prober's config.modules, or use one of ${modules.join(", ")}.`,
-        );
-    }
+interface Prober extends Command {
+  config: ConfigFile;
+}
+
+const probersOf = (stack: RenderedStack): Prober[] =>
+  commandsOf(stack).flatMap((command) => {
+    if (command.image !== "blackbox-exporter") return [];
+    const files = mountedFiles(command.pods, command.container, stack.filesOf);
+    const config = files.get(valueOf(command, "config.file") ?? "");
+    return config ? { ...command, config } : [];
+  });
+
+/** Each kind of module, the form of its targets, and an example of that. */
+const TARGETS = new Map<unknown, [RegExp, string]>([
+  ["http", [/^(https?:\/\/|(?!\w+:\/\/))/i, "https://example.com/"]],
+  ["tcp", [/^[^/]+:\w+$/, "example.com:443"]],
+  ["icmp", [/^([^/:]+|[\da-f]*:[\da-f]*:[\da-f:.]*)$/i, "example.com"]],
+  ["dns", [/^[^/]+$/, "ns.example.com:53"]],
+  ["grpc", [/./, "example.com:443"]],
+  ["unix", [/./, "/run/app.sock"]],
+]);
+
+/** The switch without which a kind of module makes no handshake. */
+const TLS_SWITCHES = { tcp: "tls", grpc: "tls", dns: "dns_over_tls" };
+
+function* configProblems({ config: { owner, key, value, error: unreadable }, version }: Prober): Generator<Problem> {
+  if (unreadable) return yield error(owner, `${key} is not valid YAML: ${unreadable}.`, "Correct its syntax.");
+  const fields = fieldsOf(ownFile("proof/parts/probes"));
+  const isPinned = version === fields.version;
+  for (const { message, fix } of isPinned
+    ? mismatches(fields, "blackbox_exporter_config.Config", value, [], owner.kind === "Secret")
+    : [])
+    yield error(owner, `The blackbox exporter ${message}, so it refuses ${key} and does not start.`, fix);
+  for (const [name, module] of Object.entries(mapAt(value, ["modules"]))) {
+    const kind = textAt(module, ["prober"]);
+    if (isPinned && module && !TARGETS.has(kind))
+      yield warning(
+        owner,
+        `The module ${name} has ${kind ? `the unknown prober ${kind}` : "no prober"}, so every probe with it fails.`,
+        `Set prober to one of ${[...TARGETS.keys()].join(", ")}.`,
+      );
+    const [, field] = Object.entries(TLS_SWITCHES).find(([prober]) => prober === kind) ?? [];
+    const settings = mapAt(module, [kind ?? ""]);
+    const upgrades = mapsAt(settings, ["query_response"]).some(({ starttls }) => starttls);
+    if (field && settings.tls_config && !settings[field] && !upgrades)
+      yield warning(
+        owner,
+        `The module ${name} has a certificate authority or other tls_config, but ${field} is off, so it makes no handshake and checks no certificate.`,
+        `Set the probe's ${field} to true, or remove its ca.`,
+      );
   }
 }
 
-export const checks: PartChecks = { configs: moduleProblems };
+const HOST_AND_PORT = /^(\[[\da-f:.]+\]|[\w.-]+)(:\d{1,5})?$|^[\da-f:]+$/i;
+
+function* probeProblems(probe: StackObject, probers: Prober[], stack: RenderedStack): Generator<Problem> {
+  const { spec } = probe.body;
+  const url = textAt(spec, ["prober", "url"]);
+  if (url !== undefined && !HOST_AND_PORT.test(url))
+    return yield error(
+      probe,
+      "Its prober.url is not a host and a port, so the operator refuses it and nothing is probed.",
+      "Write it as NAME.NAMESPACE.svc:PORT. A scheme goes in prober.scheme, and a path in prober.path.",
+    );
+  const targets = listOf(read(spec, ["targets", "staticConfig", "static"])).map(String);
+  if (targets.length === 0 && !read(spec, ["targets", "ingress"]))
+    yield warning(probe, "It has no targets, so nothing is probed.", "List them in targets.staticConfig.static.");
+  const service = proberOf(probe, stack);
+  const prober = service && probers.find(({ pods }) => stack.podsBehind(service).includes(pods));
+  if (!prober) return;
+  const path = textAt(spec, ["prober", "path"]) ?? "/probe";
+  if (!path.endsWith("/probe"))
+    yield warning(
+      probe,
+      `Its prober.path is ${path}, where the blackbox exporter probes nothing.`,
+      "Remove it, or write /probe.",
+    );
+  const modules = mapAt(prober.config.value, ["modules"]);
+  const parameter = mapsAt(spec, ["params"]).find(({ name }) => name === "module");
+  const module = textAt(spec, ["module"]) || (textAt(parameter, ["values", 0]) ?? "http_2xx");
+  // The prober answers 400 to a module that it lacks, so that probe has no result and cannot alert.
+  if (!prober.config.error && !Object.hasOwn(modules, module))
+    yield error(
+      probe,
+      `It uses the module ${module}, which the prober ${service.name} does not have.`,
+      `Add it to the prober's config.modules, or use one of ${Object.keys(modules).join(", ")}.`,
+    );
+  const kind = read(modules, [module, "prober"]);
+  const [form, example] = TARGETS.get(kind) ?? [];
+  const unfit = targets.findIndex((target) => form?.test(target) === false && !isOpaque(target));
+  if (unfit >= 0 && !read(spec, ["targets", "staticConfig", "relabelingConfigs"]))
+    yield warning(
+      probe,
+      `Its module ${module} probes by ${String(kind)}, which cannot use its target number ${unfit + 1}, so that probe always fails.`,
+      `Write the target like ${example}, or choose another module.`,
+    );
+}
+
+export const checks: PartChecks = {
+  *configs(stack) {
+    const probers = probersOf(stack);
+    for (const prober of probers) yield* configProblems(prober);
+    for (const probe of stack.ofKind("Probe")) yield* probeProblems(probe, probers, stack);
+  },
+  readings: (stack) =>
+    probersOf(stack).map((prober) => ({ ...prober, files: filesIn(prober.config.value), doubtful: true })),
+};

@@ -5,7 +5,7 @@ import { mapAt, read, textAt } from "../../../lib/tree";
 import { parseFlags } from "../../../policy/effective/flags";
 import { thanosRetention } from "../../../policy/effective/thanos";
 import type { Flow } from "../../part-api/check/flow";
-import { binarySize, overLimit } from "../../part-api/check/memory";
+import { overLimit } from "../../part-api/check/memory";
 import { bucketsIn, type BucketUse, hasKeys, type Need } from "../../part-api/check/needs";
 import { error, type PartChecks, type Problem, warning } from "../../part-api/check/rule";
 import { diskProblems } from "../../part-api/check/stores";
@@ -13,6 +13,7 @@ import { flagOf, type Process } from "../../part-api/rendered/configs";
 import { describe } from "../../part-api/rendered/objects";
 import { argsOf, type PodSet } from "../../part-api/rendered/pods";
 import type { RenderedStack } from "../../part-api/rendered/stack";
+import { cacheAllowances, configProblems, configReadings } from "./configs";
 import { ingestorsOf, running, type Sidecar, sidecarsOf, valuesOf } from "./processes";
 
 const replicaLabelOf = ({ spec }: Sidecar): string =>
@@ -143,14 +144,14 @@ function needs(stack: RenderedStack): Need[] {
 }
 
 export const checks: PartChecks = {
+  configs: configProblems,
+  readings: configReadings,
   stores: storeProblems,
   needs,
   flows: (stack) => running(stack, "query").flatMap(endpointsOf),
   *memory(stack) {
-    for (const { pods, container } of running(stack, "store")) {
-      const size = flagOf(container, "index-cache-size");
-      yield* overLimit(pods, container, [[`--index-cache-size=${size}`, binarySize(size)]]);
-    }
+    for (const [{ pods, container }, allowance] of cacheAllowances(stack))
+      yield* overLimit(pods, container, [allowance]);
   },
   retention: (stack) =>
     running(stack, "compact").map((compactor) => [

@@ -2,26 +2,27 @@ import { posix } from "node:path";
 import { nearest } from "../../../../lib/nearest";
 import { mapsAt, read, textAt } from "../../../../lib/tree";
 import type { Reading } from "../../../part-api/check/readings";
-import { type CheckContext, error, type Problem } from "../../../part-api/check/rule";
+import { type CheckContext, error, type Problem, warning } from "../../../part-api/check/rule";
 import { mountAt } from "../../../part-api/check/stores";
+import { commandsOf } from "../../../part-api/rendered/commands";
 import { mountedFiles } from "../../../part-api/rendered/configs";
 import { environmentOf } from "../../../part-api/rendered/environment";
-import { isTestHook } from "../../../part-api/rendered/objects";
-import { argsOf, containersOf } from "../../../part-api/rendered/pods";
 import type { RenderedStack } from "../../../part-api/rendered/stack";
+import { fileReadings, subPathProblems } from "./files";
+import { GIVEN, unexpandedProblems } from "./variables";
 
-/** What the runtime, the kubelet, EKS's webhooks and the programs' images set. */
-const GIVEN = /^(HOSTNAME|HOME|PATH|AWS_\w+|KUBERNETES_\w+|GF_PATHS_\w+|\w+_SERVICE_(HOST|PORT\w*))$/;
 /** What images hold, and what Kubernetes and the Prometheus operator mount unasked. */
 const PROVIDED =
   /^\/(etc\/(ssl\/(certs\/ca-|cert\.pem)|pki\/)|usr\/|(var\/)?run\/secrets\/(kubernetes\.io|(pods\.)?eks\.amazonaws\.com)\/|etc\/(alertmanager|prometheus)\/(config|config_out|certs)\/)/;
 
-function* variableProblems({ pods, container, variables = [] }: Reading, stack: RenderedStack): Generator<Problem> {
+function* variableProblems(reading: Reading, stack: RenderedStack): Generator<Problem> {
+  const { pods, container, variables = [], doubtful } = reading;
+  if (variables.length === 0) return;
   const { values, open } = environmentOf(pods, container, stack.filesOf);
   for (const [name, where] of new Map(variables.map(([where, name]) => [name, where]))) {
     if (open || values.has(name) || GIVEN.test(name)) continue;
     const close = nearest(name, values.keys());
-    yield error(
+    yield (doubtful ? warning : error)(
       pods.owner,
       `Its ${where} reads the variable ${name}, which the container ${String(container.name)} does not have.`,
       `Give the container that variable${close ? `, or write ${close}` : ""}.`,
@@ -40,22 +41,44 @@ function mountAdvice({ pods: { owner }, container }: Reading, path: string): str
   return `Mount a volume there, or use a path under one of its mounts: ${mounts.join(", ") || "it has none"}.`;
 }
 
+/** Whether a path, which may have wildcards, is a file or a folder that holds one. */
+function holds(paths: Iterable<string>, wanted: string): boolean {
+  const source = posix
+    .normalize(wanted)
+    .replace(/\/$/, "")
+    .replace(/[^\w*?]/g, "\\$&");
+  const pattern = new RegExp(`^${source.replaceAll("?", "[^/]").replaceAll("*", "[^/]*")}(/|$)`);
+  return [...paths].some((path) => pattern.test(path));
+}
+
 function* fileProblems(reading: Reading, stack: RenderedStack): Generator<Problem> {
-  const { pods, container, files = [] } = reading;
+  const { pods, container, files = [], doubtful, mayBeInImage } = reading;
   for (const [where, path] of files) {
-    if (!/^\/[^$\s]*$/.test(path) || PROVIDED.test(path)) continue;
+    if (!/^\/[^$\s[,]*$/.test(path) || PROVIDED.test(path)) continue;
+    const isGlob = /[*?]/.test(path);
+    const problem = doubtful || isGlob ? warning : error;
     const mount = mountAt(container, path);
+    // Single files or whole folders may be mounted below it.
+    if (
+      holds(
+        mapsAt(container, ["volumeMounts"]).flatMap((each) => (each === mount ? [] : String(each.mountPath))),
+        isGlob ? path.replace(/[^/]*[*?].*/, "") : path,
+      )
+    )
+      continue;
     if (!mount) {
+      if (mayBeInImage) continue;
       // An injector, such as Vault's, adds its volume when the pod is made.
       if (Object.keys(pods.annotations).some((key) => /inject/.test(key))) continue;
-      yield error(pods.owner, `Its ${where} is ${path}, where nothing is mounted.`, mountAdvice(reading, path));
+      yield problem(pods.owner, `Its ${where} is ${path}, where nothing is mounted.`, mountAdvice(reading, path));
       continue;
     }
     const volume = mapsAt(pods.spec, ["volumes"]).find(({ name }) => name === mount.name);
     const held = mountedFiles(pods, { volumeMounts: [mount] }, stack.filesOf);
-    if (held.size === 0 || held.has(posix.normalize(path)) || read(volume, ["projected"])) continue;
+    if (held.size === 0 || holds(held.keys(), path) || read(volume, ["projected"])) continue;
     const name = textAt(volume, ["secret", "secretName"]) ?? textAt(volume, ["configMap", "name"]);
-    yield error(
+    if (read(stack.find("ConfigMap", pods.namespace, name ?? "")?.body, ["binaryData"])) continue;
+    yield problem(
       pods.owner,
       `Its ${where} is ${path}, but the ${volume?.secret ? "Secret" : "ConfigMap"} ${name} has no key ${posix.basename(path)}.`,
       "Add the key, or correct the path.",
@@ -65,20 +88,23 @@ function* fileProblems(reading: Reading, stack: RenderedStack): Generator<Proble
 
 /** Kubernetes leaves `$(NAME)` as it is where there is no such variable. A shell would run it as a command. */
 function* argumentReadings(stack: RenderedStack): Generator<Reading> {
-  for (const pods of stack.pods.filter(({ replicas, owner }) => replicas > 0 && !isTestHook(owner)))
-    for (const container of /^(Prometheus|Alertmanager)$/.test(pods.owner.kind) ? [] : containersOf(pods)) {
-      const variables = argsOf(container).flatMap((arg) => {
-        const [, flag, name] = /^(-[\w.-]+)=\S*?(?<!\$)\$\(([A-Z_][A-Z\d_]*)\)/.exec(arg) ?? [];
-        return flag && name ? [[`flag ${flag}`, name] as [string, string]] : [];
-      });
-      if (variables.length > 0) yield { pods, container, variables };
-    }
+  for (const { pods, container, words } of commandsOf(stack)) {
+    if (/^(Prometheus|Alertmanager)$/.test(pods.owner.kind)) continue;
+    const variables = words.flatMap((arg) => {
+      const [, flag, name] = /^(-[\w.-]+)=\S*?(?<!\$)\$\(([A-Z_][A-Z\d_]*)\)/.exec(arg) ?? [];
+      return flag && name ? [[`flag ${flag}`, name] as [string, string]] : [];
+    });
+    yield { pods, container, variables };
+  }
 }
 
 /** Each variable and file that a configuration reads is in its pod. */
 export function* readingProblems({ stack, parts }: CheckContext): Generator<Problem> {
-  for (const reading of [...parts.flatMap((part) => [...(part.readings?.(stack) ?? [])]), ...argumentReadings(stack)]) {
+  const ofParts = parts.flatMap((part) => [...(part.readings?.(stack) ?? [])]);
+  for (const reading of [...ofParts, ...argumentReadings(stack), ...fileReadings(stack)]) {
     yield* variableProblems(reading, stack);
     yield* fileProblems(reading, stack);
   }
+  yield* subPathProblems(stack);
+  yield* unexpandedProblems(stack);
 }

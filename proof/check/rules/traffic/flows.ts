@@ -8,26 +8,16 @@ import { type ConfigFile, mountedFiles, type Process } from "../../../part-api/r
 import { isTestHook, type StackObject } from "../../../part-api/rendered/objects";
 import { alertmanagerSecret } from "../../../part-api/rendered/operator";
 import { argsOf, containersOf, type PodSet } from "../../../part-api/rendered/pods";
-import { hasTarget } from "../../../part-api/rendered/processes";
-
-/** The sections of a store's configuration that only some components read. */
-const READERS: [RegExp, string[]][] = [
-  [/^ruler\./, ["ruler", "backend"]],
-  [/^frontend\./, ["query-frontend", "read"]],
-  [/^(querier\.)?frontend_worker\./, ["querier", "read"]],
-  [/^query_range\./, ["query-frontend", "read"]],
-  [/^metrics_generator\./, ["metrics-generator"]],
-  [/^common\.compactor_|index_gateway_client/, ["querier", "read", "ruler", "backend"]],
-  [/^chunk_store_config\./, ["querier", "read", "ingester", "write"]],
-];
+import { proberOf, readerNamespace } from "../../../part-api/rendered/probers";
+import { readsSection } from "../../../part-api/rendered/processes";
+import type { RenderedStack } from "../../../part-api/rendered/stack";
 
 function* storeFlows(process: Process): Generator<Flow> {
   const { config, pods } = process;
   if (!config) return;
   const on = (...path: string[]): boolean => isTrue(read(config.value, path));
   for (const [where, address] of addressesUnder(config.value)) {
-    const readers = READERS.find(([section]) => section.test(where))?.[1];
-    if (readers && !hasTarget(process, ...readers)) continue;
+    if (!readsSection(process, where)) continue;
     if (where.startsWith("ruler.remote_write") && !on("ruler", "remote_write", "enabled")) continue;
     if (where.startsWith("query_range.results_cache") && !on("query_range", "cache_results")) continue;
     if (where.includes("boltdb_shipper") && !config.text.includes("boltdb-shipper")) continue;
@@ -101,10 +91,29 @@ function serviceAddress(reference: Values, namespace: string, port: unknown): Ad
   return { host, port: typeof port === "number" || typeof port === "string" ? port : undefined, path: "" };
 }
 
-function* objectFlows(source: StackObject, ownPods: PodSet[]): Generator<Flow> {
-  const { kind, body, namespace } = source;
+/** Prometheus calls the prober, and the prober looks up the targets. */
+function* probeFlows(source: StackObject, stack: RenderedStack): Generator<Flow> {
+  const { spec } = source.body;
+  const field = (key: string): string | undefined => textAt(spec, ["prober", key]);
+  const namespace = readerNamespace(source, stack);
+  const url = field("url") ?? "/";
+  const prober =
+    !url.includes("/") &&
+    parseAddress(`${field("scheme")?.toLowerCase() ?? "http"}://${url}${field("path") ?? "/probe"}`);
+  if (prober) yield { source, namespace, senders: [], where: "spec.prober.url", address: prober };
+  // Where a prober outside the stack looks up a short name is not known.
+  const beside = proberOf(source, stack)?.namespace;
+  for (const [where, address] of addressesUnder(read(spec, ["targets"]), ["spec", "targets"]))
+    if (beside || address.host.includes("."))
+      yield { source, namespace: beside ?? namespace, senders: [], where, address };
+}
+
+function* objectFlows(source: StackObject, ownPods: PodSet[], stack: RenderedStack): Generator<Flow> {
+  const { kind, body } = source;
+  const namespace = readerNamespace(source, stack);
   const origin = { source, namespace, senders: ownPods };
-  if (/^(Prometheus|Alertmanager|AlertmanagerConfig|Probe|ScrapeConfig)$/.test(kind)) {
+  if (kind === "Probe") yield* probeFlows(source, stack);
+  else if (/^(Prometheus|Alertmanager|AlertmanagerConfig|ScrapeConfig)$/.test(kind)) {
     const spec = { ...mapAt(body, ["spec"]), containers: undefined, initContainers: undefined };
     for (const [where, address] of addressesUnder(spec, ["spec"]))
       yield { ...origin, where, address, ...(where === "spec.remoteWrite.url" && { protocol: "remote write" }) };
@@ -163,7 +172,7 @@ export function* flowsOf({ stack, parts }: CheckContext): Generator<Flow> {
     if (/^"?datasources"?:/m.test(file.text)) yield* dataSourceFlows(file, senders ?? grafana);
     else if (senders) yield* fileFlows(file, senders);
   }
-  for (const object of stack.objects) yield* objectFlows(object, operated.get(object) ?? []);
+  for (const object of stack.objects) yield* objectFlows(object, operated.get(object) ?? [], stack);
   for (const [where, address] of addressesUnder(stack.plan.outputs))
     if (address.host.includes(".svc")) yield { source: "Stack outputs", where, namespace: "", senders: [], address };
 }

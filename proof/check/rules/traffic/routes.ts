@@ -24,6 +24,8 @@ export interface DeadEnd {
   unsure?: boolean;
   /** What the objects lack, if that is all that is wrong. */
   absent?: string;
+  /** The Service that it names, if there is one. */
+  service?: Service;
 }
 
 const PUBLIC_SUFFIX =
@@ -84,7 +86,10 @@ class Resolver {
       };
     if (!name) return undefined;
     const service = this.stack.service(namespace, name);
-    if (service) return this.through(flow, service, pod);
+    if (service) {
+      const end = this.through(flow, service, pod);
+      return end && { ...end, service };
+    }
     const full = `${namespace}/${name}`;
     if (BUILT_IN.test(full) || this.declared.includes(name) || this.declared.includes(full)) return undefined;
     const fix = "Correct the address, or list the Service under external.services if you make it yourself.";

@@ -1,0 +1,85 @@
+import { nearest } from "../../../../lib/nearest";
+import { listOf, mapAt, read } from "../../../../lib/tree";
+import { isDeferred } from "../../../../lib/unknowns";
+import type { Command } from "../../../part-api/rendered/commands";
+import type { RenderedStack } from "../../../part-api/rendered/stack";
+import { bareTypeOf } from "../../../parts/collectors/config";
+import type { Fault } from "./syntax";
+import type { Table } from "./table";
+
+/** A flag whose value is a list of names. */
+interface Keyed {
+  flag: RegExp;
+  /** The title of the names in flags.txt. */
+  list: string;
+  noun: string;
+  starts?: boolean;
+}
+
+const GATES: Keyed = { flag: /^feature-gates$/, list: "features", noun: "feature gate" };
+const FEATURES: Keyed = { flag: /^enable-feature$/, list: "features", noun: "feature" };
+
+const KEYED: Record<string, Keyed> = {
+  prometheus: { ...FEATURES, starts: true },
+  alertmanager: FEATURES,
+  "prometheus-operator": GATES,
+  "aws-load-balancer-controller": GATES,
+  // Its list is that of a build with only some of the components.
+  collector: { ...GATES, starts: true },
+  "cluster-autoscaler": { flag: /^expander$/, list: "expanders", noun: "expander" },
+  "external-dns": { flag: /^source$/, list: "sources", noun: "source" },
+  "kube-state-metrics": {
+    flag: /^(resources|metric-(labels|annotations)-allowlist)$/,
+    list: "resources",
+    noun: "resource",
+  },
+};
+
+/** Of `a,b`, `+a,-b`, `a=true,b=false` and `a=[x,y],b=[z]`. */
+const keysIn = (value: string): string[] =>
+  value
+    .replace(/\[[^\]]*\]/g, "")
+    .split(",")
+    .map((item) => item.trim().replace(/^[+-]|=.*/g, ""))
+    .filter((key) => key !== "" && key !== "*");
+
+/** Whether a name may come from something that the table does not cover. */
+function isForeign(key: string, { container, flags }: Command, table: Table, stack: RenderedStack): boolean {
+  if (table.name === "kube-state-metrics") return flags.some(([name]) => name.startsWith("custom-resource-state"));
+  if (table.name !== "collector") return false;
+  const config = stack.processes("collector").find((process) => process.container === container)?.config?.value;
+  const types = ["receivers", "processors", "exporters", "connectors", "extensions"]
+    .flatMap((section) => Object.keys(mapAt(config, [section])).map(bareTypeOf))
+    .filter((type) => !table.list("components").includes(type));
+  return !config || types.some((type) => key.toLowerCase().replaceAll("_", "").includes(type));
+}
+
+export function* keyFaults(command: Command, table: Table, stack: RenderedStack): Generator<Fault> {
+  const keyed = KEYED[table.name];
+  if (!keyed) return;
+  const features = command.isOperated ? listOf(read(command.pods.owner.body, ["spec", "enableFeatures"])) : [];
+  const settings = [
+    ...command.flags.filter(([name]) => keyed.flag.test(name)).map(([name, value]) => [`--${name}`, value]),
+    ...features.map((feature) => ["enableFeatures", String(feature)]),
+  ];
+  const names = table.list(keyed.list);
+  for (const [where = "", value = ""] of settings) {
+    if (isDeferred(value) || /^["']/.test(value)) continue;
+    if (where.endsWith("allowlist") && !/^(\s*[^=,[\]]+=\[[^=[\]]*\]\s*(,|$))*$/.test(value)) {
+      yield { cause: `cannot read ${where}`, fix: "Write it as pods=[a,b],nodes=[c]." };
+      continue;
+    }
+    for (const key of keysIn(value).filter((one) => !names.includes(one) && !isForeign(one, command, table, stack))) {
+      const close = nearest(key, names);
+      const successors =
+        keyed.list === "features" ? [key, `web.enable-${key}`, `web.enable-${key.replace("-write-", "-")}`] : [];
+      const asFlag = successors.find((flag) => table.typeOf("", flag));
+      const fix = close ? `Did you mean ${close}? Correct it, or remove it.` : "Remove it.";
+      yield {
+        cause: `has no ${keyed.noun} ${key}, which ${where} names`,
+        fix: asFlag ? `Remove it. That is now the flag --${asFlag}.` : fix,
+        starts: keyed.starts,
+      };
+    }
+  }
+}

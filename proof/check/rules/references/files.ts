@@ -1,0 +1,85 @@
+import { posix } from "node:path";
+import { listOf, mapAt, mapsAt, read, textAt } from "../../../../lib/tree";
+import type { Reading } from "../../../part-api/check/readings";
+import { type Problem, warning } from "../../../part-api/check/rule";
+import { type Command, commandsOf } from "../../../part-api/rendered/commands";
+import { alertmanagerSecret } from "../../../part-api/rendered/operator";
+import { serversOf } from "../../../part-api/rendered/servers";
+import type { RenderedStack } from "../../../part-api/rendered/stack";
+import { configurationsOf } from "../../../parts/metrics/scrapes";
+import { PROGRAMS } from "../flags/programs";
+
+const READS = /(config|conf|file|cert|key|ca|token|rules?)s?([-_.](file|path)s?)?$/i;
+const WRITES =
+  /(log|pid|lock|out|output|persistence|positions|tokens|compact|write|dump|state)[-_.]?file(\.path)?$|^no-|output|envsubst|dir/i;
+/** The examples that the programs' images hold. */
+const IN_IMAGE =
+  /^\/etc\/(prometheus\/prometheus\.yml|alertmanager\/alertmanager\.yml|blackbox_exporter\/config\.yml|loki\/local-config\.yaml|otel\w*(-\w+)?\/config\.yaml)$/;
+
+function flagReading(command: Command): Reading[] {
+  const { pods, container, image, flags } = command;
+  const files = flags.flatMap(([name, value]): [string, string][] => {
+    const path = value.replace(/^file:/, "");
+    return path.startsWith("/") && READS.test(name) && !WRITES.test(name) && !IN_IMAGE.test(path)
+      ? [[`flag --${name}`, path]]
+      : [];
+  });
+  // An image that is not known here may hold the file, or do without it. So may one that was built on a known one.
+  const isKnown = PROGRAMS.has(image) && command.version !== undefined;
+  // The operator mounts Prometheus's own folders in Thanos's sidecar.
+  const isSidecar = command.isOperated && image === "thanos";
+  const mounts = mapsAt(pods.owner.body, ["spec", "thanos", "volumeMounts"]);
+  const reader = isSidecar ? { ...container, volumeMounts: [...mounts, { mountPath: "/prometheus" }] } : container;
+  return files.length > 0 ? [{ pods, container: reader, files, doubtful: !isKnown, mayBeInImage: !isKnown }] : [];
+}
+
+function* globReadings(stack: RenderedStack): Generator<Reading> {
+  const named = (where: string, globs: unknown): [string, string][] =>
+    listOf(globs).map((glob) => [where, String(glob)]);
+  for (const server of serversOf(stack, "Alertmanager")) {
+    const { owner, namespace } = server.pods;
+    const config =
+      server.config ??
+      stack.filesOf("Secret", namespace, alertmanagerSecret(owner)).find(({ key }) => key === "alertmanager.yaml");
+    // A configuration often lists a folder for templates that it has none of yet.
+    if (config && /\btemplate \\?"/.test(config.text))
+      yield { ...server, files: named("templates entry", read(config.value, ["templates"])), doubtful: true };
+  }
+  for (const configured of configurationsOf(stack)) {
+    const discovered = mapsAt(configured.whole, ["scrape_configs"]).flatMap((job) => mapsAt(job, ["file_sd_configs"]));
+    const files = [
+      ...named("rule_files entry", read(configured.whole, ["rule_files"])),
+      ...discovered.flatMap((each) => named("file_sd_configs entry", each.files)),
+    ];
+    yield { ...configured, files, doubtful: true };
+  }
+}
+
+/** The files that flags name, and the lists of files in the servers' configurations. */
+export const fileReadings = (stack: RenderedStack): Reading[] => [
+  ...commandsOf(stack).flatMap(flagReading),
+  ...globReadings(stack),
+];
+
+/** For a subPath that its volume lacks, the kubelet makes an empty folder. */
+export function* subPathProblems(stack: RenderedStack): Generator<Problem> {
+  for (const { pods, container } of commandsOf(stack))
+    for (const { name, subPath, mountPath } of mapsAt(container, ["volumeMounts"])) {
+      if (!subPath) continue;
+      const volume = mapsAt(pods.spec, ["volumes"]).find((each) => each.name === name);
+      const kind = volume?.secret ? "Secret" : "ConfigMap";
+      const source = volume?.secret ?? volume?.configMap;
+      const holder = textAt(source, ["name"]) ?? textAt(source, ["secretName"]) ?? "";
+      const items = mapsAt(source, ["items"]).map(({ path }) => String(path));
+      const keys = stack.filesOf(kind, pods.namespace, holder).map(({ key }) => key);
+      const binary = Object.keys(mapAt(stack.find(kind, pods.namespace, holder)?.body, ["binaryData"]));
+      const held = items.length > 0 ? items : [...keys, ...binary];
+      const wanted = posix.normalize(String(subPath));
+      if (held.length > 0 && wanted !== "." && !held.some((path) => `${path}/`.startsWith(`${wanted}/`)))
+        yield warning(
+          pods.owner,
+          `Its container ${String(container.name)} mounts the subPath ${wanted} of the ${kind} ${holder}, which has no such file, so ${String(mountPath)} is an empty folder.`,
+          `Use one of ${held.join(", ")}.`,
+        );
+    }
+}

@@ -1,0 +1,86 @@
+import { textAt } from "../../../../lib/tree";
+import { isDeferred } from "../../../../lib/unknowns";
+import { type Command, commandsOf, valueOf } from "../../../part-api/rendered/commands";
+import type { PodSet } from "../../../part-api/rendered/pods";
+import type { RenderedStack } from "../../../part-api/rendered/stack";
+import { grafanasOf } from "../../../parts/grafana/server";
+
+/** A server with pages, which has to know the path that it is published under. */
+export interface WebServer {
+  name: string;
+  pods: PodSet;
+  container: unknown;
+  port: number;
+  /** The path under which it answers, with no slash at its end. */
+  prefix: string;
+  /** The address from which it makes its links and redirects, and the path in that. */
+  url: string;
+  links: string;
+  /** The settings for those two. */
+  settings: [prefix: string, links: string];
+  /** Its health and metrics are at the root, whatever the prefix. */
+  keepsRoot: boolean;
+}
+
+export const trimmed = (path: string): string => `/${path}`.replace(/^\/+/, "/").replace(/\/+$/, "");
+
+const pathOf = (url: string): string => trimmed(url.replace(/^[^/]*\/\/[^/]*/, ""));
+
+export const isUnder = (path: string, prefix: string): boolean => `${path}/`.startsWith(`${prefix}/`);
+
+const SERVERS = new Map<string, [name: string, port: number]>([
+  ["prometheus", ["Prometheus", 9090]],
+  ["alertmanager", ["Alertmanager", 9093]],
+  ["pushgateway", ["The Pushgateway", 9091]],
+  ["blackbox-exporter", ["The blackbox exporter", 9115]],
+  ["thanos", ["Thanos", 10902]],
+]);
+
+function flagged(command: Command): WebServer[] {
+  const { pods, container, image, isOperated, words } = command;
+  const [name, usual] = SERVERS.get(image) ?? [];
+  const isThanos = image === "thanos";
+  if (!name || !usual || (isThanos && !/^(query|rule)$/.test(words[0] ?? ""))) return [];
+  // A script hides its flags.
+  if (words.some((word) => /^-\w*c$/.test(word))) return [];
+  const address = valueOf(command, isThanos ? "http-address" : "web.listen-address") ?? "";
+  const settings: WebServer["settings"] = isOperated
+    ? ["routePrefix", "externalUrl"]
+    : ["--web.route-prefix", isThanos ? "--web.external-prefix" : "--web.external-url"];
+  const [route, url = ""] = settings.map((key) =>
+    isOperated ? textAt(pods.owner.body, ["spec", key]) : valueOf(command, key.slice(2)),
+  );
+  if (isDeferred(route) || isDeferred(pathOf(url)) || /^\$\(\w+\)$/.test(url) || valueOf(command, "web.prefix-header"))
+    return [];
+  // The operator always sets the prefix. Otherwise the address stands in for it, except in Thanos.
+  const prefix = route ? trimmed(route) : isOperated || isThanos ? "" : pathOf(url);
+  const port = Number(/:(\d+)$/.exec(address)?.[1] ?? usual);
+  return [
+    {
+      name,
+      pods,
+      container,
+      port,
+      prefix,
+      url,
+      links: url || isThanos ? pathOf(url) : prefix,
+      settings,
+      keepsRoot: isThanos,
+    },
+  ];
+}
+
+export function webServersOf(stack: RenderedStack): WebServer[] {
+  const grafanas = grafanasOf(stack).flatMap(({ pods, container, setting, isKnown }): WebServer[] => {
+    const url = setting("server.root_url")?.replace(/^["']|["']$/g, "") ?? "";
+    const serves = setting("server.serve_from_sub_path") ?? "";
+    if (!isKnown("server.root_url") || !isKnown("server.serve_from_sub_path") || /\$/.test(pathOf(url) + serves))
+      return [];
+    const links = pathOf(url);
+    const prefix = /^"?true"?$/i.test(serves) ? links : "";
+    const port = Number(setting("server.http_port") ?? 3000);
+    const settings: WebServer["settings"] = ["server.serve_from_sub_path", "server.root_url"];
+    return [{ name: "Grafana", pods, container, port, prefix, url, links, settings, keepsRoot: true }];
+  });
+  return [...grafanas, ...commandsOf(stack).flatMap(flagged)];
+}

@@ -1,0 +1,27 @@
+import { read } from "../../../../lib/tree";
+import type { Command } from "../../../part-api/rendered/commands";
+import type { StackObject } from "../../../part-api/rendered/objects";
+import { containersOf, type PodSet } from "../../../part-api/rendered/pods";
+import type { RenderedStack } from "../../../part-api/rendered/stack";
+
+const LISTENS = /(listen|bind)[-_.]?(addr|address|port)$|^(listen|port|secure-port|(http|metrics)-addr(ess)?)$/;
+
+/** Where a container's flags have it listen. */
+export const listenersOf = ({ flags }: Command): { flag: string; host: string; port: number }[] =>
+  flags.flatMap(([flag, value]) => {
+    const [, host = "", port] = (LISTENS.test(flag) && /^(?:(.*):)?([1-9]\d*)$/.exec(value)) || [];
+    return port ? { flag, host, port: Number(port) } : [];
+  });
+
+/** A pod may listen on a port that it does not declare. It then usually names it in a flag, a variable or a file. */
+export function mentions(pods: PodSet, port: number, stack: RenderedStack): boolean {
+  // Of such pods only an outline is known.
+  if (containersOf(pods, "containers").some(({ image }) => !image)) return true;
+  const pattern = new RegExp(`(?<![\\w.])${port}(?![\\w.])`);
+  const settings = containersOf(pods).map(({ command, args, env }) => [command, args, env]);
+  return pattern.test(JSON.stringify(settings)) || stack.mountedBy(pods).some(({ text }) => pattern.test(text));
+}
+
+/** A chart's author knows what its program needs, and leaves some of it unsaid. */
+export const isCharts = ({ body }: StackObject): boolean =>
+  read(body, ["metadata", "labels", "helm.sh/chart"]) !== undefined;
