@@ -1,13 +1,13 @@
-import { mapsAt } from "../../../lib/tree";
+import { mapsAt, textAt } from "../../../lib/tree";
 import type { Values } from "../../../lib/values";
 import { matchesIn, type Reading } from "../../part-api/check/readings";
-import { error, type Problem } from "../../part-api/check/rule";
+import { error, type Problem, warning } from "../../part-api/check/rule";
 import type { Permission } from "../../part-api/check/permissions";
 import { mountAt } from "../../part-api/check/stores";
 import { mountedFiles } from "../../part-api/rendered/configs";
 import { environmentOf } from "../../part-api/rendered/environment";
 import { containersOf, envOf, type PodSet } from "../../part-api/rendered/pods";
-import { sidecarsOf } from "../../part-api/rendered/sidecars";
+import { sidecarsOf, whyIgnored } from "../../part-api/rendered/sidecars";
 import type { RenderedStack } from "../../part-api/rendered/stack";
 
 interface Grafana {
@@ -79,11 +79,45 @@ function* serverProblems({ pods, container, setting }: Grafana): Generator<Probl
 }
 
 export const grafanaServerProblems = (stack: RenderedStack): Problem[] =>
-  grafanasOf(stack).flatMap((grafana) => [...serverProblems(grafana)]);
+  grafanasOf(stack).flatMap((grafana) => [...serverProblems(grafana), ...homeProblems(grafana, stack)]);
+
+const HOME = "dashboards.default_home_dashboard_path";
+
+/** What Grafana starts without, and then lacks: the files of its features, and its providers' folders. */
+function optionalFiles({ pods, container, ini }: Grafana, stack: RenderedStack): [string, string][] {
+  const named = Object.entries(ini).filter(
+    ([key]) =>
+      key === HOME ||
+      (/(_file|(cert|certificate|key|ca)_path|tls_client_(cert|key))$/.test(key) &&
+        ini[key.replace(/[^.]+$/, "enabled")] !== "false"),
+  );
+  const folders = [...mountedFiles(pods, container, stack.filesOf)]
+    .filter(([path]) => path.includes("/provisioning/dashboards/"))
+    .flatMap(([, { value }]) => mapsAt(value, ["providers"]))
+    .map((provider): [string, string] => [
+      `dashboard provider ${String(provider.name)}`,
+      textAt(provider, ["options", "path"]) ?? "",
+    ]);
+  return [...named, ...folders];
+}
+
+/** The sidecar names each dashboard's file after its key. */
+function* homeProblems({ pods, setting }: Grafana, stack: RenderedStack): Generator<Problem> {
+  const path = setting(HOME) ?? "";
+  const sidecar = sidecarsOf(pods).find(({ folder }) => path.startsWith(`${folder}/`));
+  const name = path.slice(path.lastIndexOf("/") + 1);
+  if (sidecar && !stack.files.some(({ key, owner }) => name.endsWith(key) && !whyIgnored(sidecar, owner)))
+    yield warning(
+      pods.owner,
+      `Grafana's home dashboard is ${path}, but its sidecar copies no ${name} from the stack.`,
+      "Name the file after the key in the dashboard's ConfigMap.",
+    );
+}
 
 export function grafanaReadings(stack: RenderedStack): Reading[] {
   const sources = stack.files.filter(({ text }) => /^datasources:/m.test(text)).map(({ value }) => value);
-  return grafanasOf(stack).map(({ pods, container, ini }) => {
+  return grafanasOf(stack).flatMap((grafana) => {
+    const { pods, container, ini } = grafana;
     const found = (pattern: RegExp): [string, string][] => [
       ...matchesIn(ini, pattern).map(([key, name]): [string, string] => [`grafana.ini ${key.slice(2, -2)}`, name]),
       ...sources.flatMap((source) => matchesIn(source, pattern)),
@@ -91,7 +125,15 @@ export function grafanaReadings(stack: RenderedStack): Reading[] {
     // A lower-case name is one of Grafana's own variables, for a query or a link.
     const variables = found(/(?<!\$)\$(?:__env)?\{([A-Z][A-Z\d_]*)\}/g);
     const paths = Object.entries(ini).filter(([key]) => /\.(cert_file|cert_key|ca_cert_path|tls_client_ca)$/.test(key));
-    return { pods, container, variables, files: [...found(/\$__file\{\s*([^}\s]+)\s*\}/g), ...paths] };
+    return [
+      { pods, container, variables, files: [...found(/\$__file\{\s*([^}\s]+)\s*\}/g), ...paths] },
+      {
+        pods,
+        container,
+        files: optionalFiles(grafana, stack).filter(([key]) => !paths.some(([other]) => other === key)),
+        doubtful: true,
+      },
+    ];
   });
 }
 

@@ -1,7 +1,7 @@
 // Each program that the stack runs, at its pinned version, and where its flags are read.
 import { boundFlags, documentedFlags, type Flags, goFlags, goHelp, kingpinFlags, kingpinHelp } from "./declarations";
 import { block, captures, chains, constantsIn, literal } from "./go-calls";
-import { atTag, helpOf, inModule, printed, required } from "./sources";
+import { atTag, helpOf, inModule, matchingAtTag, printed, required } from "./sources";
 
 export interface Program {
   name: string;
@@ -125,14 +125,19 @@ function nodeExporter(): Program {
       return name ? [[`collector.${name}`, "bool"]] : [];
     }),
   );
+  const rivals = captures(
+    inModule(NODE_EXPORTER, "collector").join(""),
+    /"--(\S+ and --\S+) are mutually exclusive/g,
+  ).map((pair) => pair.replace(" and --", ","));
   const flags = exporter(NODE_EXPORTER, "node_exporter.go", "collector");
-  return program("node-exporter", NODE_EXPORTER, [...flags, ...collectors]);
+  return program("node-exporter", NODE_EXPORTER, [...flags, ...collectors], { rivals });
 }
 
 function stateMetrics(): Program {
   const stores = block(inModule(STATE_METRICS, "internal/store/builder.go")[0]!, /^var availableStores/m);
   const { flags } = goFlags(inModule(STATE_METRICS, "pkg/options"));
   return program("kube-state-metrics", STATE_METRICS, [...flags, ...klog()], {
+    rivals: ["metric-allowlist,metric-denylist"],
     resources: captures(stores, /^\t"(\w+)":/gm),
   });
 }
@@ -177,6 +182,24 @@ export const fromModules = (): Program[] => [
   program("blackbox-exporter", BLACKBOX, exporter(BLACKBOX, "main.go")),
   program("metrics-server", METRICS_SERVER, [...goFlags(inModule(METRICS_SERVER, "cmd")).flags, ...apiServer()]),
 ];
+
+/** By the least stable level of --stability.level that each needs. */
+function alloyComponents(clones: string): Record<string, string[]> {
+  const lists: Record<string, string[]> = {};
+  for (const source of matchingAtTag("component.Register\\(", clones, "grafana/alloy", "v1.18.1", [
+    "internal/component",
+  ]))
+    for (const [{ args }] of chains(source, /^Register$/)) {
+      const [name] = captures(args[0] ?? "", /^component\.Registration\{[^]*?Name: +(\S+),/g);
+      if (!name) continue;
+      const level = /Stability(Experimental|PublicPreview)/.exec(args[0]!)?.[1];
+      const title = level === "Experimental" ? "experimental" : level ? "public-preview" : "generally-available";
+      const text = literal(name) ?? constantsIn([source]).get(name);
+      if (!text) throw new Error(`The name of one of Alloy's components is not in its file: ${args[0]}`);
+      (lists[title] ??= []).push(text);
+    }
+  return lists;
+}
 
 /** Those whose releases are tags of a repository. */
 export function fromClones(clones: string): Program[] {
@@ -227,6 +250,6 @@ export function fromClones(clones: string): Program[] {
       tails: loki.tails.filter((tail) => !isShown(tail)),
       doubtful: loki.tails.filter(isShown),
     }),
-    { name: "alloy", version: "1.18.1", flags: { run: alloy.flags } },
+    { name: "alloy", version: "1.18.1", flags: { run: alloy.flags }, lists: alloyComponents(clones) },
   ];
 }

@@ -59,13 +59,22 @@ export function required(by: string, path: string): string {
 }
 
 /** The same at a tag, for the files that mention flags. `clones` holds a clone under the repository's name. */
-export function atTag(clones: string, repository: string, tag: string, ...paths: string[]): string[] {
+export const atTag = (clones: string, repository: string, tag: string, ...paths: string[]): string[] =>
+  matchingAtTag('flag"|pflag|cobra"', clones, repository, tag, paths);
+
+export function matchingAtTag(
+  pattern: string,
+  clones: string,
+  repository: string,
+  tag: string,
+  paths: string[],
+): string[] {
   const clone = join(clones, repository.split("/")[1]!);
   if (!existsSync(clone)) throw new InputError(`Run: git clone --bare https://github.com/${repository} ${clone}`);
   const git = (...args: string[]) =>
     execFileSync("git", ["-C", clone, ...args], { encoding: "utf8", maxBuffer: 2 ** 28 });
   const files = paths.filter((path) => /\.(go|md)$/.test(path));
   const under = paths.filter((path) => !files.includes(path)).map((folder) => `${folder}/*.go`);
-  const found = under.length > 0 ? git("grep", "-l", "-E", 'flag"|pflag|cobra"', tag, "--", ...under).split("\n") : [];
+  const found = under.length > 0 ? git("grep", "-l", "-E", pattern, tag, "--", ...under).split("\n") : [];
   return [...files.map((file) => `${tag}:${file}`), ...found.filter(isSource)].map((file) => git("show", file));
 }

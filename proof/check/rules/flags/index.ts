@@ -4,7 +4,7 @@ import { andOthers } from "../../../../lib/wording";
 import { type Check, error, warning } from "../../../part-api/check/rule";
 import { type Command, commandsOf } from "../../../part-api/rendered/commands";
 import type { RenderedStack } from "../../../part-api/rendered/stack";
-import { keyFaults } from "./keys";
+import { componentFaults, keyFaults, rivalFaults } from "./keys";
 import { PROGRAMS } from "./programs";
 import { type Fault, syntaxFaults } from "./syntax";
 import { Table } from "./table";
@@ -17,7 +17,12 @@ function faultsOf(command: Command, stack: RenderedStack): Fault[] {
   const words = command.words.slice(binary ? 1 : 0);
   const name = table.hasCommand("") ? "" : (words.shift() ?? "");
   if (!table.hasCommand(name)) return [];
-  return [...syntaxFaults(table, name, program.parser, words), ...keyFaults(command, table, stack)];
+  return [
+    ...syntaxFaults(table, name, program.parser, words),
+    ...keyFaults(command, table, stack),
+    ...rivalFaults(command, table),
+    ...componentFaults(command, table, stack),
+  ];
 }
 
 /**

@@ -1,7 +1,7 @@
 import { nearest } from "../../../../lib/nearest";
 import { listOf, mapAt, read } from "../../../../lib/tree";
 import { isDeferred } from "../../../../lib/unknowns";
-import type { Command } from "../../../part-api/rendered/commands";
+import { type Command, valueOf } from "../../../part-api/rendered/commands";
 import type { RenderedStack } from "../../../part-api/rendered/stack";
 import { bareTypeOf } from "../../../parts/collectors/config";
 import type { Fault } from "./syntax";
@@ -81,5 +81,40 @@ export function* keyFaults(command: Command, table: Table, stack: RenderedStack)
         starts: keyed.starts,
       };
     }
+  }
+}
+
+/** Flags that exclude each other. */
+export const rivalFaults = (command: Command, table: Table): Fault[] =>
+  table
+    .list("rivals")
+    .map((pair) => pair.split(","))
+    .filter((pair) => pair.every((flag) => valueOf(command, flag)))
+    .map((pair) => ({
+      cause: `takes only one of --${pair.join(" and --")}`,
+      fix: "Remove one. The chart may set the other.",
+    }));
+
+const LEVELS = ["generally-available", "public-preview", "experimental"];
+
+/** Alloy runs only the components that its --stability.level admits. */
+export function* componentFaults(command: Command, table: Table, stack: RenderedStack): Generator<Fault> {
+  if (table.name !== "alloy") return;
+  const text = stack.processes("alloy").find(({ container }) => container === command.container)?.config?.text ?? "";
+  const allowed = LEVELS.indexOf(valueOf(command, "stability.level") ?? "generally-available");
+  const lists = LEVELS.map((level) => table.list(level));
+  // Another first word is that of an imported module.
+  for (const [, name = ""] of text.matchAll(
+    /^((?:discovery|loki|otelcol|prometheus|local|remote)\.[\w.]+) +"\w+" *\{/gm,
+  )) {
+    const needed = lists.findIndex((list) => list.includes(name));
+    const close = needed < 0 && nearest(name, lists.flat());
+    if (needed < 0)
+      yield { cause: `has no component ${name}`, fix: close ? `Did you mean ${close}?` : "Remove it.", starts: true };
+    else if (allowed >= 0 && needed > allowed)
+      yield {
+        cause: `runs ${name} only with --stability.level=${LEVELS[needed]}`,
+        fix: `Set alloy.stabilityLevel to ${LEVELS[needed]}.`,
+      };
   }
 }

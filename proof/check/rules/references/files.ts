@@ -4,6 +4,7 @@ import type { Reading } from "../../../part-api/check/readings";
 import { type Problem, warning } from "../../../part-api/check/rule";
 import { type Command, commandsOf } from "../../../part-api/rendered/commands";
 import { alertmanagerSecret } from "../../../part-api/rendered/operator";
+import { fieldOf } from "../../../part-api/rendered/processes";
 import { serversOf } from "../../../part-api/rendered/servers";
 import type { RenderedStack } from "../../../part-api/rendered/stack";
 import { configurationsOf } from "../../../parts/metrics/scrapes";
@@ -33,6 +34,26 @@ function flagReading(command: Command): Reading[] {
   return files.length > 0 ? [{ pods, container: reader, files, doubtful: !isKnown, mayBeInImage: !isKnown }] : [];
 }
 
+/** A variable may name a file to write, or one in the image, so only a missing key of a mounted object counts. */
+function variableReading({ pods, container }: Command): Reading {
+  const files = mapsAt(container, ["env"]).flatMap(({ name, value }): [string, string][] =>
+    typeof value === "string" &&
+    value.startsWith("/") &&
+    /_(FILE|PATH|CONFIG|CERTS?|KEY|CREDENTIALS|BUNDLE|CERTIFICATE)$/.test(String(name))
+      ? [[`variable ${String(name)}`, value]]
+      : [],
+  );
+  return { pods, container, files, doubtful: true, mayBeInImage: true };
+}
+
+/** The files of limits for each tenant, without which Loki and Tempo do not start. */
+function* overrideReadings(stack: RenderedStack): Generator<Reading> {
+  for (const process of [...stack.processes("loki"), ...stack.processes("tempo")]) {
+    const fields = ["runtime_config.file", "overrides.per_tenant_override_config"];
+    yield { ...process, files: fields.map((field) => [field, String(fieldOf(process, field) ?? "")]), doubtful: true };
+  }
+}
+
 function* globReadings(stack: RenderedStack): Generator<Reading> {
   const named = (where: string, globs: unknown): [string, string][] =>
     listOf(globs).map((glob) => [where, String(glob)]);
@@ -58,6 +79,8 @@ function* globReadings(stack: RenderedStack): Generator<Reading> {
 /** The files that flags name, and the lists of files in the servers' configurations. */
 export const fileReadings = (stack: RenderedStack): Reading[] => [
   ...commandsOf(stack).flatMap(flagReading),
+  ...commandsOf(stack).map(variableReading),
+  ...overrideReadings(stack),
   ...globReadings(stack),
 ];
 

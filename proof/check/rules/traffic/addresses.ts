@@ -1,5 +1,6 @@
 import { type Check, error, warning } from "../../../part-api/check/rule";
 import { subject } from "../../../part-api/check/flow";
+import { loopbackProblems } from "./loopback";
 import { routesOf } from "./routes";
 
 /**
@@ -14,5 +15,6 @@ export const addresses: Check = {
         const { flow, cause, fix, unsure, absent } = end;
         yield { ...(unsure ? warning : error)(flow.source, `${subject(flow)} ${cause}.`, fix), absent };
       }
+    yield* loopbackProblems(context);
   },
 };

@@ -176,3 +176,7 @@ export const routesOf = (context: CheckContext): (Route | DeadEnd)[] => endsOf(c
 /** The flows that leave the stack. */
 export const leavingFlows = (context: CheckContext): Flow[] =>
   endsOf(context).flatMap(([flow, end]) => (!end && flow.address.host !== "localhost" ? flow : []));
+
+/** The flows that stay in their pod. */
+export const loopbackFlows = (context: CheckContext): Flow[] =>
+  endsOf(context).flatMap(([flow]) => (flow.address.host === "localhost" ? flow : []));

@@ -1,7 +1,9 @@
 import type { Check } from "../../../part-api/check/rule";
 import { commandsOf } from "../../../part-api/rendered/commands";
 import { autoscalerProblems } from "./autoscalers";
+import { bindingProblems } from "./bindings";
 import { containerProblems } from "./containers";
+import { ingressProblems } from "./ingresses";
 import { jobProblems } from "./jobs";
 import { probeProblems } from "./probes";
 import { quotaProblems } from "./quotas";
@@ -24,5 +26,7 @@ export const workloads: Check = {
     yield* serviceProblems(context);
     for (const autoscaler of stack.ofKind("HorizontalPodAutoscaler")) yield* autoscalerProblems(autoscaler, stack);
     yield* quotaProblems(stack);
+    for (const ingress of stack.ofKind("Ingress")) yield* ingressProblems(ingress);
+    yield* bindingProblems(stack);
   },
 };

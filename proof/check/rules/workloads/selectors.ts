@@ -1,5 +1,5 @@
 import { selects } from "../../../../lib/label-selectors";
-import { labelsAt, mapsAt, read } from "../../../../lib/tree";
+import { labelsAt, listOf, mapAt, mapsAt, read } from "../../../../lib/tree";
 import { isOpaque } from "../../../../lib/unknowns";
 import { type Problem, warning } from "../../../part-api/check/rule";
 import { describe, type StackObject } from "../../../part-api/rendered/objects";
@@ -69,6 +69,29 @@ function* budgetProblems(stack: RenderedStack): Generator<Problem> {
 }
 
 function* spreadProblems({ owner, spec, labels }: PodSet, stack: RenderedStack): Generator<Problem> {
+  for (const item of Object.values(mapAt(spec, ["affinity", "podAntiAffinity"])).flat()) {
+    const { labelSelector, namespaces, namespaceSelector } = mapAt(read(item, ["podAffinityTerm"]) ?? item, []);
+    const isElsewhere = listOf(namespaces).length > 0 || namespaceSelector;
+    if (
+      !item ||
+      isElsewhere ||
+      selects(labelSelector, labels) ||
+      stack.selectPods(labelSelector, owner.namespace).length > 0
+    )
+      continue;
+    // It may keep away from pods that are made elsewhere, unless it names something of its own.
+    const values = [
+      ...Object.values(mapAt(labelSelector, ["matchLabels"])),
+      ...mapsAt(labelSelector, ["matchExpressions"]).flatMap((each) => each.values),
+    ];
+    const own = [owner.name, ...Object.values(labels)];
+    if (values.length === 0 || values.some((value) => own.some((name) => name.includes(String(value)))))
+      yield warning(
+        owner,
+        "A term of its podAntiAffinity matches no pod, not even its own, so nothing is kept apart.",
+        "Set the labelSelector to the labels of the pod template.",
+      );
+  }
   for (const { labelSelector, topologyKey } of mapsAt(spec, ["topologySpreadConstraints"]))
     if (!selects(labelSelector, labels) && stack.selectPods(labelSelector, owner.namespace).length === 0)
       yield warning(
