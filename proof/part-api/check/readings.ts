@@ -17,7 +17,7 @@ export interface Reading {
 /** The first group of each match in a configuration's texts. */
 export function matchesIn(config: unknown, pattern: RegExp): [string, string][] {
   return [...leaves(config)].flatMap(([path, value]) =>
-    typeof value === "string"
+    typeof value === "string" && value.search(pattern) >= 0
       ? [...value.matchAll(pattern)].map(([, found = ""]): [string, string] => [formatPath(path), found])
       : [],
   );

@@ -1,4 +1,5 @@
 import { type ConfigFile, flagOf, type Process } from "../rendered/configs";
+import { once } from "../rendered/once";
 import { argsOf } from "../rendered/pods";
 import { readsAsTrue, readsSection } from "../rendered/processes";
 import { BRACED_VARIABLE, filesIn, matchesIn, type Reading } from "./readings";
@@ -7,18 +8,13 @@ import type { Validation } from "./validation";
 
 type Named = Required<Pick<Reading, "variables" | "files">>;
 
-const known = new WeakMap<ConfigFile, Named>();
-
 /** Many processes share one file. */
-function namedIn(config: ConfigFile | undefined): Named {
-  if (!config) return { variables: [], files: [] };
-  const named = known.get(config) ?? {
-    variables: matchesIn(config.value, BRACED_VARIABLE),
-    files: filesIn(config.value),
-  };
-  known.set(config, named);
-  return named;
-}
+const namedBy = once(({ value }: ConfigFile): Named => ({
+  variables: matchesIn(value, BRACED_VARIABLE),
+  files: filesIn(value),
+}));
+
+const namedIn = (config?: ConfigFile): Named => (config ? namedBy(config) : { variables: [], files: [] });
 
 const variablesIn = ({ config, container }: Process): [string, string][] =>
   readsAsTrue(flagOf(container, "config.expand-env")) ? namedIn(config).variables : [];
@@ -32,7 +28,7 @@ export const unexpanded = (processes: Process[]): Problem[] =>
     return error(pods.owner, message, "Add the flag -config.expand-env=true to its extraArgs.");
   });
 
-const STORAGE = /^(common\.storage|storage_config|storage|ruler_storage)\./;
+const STORAGE = /^(common\.storage|storage_config|storage)\./;
 const NO_STORAGE = /^(distributor|query-frontend|query-scheduler|overrides-exporter|ui)$/;
 
 /**
@@ -49,7 +45,10 @@ export const storeReadings = (processes: Process[]): Reading[] =>
     const isUsed = ([where]: [string, string]): boolean =>
       STORAGE.test(where) ? !NO_STORAGE.test(target) : readsSection(process, where);
     const isNeeded = ([where]: [string, string]): boolean =>
-      /^(ingester|write|block-builder)$/.test(target) || /bucket_?(names?)?$/.test(where);
+      /^(ingester|write|block-builder)$/.test(target) ||
+      (/^(querier|compactor|index-gateway|read|backend)$/.test(target) &&
+        STORAGE.test(where) &&
+        /bucket_?(names?)?$/.test(where));
     const used = variables.filter(isUsed);
     return [
       { ...process, variables: used.filter(isNeeded), files: [] },

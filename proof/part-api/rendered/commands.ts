@@ -2,6 +2,7 @@ import { mapsAt, textAt } from "../../../lib/tree";
 import type { Values } from "../../../lib/values";
 import { parseFlags } from "../../../policy/effective/flags";
 import { isTestHook } from "./objects";
+import { once } from "./once";
 import { argsOf, containersOf, type PodSet } from "./pods";
 import type { RenderedStack } from "./stack";
 
@@ -49,17 +50,11 @@ function commandOf(pods: PodSet, container: Values): Command {
   };
 }
 
-const known = new WeakMap<RenderedStack, Command[]>();
-
-export function commandsOf(stack: RenderedStack): Command[] {
-  const commands =
-    known.get(stack) ??
-    stack.pods
-      .filter(({ replicas, owner }) => replicas > 0 && !isTestHook(owner))
-      .flatMap((pods) => containersOf(pods).map((container) => commandOf(pods, container)));
-  known.set(stack, commands);
-  return commands;
-}
+export const commandsOf = once((stack: RenderedStack): Command[] =>
+  stack.pods
+    .filter(({ replicas, owner }) => replicas > 0 && !isTestHook(owner))
+    .flatMap((pods) => containersOf(pods).map((container) => commandOf(pods, container))),
+);
 
 /** The last value of a flag. */
 export const valueOf = ({ flags }: Command, flag: string): string | undefined =>

@@ -27,7 +27,7 @@ export const hasTarget = (process: Process, ...targets: string[]): boolean =>
 
 /** The sections of a store's configuration that only some components read. */
 const READERS: [RegExp, string[]][] = [
-  [/^ruler\./, ["ruler", "backend"]],
+  [/^ruler(_storage)?\./, ["ruler", "backend"]],
   [/^frontend\./, ["query-frontend", "read"]],
   [/^(querier\.)?frontend_worker\./, ["querier", "read"]],
   [/^query_range\./, ["query-frontend", "read"]],

@@ -1,5 +1,6 @@
 import type { Values } from "../../../lib/values";
 import { type ConfigFile, flagOf, mountedFiles } from "./configs";
+import { once } from "./once";
 import { containersOf, type PodSet } from "./pods";
 import type { RenderedStack } from "./stack";
 
@@ -10,8 +11,7 @@ export interface Server {
   config?: ConfigFile;
 }
 
-/** Each Prometheus or Alertmanager, whether the operator or a plain workload runs it. */
-export function serversOf(stack: RenderedStack, kind: "Prometheus" | "Alertmanager"): Server[] {
+function findServers(stack: RenderedStack, kind: "Prometheus" | "Alertmanager"): Server[] {
   const name = kind.toLowerCase();
   const image = new RegExp(`(^|/)${name}([:@][^/]*)?$`);
   return stack.pods.flatMap((pods) =>
@@ -23,3 +23,12 @@ export function serversOf(stack: RenderedStack, kind: "Prometheus" | "Alertmanag
     }),
   );
 }
+
+const allServers = once((stack: RenderedStack) => ({
+  Prometheus: findServers(stack, "Prometheus"),
+  Alertmanager: findServers(stack, "Alertmanager"),
+}));
+
+/** Each Prometheus or Alertmanager, whether the operator or a plain workload runs it. */
+export const serversOf = (stack: RenderedStack, kind: "Prometheus" | "Alertmanager"): Server[] =>
+  allServers(stack)[kind];

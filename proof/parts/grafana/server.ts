@@ -6,6 +6,7 @@ import type { Permission } from "../../part-api/check/permissions";
 import { mountAt } from "../../part-api/check/stores";
 import { mountedFiles } from "../../part-api/rendered/configs";
 import { environmentOf } from "../../part-api/rendered/environment";
+import { once } from "../../part-api/rendered/once";
 import { containersOf, envOf, type PodSet } from "../../part-api/rendered/pods";
 import { sidecarsOf, whyIgnored } from "../../part-api/rendered/sidecars";
 import type { RenderedStack } from "../../part-api/rendered/stack";
@@ -31,8 +32,8 @@ function parseIni(text: string): Grafana["ini"] {
   return settings;
 }
 
-export function grafanasOf(stack: RenderedStack): Grafana[] {
-  return stack.pods.flatMap((pods) =>
+export const grafanasOf = once((stack: RenderedStack): Grafana[] =>
+  stack.pods.flatMap((pods) =>
     containersOf(pods).flatMap((container) => {
       if (pods.replicas === 0 || !/(^|\/)grafana(-oss|-enterprise)?([:@][^/]*)?$/.test(String(container.image)))
         return [];
@@ -47,8 +48,8 @@ export function grafanasOf(stack: RenderedStack): Grafana[] {
         !(open || values.has(variable(name)) || (!file && mountAt(container, "/etc/grafana/grafana.ini")));
       return { pods, container, ini, setting, isKnown };
     }),
-  );
-}
+  ),
+);
 
 function* serverProblems({ pods, container, setting }: Grafana): Generator<Problem> {
   const reloads = containersOf(pods, "containers").some((sidecar) =>

@@ -32,7 +32,7 @@ describe.skipIf(skippingCharts)("traffic", () => {
     const helmValues = {
       ...sources(
         "https://example.com",
-        "http://localhost:9090",
+        "http://localhost:3000",
         "http://mimir.mine:80",
         "http://prometheus-operated:9090",
       ),

@@ -72,7 +72,7 @@ export function* syntaxFaults(table: Table, command: string, parser: Parser, wor
     const [, dashes, name = "", separator, inline] = /^(--?)([^=\s]+)(?:([=\s])(.*))?$/s.exec(word) ?? [];
     const flag = `${dashes}${name}`;
     if (!dashes) {
-      if (isDeferred(word) || word.startsWith("@")) return;
+      if (isDeferred(word) || /^(@.*|verify-config)$/.test(word)) return;
       if (parser === "kingpin")
         yield { cause: "takes no argument that is not a flag", fix: "Write each one as --name=value." };
       if (parser === "go" && rest.some((later) => !isValue(later)))

@@ -1,11 +1,22 @@
 import { readFileSync } from "node:fs";
 import { ownFile } from "../../../../lib/package";
 
-let text: string | undefined;
+let lines: Map<string, string> | undefined;
+
+/** Each list by the three words before it. It starts with a space. */
+function load(): Map<string, string> {
+  const all = readFileSync(ownFile("proof/check/rules/flags/flags.txt"), "latin1").split("\n");
+  return new Map(
+    all.map((line) => {
+      const heading = line.split(" ", 3).join(" ");
+      return [heading, line.slice(heading.length)];
+    }),
+  );
+}
 
 /**
  * What test/tools/flags found of one version of a program. A line of flags.txt is a program, a version, a title and a
- * list. It is searched and not parsed, since a check asks for a few dozen of its thousands of words.
+ * list. A list is searched and not parsed, since a check asks for a few dozen of its thousands of words.
  */
 export class Table {
   constructor(
@@ -14,10 +25,7 @@ export class Table {
   ) {}
 
   private line(title: string): string {
-    text ??= readFileSync(ownFile("proof/check/rules/flags/flags.txt"), "latin1");
-    const heading = `\n${this.name} ${this.version} ${title} `;
-    const start = text.indexOf(heading);
-    return start < 0 ? "" : text.slice(start + heading.length - 1, text.indexOf("\n", start + 1));
+    return (lines ??= load()).get(`${this.name} ${this.version} ${title}`) ?? "";
   }
 
   list(title: string): string[] {

@@ -10,9 +10,11 @@ import type { RenderedStack } from "../../../part-api/rendered/stack";
 import { configurationsOf } from "../../../parts/metrics/scrapes";
 import { PROGRAMS } from "../flags/programs";
 
-const READS = /(config|conf|file|cert|key|ca|token|rules?)s?([-_.](file|path)s?)?$/i;
+const READS = /(config|conf|file|cert|key|ca|token)s?([-_.](file|path)s?)?$|^rules$/i;
 const WRITES =
-  /(log|pid|lock|out|output|persistence|positions|tokens|compact|write|dump|state)[-_.]?file(\.path)?$|^no-|output|envsubst|dir/i;
+  /(log|pid|lock|out|output|persistence|positions|tokens|compact|write|dump|state)[-_.]?file([.-]path)?$|^no-|output|envsubst|dir/i;
+/** No program starts without these. */
+const NEEDED = /config|cert|key|-ca\b/;
 /** The examples that the programs' images hold. */
 const IN_IMAGE =
   /^\/etc\/(prometheus\/prometheus\.yml|alertmanager\/alertmanager\.yml|blackbox_exporter\/config\.yml|loki\/local-config\.yaml|otel\w*(-\w+)?\/config\.yaml)$/;
@@ -25,13 +27,18 @@ function flagReading(command: Command): Reading[] {
       ? [[`flag --${name}`, path]]
       : [];
   });
+  if (files.length === 0) return [];
   // An image that is not known here may hold the file, or do without it. So may one that was built on a known one.
   const isKnown = PROGRAMS.has(image) && command.version !== undefined;
   // The operator mounts Prometheus's own folders in Thanos's sidecar.
   const isSidecar = command.isOperated && image === "thanos";
   const mounts = mapsAt(pods.owner.body, ["spec", "thanos", "volumeMounts"]);
   const reader = isSidecar ? { ...container, volumeMounts: [...mounts, { mountPath: "/prometheus" }] } : container;
-  return files.length > 0 ? [{ pods, container: reader, files, doubtful: !isKnown, mayBeInImage: !isKnown }] : [];
+  const isLenient = flags.some(([name]) => name.startsWith("continue-without"));
+  return files.map((file) => {
+    const doubtful = !isKnown || isLenient || !NEEDED.test(file[0]);
+    return { pods, container: reader, files: [file], doubtful, mayBeInImage: !isKnown };
+  });
 }
 
 /** A variable may name a file to write, or one in the image, so only a missing key of a mounted object counts. */

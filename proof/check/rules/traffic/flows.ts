@@ -6,17 +6,21 @@ import { type Flow, TENANT_HEADER } from "../../../part-api/check/flow";
 import type { CheckContext } from "../../../part-api/check/rule";
 import { type ConfigFile, mountedFiles, type Process } from "../../../part-api/rendered/configs";
 import { isTestHook, type StackObject } from "../../../part-api/rendered/objects";
+import { once } from "../../../part-api/rendered/once";
 import { alertmanagerSecret } from "../../../part-api/rendered/operator";
 import { argsOf, containersOf, type PodSet } from "../../../part-api/rendered/pods";
 import { proberOf, readerNamespace } from "../../../part-api/rendered/probers";
 import { readsSection } from "../../../part-api/rendered/processes";
 import type { RenderedStack } from "../../../part-api/rendered/stack";
 
+const addressesOf = once(({ value }: ConfigFile) => [...addressesUnder(value)]);
+
 function* storeFlows(process: Process): Generator<Flow> {
   const { config, pods } = process;
   if (!config) return;
   const on = (...path: string[]): boolean => isTrue(read(config.value, path));
-  for (const [where, address] of addressesUnder(config.value)) {
+  for (const [where, shared] of addressesOf(config)) {
+    const address = { ...shared };
     if (!readsSection(process, where)) continue;
     if (where.startsWith("ruler.remote_write") && !on("ruler", "remote_write", "enabled")) continue;
     if (where.startsWith("query_range.results_cache") && !on("query_range", "cache_results")) continue;

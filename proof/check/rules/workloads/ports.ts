@@ -13,10 +13,12 @@ export const listenersOf = ({ flags }: Command): { flag: string; host: string; p
     return port ? { flag, host, port: Number(port) } : [];
   });
 
+/** Of such pods only the labels and ports are known. */
+export const isOutline = (pods: PodSet): boolean => containersOf(pods, "containers").some(({ image }) => !image);
+
 /** A pod may listen on a port that it does not declare. It then usually names it in a flag, a variable or a file. */
 export function mentions(pods: PodSet, port: number, stack: RenderedStack): boolean {
-  // Of such pods only an outline is known.
-  if (containersOf(pods, "containers").some(({ image }) => !image)) return true;
+  if (isOutline(pods)) return true;
   const pattern = new RegExp(`(?<![\\w.])${port}(?![\\w.])`);
   const settings = containersOf(pods).map(({ command, args, env }) => [command, args, env]);
   return pattern.test(JSON.stringify(settings)) || stack.mountedBy(pods).some(({ text }) => pattern.test(text));

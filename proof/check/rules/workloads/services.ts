@@ -5,7 +5,7 @@ import { type PodSet, portsOf } from "../../../part-api/rendered/pods";
 import type { Service } from "../../../part-api/rendered/services";
 import type { RenderedStack } from "../../../part-api/rendered/stack";
 import { routesOf } from "../traffic/routes";
-import { isCharts, mentions } from "./ports";
+import { isCharts, isOutline, mentions } from "./ports";
 import { unmatched } from "./selectors";
 
 function* portProblems(
@@ -22,7 +22,8 @@ function* portProblems(
     // Clients of a headless Service choose the port themselves.
     if (isNumber && (headless || Number.isNaN(targetPort))) continue;
     // Charts list a port for an exporter that is off. A monitor that scrapes it is judged on its own.
-    if (!isNumber && ports.length > 1 && /metrics/.test(targetPort) && isCharts(owner)) continue;
+    if (!isNumber && ports.length > 1 && /metrics/.test(targetPort) && (isCharts(owner) || behind.every(isOutline)))
+      continue;
     const lacks = (pods: PodSet): boolean =>
       !portsOf(pods).some(isTarget) && !(isNumber && mentions(pods, targetPort, stack));
     const stray = isNumber && found.length > 0 && behind.find(lacks);
@@ -55,7 +56,7 @@ function* portProblems(
 function* nameProblems(pods: PodSet, stack: RenderedStack): Generator<Problem> {
   if (pods.owner.kind !== "StatefulSet" || !pods.serviceName || stack.service(pods.namespace, pods.serviceName)) return;
   const meant = stack.services.find((service) => service.headless && stack.podsBehind(service).includes(pods));
-  if (meant && !isCharts(pods.owner))
+  if (meant && !isCharts(pods.owner) && !isOutline(pods))
     yield warning(
       pods.owner,
       `Its serviceName ${pods.serviceName} is no Service, so its pods have no names of their own in DNS.`,

@@ -74,7 +74,7 @@ const REAL: [binary: string, name: string, version: string, start: string[], lin
 const REFUSED =
   /Error parsing command|unknown (shorthand )?flag|flag needs an argument|flag provided but not|invalid (boolean )?value/i;
 
-describe.each(REAL)("%s", (binary, name, version, start, lines) => {
+describe.skipIf(skippingCharts).each(REAL)("%s", (binary, name, version, start, lines) => {
   test.each(lines)("agrees on %s", (line) => {
     const words = line.split(" ");
     const run = spawnSync(program(binary), [...start, ...words], { cwd: tempFolder(), env: {}, encoding: "utf8" });
@@ -86,7 +86,7 @@ describe.each(REAL)("%s", (binary, name, version, start, lines) => {
 
 test.skipIf(skippingCharts)("the flags are those of the deployed versions (test/tools/flags)", async () => {
   const planned = await plan("prod", {
-    metrics: { longTerm: {} },
+    metrics: { longTerm: { retention: "90d" } },
     probes: [{ name: "shop", url: "https://shop.example.com/" }],
     ingress: {},
   });
