@@ -24,7 +24,8 @@ function* matchMismatches(text: string): Generator<Mismatch> {
 
 /** The rest of a block, without the blocks inside it. */
 function ownLines(rest: string): string {
-  let [depth, own] = [0, ""];
+  let depth = 0;
+  let own = "";
   for (const part of rest.split(/([{}])/)) {
     depth += Number(part === "{") - Number(part === "}");
     if (depth < 0) break;

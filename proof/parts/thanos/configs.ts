@@ -64,7 +64,8 @@ const LENIENT = /InMemory|ClientConfig$|^tracing_(otlp|jaeger)|filesystem/;
 
 function documentOf(command: Command, flag: string, stack: RenderedStack): ConfigFile | undefined {
   const { pods, container, isOperated } = command;
-  const [inline, path] = [valueOf(command, flag), valueOf(command, `${flag}-file`)];
+  const inline = valueOf(command, flag);
+  const path = valueOf(command, `${flag}-file`);
   if (inline) return isDeferred(inline) && !inline.includes(":") ? undefined : new ConfigFile(pods.owner, flag, inline);
   if (path) return mountedFiles(pods, container, stack.filesOf).get(path);
   const reference =

@@ -72,7 +72,7 @@ const REAL: [binary: string, name: string, version: string, start: string[], lin
 ];
 
 const REFUSED =
-  /Error parsing command|unknown (shorthand )?flag|flag needs an argument|flag provided but not|invalid (boolean )?value/i;
+  /Error parsing command|unknown (long |shorthand )?flag|flag needs an argument|flag provided but not|invalid (boolean )?value/i;
 
 describe.skipIf(skippingCharts).each(REAL)("%s", (binary, name, version, start, lines) => {
   test.each(lines)("agrees on %s", (line) => {

@@ -24,7 +24,8 @@ function sizeAt({ pods, container }: Command, path: string, stack: RenderedStack
 function allowanceOf(command: Command, stack: RenderedStack): [setting: string, size: unknown, room: unknown] | [] {
   const { image, isOperated, pods, words } = command;
   if (image === "prometheus" && isOperated) {
-    const [size, room] = [read(pods.owner.body, ["spec", "retentionSize"]), read(pods.claims[0], REQUEST)];
+    const size = read(pods.owner.body, ["spec", "retentionSize"]);
+    const room = read(pods.claims[0], REQUEST);
     // The checks of metrics report one that does not fit at all.
     return Number(binarySize(size)) < Number(parseQuantity(room)) ? ["retentionSize", size, room] : [];
   }

@@ -3,6 +3,7 @@ import { subject } from "../../../part-api/check/flow";
 import { type CheckContext, type Problem, warning } from "../../../part-api/check/rule";
 import { containersOf, type PodSet, portsOf } from "../../../part-api/rendered/pods";
 import type { RenderedStack } from "../../../part-api/rendered/stack";
+import { webServersOf } from "./prefixes";
 import { loopbackFlows } from "./routes";
 
 /** Settings that are called. Others may be shown to a browser, or be a default that is never used. */
@@ -11,6 +12,7 @@ const CALLED = /otlp|otel|prometheus|loki|tempo|alertmanager|pushgateway|reload|
 function mayListen(pods: PodSet, port: number, stack: RenderedStack): boolean {
   if (pods.spec.hostNetwork === true || Object.keys(pods.annotations).some((key) => /inject/.test(key))) return true;
   if (portsOf(pods).some(({ containerPort }) => containerPort === port)) return true;
+  if (webServersOf(stack).some((server) => server.pods === pods && server.port === port)) return true;
   const containers = containersOf(pods, "containers");
   // A sidecar that declares no port may have any.
   const isSilent = ({ ports, env, image }: Values): boolean =>
