@@ -9,6 +9,7 @@ import { faultAndFix } from "../../part-api/check/findings";
 import { hasKeys, type Need } from "../../part-api/check/needs";
 import { filesIn } from "../../part-api/check/readings";
 import { error, type PartChecks, type Problem } from "../../part-api/check/rule";
+import { mountAt } from "../../part-api/check/stores";
 import type { Validation } from "../../part-api/check/validation";
 import { type ConfigFile, mountedFiles } from "../../part-api/rendered/configs";
 import { environmentOf } from "../../part-api/rendered/environment";
@@ -42,7 +43,13 @@ function alertmanagersOf(stack: RenderedStack): Alertmanager[] {
     const patterns = globs.map((glob) => new RegExp(`^${glob.replace(/[^\w*]/g, "\\$&").replaceAll("*", "[^/]*")}$`));
     const templates = [...files].flatMap(([path, file]) => (patterns.some((one) => one.test(path)) ? file : []));
     const folders = new Set([...files.keys()].map((path) => posix.dirname(path)));
-    return { ...server, config, templates, knowsTemplates: globs.every((glob) => folders.has(posix.dirname(glob))) };
+    // Where nothing is mounted, a pattern matches nothing. The operator's copy of the file has nothing beside it.
+    const isEmpty = (glob: string): boolean =>
+      glob.startsWith("/")
+        ? !mountAt(server.container, glob) && !Object.keys(server.pods.annotations).some((key) => /inject/.test(key))
+        : !server.config && !glob.includes("..");
+    const knowsTemplates = globs.every((glob) => folders.has(posix.dirname(glob)) || isEmpty(glob));
+    return { ...server, config, templates, knowsTemplates };
   });
 }
 
