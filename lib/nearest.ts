@@ -48,3 +48,13 @@ export function suggest(word: string, choices: readonly string[]): string {
   const guess = nearest(word, choices);
   return `${guess === undefined ? "" : `Did you mean "${guess}"? `}The choices are: ${choices.join(", ")}.`;
 }
+
+/** The choice that differs from a word only by case, separators or one edit. One with other digits is another thing. */
+export function slipOf(word: string, choices: Iterable<string>): string | undefined {
+  const typed = simplify(word);
+  const digitsOf = (text: string): string => text.replace(/\D/g, "");
+  const alike = [...choices].filter(
+    (choice) => Math.abs(simplify(choice).length - typed.length) <= 1 && digitsOf(choice) === digitsOf(word),
+  );
+  return ranked(typed, alike).find(({ edits }) => edits <= (typed.length >= 6 ? 1 : 0))?.choice;
+}

@@ -1,6 +1,6 @@
 import { parser } from "@grafana/lezer-logql";
 import { checkRegex, EMPTY_SELECTOR, matchesEmpty } from "./regex";
-import { childrenOf, fail, isPrometheusDuration, type Node, problemOf, sourceOf, unquote } from "./syntax";
+import { fail, isPrometheusDuration, type Node, parse, type Parsed, sourceOf, unquote } from "./syntax";
 
 /** Rules need a query that gives numbers; a panel takes either. */
 export type LogqlKind = "metric" | "any";
@@ -9,21 +9,14 @@ const COUNTS_LINES = ["count_over_time", "bytes_over_time", "bytes_rate"];
 const EITHER = ["rate", "absent_over_time"];
 const GROUPS = /^(avg|stddev|stdvar|quantile|max|min|first|last)_over_time$/;
 
-function* descendants(node: Node): Generator<Node> {
-  yield node;
-  for (const child of childrenOf(node)) yield* descendants(child);
-}
-
-const within = (node: Node, name: string): Node[] => [...descendants(node)].filter((inner) => inner.name === name);
-
 function matcherMatchesEmpty(matcher: Node, text: string): boolean {
-  const [, operator = "", value = '""'] = childrenOf(matcher).map((part) => sourceOf(part, text));
+  const [, operator = "", value = '""'] = matcher.children.map((part) => sourceOf(part, text));
   return matchesEmpty(operator, unquote(value));
 }
 
 function checkRangeAggregation(node: Node, text: string): void {
   const name = sourceOf(node.firstChild, text);
-  const unwraps = within(node, "UnwrapExpr").length > 0;
+  const unwraps = node.within("UnwrapExpr").length > 0;
   if (unwraps && COUNTS_LINES.includes(name)) fail(`${name} cannot take unwrap`);
   if (!unwraps && ![...COUNTS_LINES, ...EITHER].includes(name)) fail(`${name} needs an unwrap stage`);
   if (node.getChild("Grouping") && !GROUPS.test(name)) fail(`${name} allows no grouping (wrap it in sum by)`);
@@ -31,7 +24,7 @@ function checkRangeAggregation(node: Node, text: string): void {
 }
 
 function checkParameter(node: Node, name: string, wanted: boolean): void {
-  if (wanted !== (node.getChild("Number") !== null))
+  if (wanted !== (node.getChild("Number") !== undefined))
     fail(`${name} ${wanted ? "needs a" : "takes no"} number as its first argument`);
 }
 
@@ -44,7 +37,7 @@ function checkPattern(pattern: string): void {
 
 function checkNode(node: Node, text: string): void {
   const source = sourceOf(node, text);
-  const strings = (): string[] => within(node, "String").map((literal) => unquote(sourceOf(literal, text)));
+  const strings = (): string[] => node.within("String").map((literal) => unquote(sourceOf(literal, text)));
   switch (node.name) {
     case "String":
       unquote(source);
@@ -53,7 +46,7 @@ function checkNode(node: Node, text: string): void {
       matcherMatchesEmpty(node, text);
       break;
     case "Selector":
-      if (within(node, "Matcher").every((matcher) => matcherMatchesEmpty(matcher, text)))
+      if (node.within("Matcher").every((matcher) => matcherMatchesEmpty(matcher, text)))
         fail(`the selector ${source} ${EMPTY_SELECTOR}`);
       break;
     case "LineFilter":
@@ -94,17 +87,21 @@ const withAnd = (query: string): string =>
     space ? `${literal} and ` : literal,
   );
 
-function grammarProblem(text: string, kind: LogqlKind): string | undefined {
-  return problemOf(parser, text, (top) => {
-    for (const node of descendants(top)) checkNode(node, text);
+function byGrammar(text: string, kind: LogqlKind): Parsed {
+  return parse(parser, text, (top) => {
+    for (const node of top.within()) checkNode(node, text);
     if (kind === "metric" && top.getChild("Expr")?.getChild("LogExpr"))
       fail("it gives log lines where numbers are needed (wrap it in count_over_time or rate)");
   });
 }
 
-/** Why Loki would refuse a query, as a clause; undefined if it would not. */
-export function logqlProblem(query: string, kind: LogqlKind = "any"): string | undefined {
+export function parseLogql(query: string, kind: LogqlKind = "any"): Parsed {
   const text = query.replace(UNSUPPORTED, "$1");
-  const problem = grammarProblem(text, kind);
-  return problem && grammarProblem(withAnd(text), kind) ? problem : undefined;
+  const first = byGrammar(text, kind);
+  const second = first.problem === undefined ? first : byGrammar(withAnd(text), kind);
+  return second.problem === undefined ? second : first;
 }
+
+/** Why Loki would refuse a query, as a clause; undefined if it would not. */
+export const logqlProblem = (query: string, kind: LogqlKind = "any"): string | undefined =>
+  parseLogql(query, kind).problem;

@@ -1,16 +1,16 @@
 import { parser } from "@prometheus-io/lezer-promql";
 import { signatureOf, type ValueType } from "./promql-functions";
 import { checkRegex, EMPTY_SELECTOR, matchesEmpty } from "./regex";
-import { childrenOf, fail, isPrometheusDuration, type Node, problemOf, sourceOf, unquote } from "./syntax";
+import { fail, isPrometheusDuration, type Node, parse, type Parsed, sourceOf, unquote } from "./syntax";
 
 const NAMES = { vector: "an instant vector", range: "a range vector", scalar: "a number", string: "a string" };
 
 function checkSelector(node: Node, text: string): void {
-  const named = node.getChild("Identifier") !== null;
+  const named = node.getChild("Identifier") !== undefined;
   const matchers = node.getChild("LabelMatchers");
   let narrow = named;
-  for (const matcher of matchers ? childrenOf(matchers) : []) {
-    const [label, operator, value] = childrenOf(matcher).map((part) => sourceOf(part, text));
+  for (const matcher of matchers?.children ?? []) {
+    const [label, operator, value] = matcher.children.map((part) => sourceOf(part, text));
     if (named && (label === "__name__" || !operator)) fail(`${sourceOf(node, text)} names its metric twice`);
     const wanted = value && unquote(value);
     if (wanted && operator?.endsWith("~")) checkRegex(wanted);
@@ -22,7 +22,7 @@ function checkSelector(node: Node, text: string): void {
 function callType(node: Node, text: string): ValueType {
   const name = sourceOf(node.firstChild, text).toLowerCase();
   const { takes, least, most, gives } = signatureOf(name);
-  const args = childrenOf(node.getChild("FunctionCallBody") ?? node);
+  const args = (node.getChild("FunctionCallBody") ?? node).children;
   if (args.length < least || args.length > most) {
     const count = least === most ? least : args.length < least ? `at least ${least}` : `at most ${most}`;
     fail(`${name} takes ${count} argument(s), not ${args.length}`);
@@ -39,7 +39,7 @@ function callType(node: Node, text: string): ValueType {
 }
 
 function binaryType(node: Node, text: string): ValueType {
-  const parts = childrenOf(node);
+  const parts = node.children;
   const operator = sourceOf(parts[1], text).toLowerCase();
   const sides = [parts[0], parts.at(-1)].map((side) => typeOf(side ?? node, text));
   for (const side of sides) if (side === "range" || side === "string") fail(`${operator} cannot take ${NAMES[side]}`);
@@ -48,7 +48,7 @@ function binaryType(node: Node, text: string): ValueType {
   const scalars = sides.filter((side) => side === "scalar").length;
   const matching = node.getChild("MatchingModifierClause");
   const [on = [], copied = []] = (matching?.getChildren("GroupingLabels") ?? []).map((labels) =>
-    childrenOf(labels).map((label) => sourceOf(label, text)),
+    labels.children.map((label) => sourceOf(label, text)),
   );
   if (bool && !compares) fail(`bool belongs to a comparison, not to ${operator}`);
   if (compares && !bool && scalars === 2) fail("a comparison of two numbers needs bool");
@@ -66,7 +66,7 @@ const MODIFIERS = ["OffsetExpr", "StepInvariantExpr", "AnchoredExpr", "SmoothedE
 
 /** The grammar hangs a suffix on a whole `a + b` or `-a`, where Prometheus gives it to the last operand. */
 function operandOf(node: Node): Node {
-  const last = /^(Binary|Unary)Expr$/.test(node.name) ? childrenOf(node).at(-1) : undefined;
+  const last = /^(Binary|Unary)Expr$/.test(node.name) ? node.children.at(-1) : undefined;
   return last ? operandOf(last) : node;
 }
 
@@ -105,7 +105,7 @@ function typeOf(node: Node, text: string): ValueType {
     case "BinaryExpr":
       return binaryType(node, text);
   }
-  const children = childrenOf(node);
+  const { children } = node;
   const inner = (node.name === "UnaryExpr" ? children[1] : children[0]) ?? fail("it is empty");
   if (["MatrixSelector", "SubqueryExpr", ...MODIFIERS].includes(node.name)) return suffixedType(node, inner, text);
   const type = typeOf(inner, text);
@@ -113,7 +113,7 @@ function typeOf(node: Node, text: string): ValueType {
   return type;
 }
 
+export const parsePromql = (text: string): Parsed => parse(parser, text, (top) => typeOf(top, text));
+
 /** Why Prometheus would refuse an expression, as a clause; undefined if it would not. */
-export function promqlProblem(text: string): string | undefined {
-  return problemOf(parser, text, (top) => typeOf(top, text));
-}
+export const promqlProblem = (text: string): string | undefined => parsePromql(text).problem;

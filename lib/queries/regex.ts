@@ -36,10 +36,28 @@ export function regexProblem(pattern: string): string | undefined {
   }
 }
 
+/** Words, groups, choices and simple repeats mean the same to JavaScript, which compiles them far sooner. */
+const PLAIN = /^(?:[\w ,;:/=@|.-]|\\[.dw/-]|\((?:\?:)?(?!\?)|\)(?![*+])|(?<![(|*+?]|^)[*+?])*$/;
+/** More repeats than this could keep JavaScript's matcher busy for long. */
+const MOST_REPEATS = 4;
+
+function compile(pattern: string): (text: string) => boolean {
+  checkRegex(pattern);
+  if (PLAIN.test(pattern) && pattern.split(/[*+?]/).length <= MOST_REPEATS + 1) {
+    const native = new RegExp(`^(?:${pattern.replaceAll("\\-", "-")})$`, "u");
+    return (text) => native.test(text);
+  }
+  const compiled = RE2JS.compile(withoutNames(pattern));
+  return (text) => compiled.matches(text);
+}
+
+const matchers = new Map<string, (text: string) => boolean>();
+
 /** Whether a pattern matches a text as a whole. Fails unless Go accepts it. */
 export function matchesWhole(pattern: string, text: string): boolean {
-  checkRegex(pattern);
-  return RE2JS.compile(withoutNames(pattern)).matches(text);
+  const matches = matchers.get(pattern) ?? compile(pattern);
+  matchers.set(pattern, matches);
+  return matches(text);
 }
 
 export const matchesEmptyText = (pattern: string): boolean => matchesWhole(pattern, "");

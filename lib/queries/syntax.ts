@@ -2,7 +2,35 @@ import type { parser } from "@prometheus-io/lezer-promql";
 
 type LRParser = typeof parser;
 
-export type Node = ReturnType<LRParser["parse"]>["topNode"];
+/** A node of Lezer's tree, copied once, because Lezer makes a new object at each step of a walk. It holds no comments. */
+export class Node {
+  readonly children: Node[] = [];
+
+  constructor(
+    readonly name: string,
+    readonly from: number,
+    readonly to: number,
+  ) {}
+
+  get firstChild(): Node | undefined {
+    return this.children[0];
+  }
+
+  getChild(name: string): Node | undefined {
+    return this.children.find((child) => child.name === name);
+  }
+
+  getChildren(name: string): Node[] {
+    return this.children.filter((child) => child.name === name);
+  }
+
+  /** This node and those below it that have the name, or all of them, in the order of the text. */
+  within(name?: string, found: Node[] = []): Node[] {
+    if (name === undefined || this.name === name) found.push(this);
+    for (const child of this.children) child.within(name, found);
+    return found;
+  }
+}
 
 /** Ends a walk at the first fault. */
 class QueryFault extends Error {}
@@ -11,15 +39,7 @@ export function fail(message: string): never {
   throw new QueryFault(message);
 }
 
-export function childrenOf(node: Node): Node[] {
-  const children: Node[] = [];
-  for (let child = node.firstChild; child; child = child.nextSibling)
-    if (child.name !== "LineComment") children.push(child);
-  return children;
-}
-
-export const sourceOf = (node: Node | null | undefined, text: string): string =>
-  node ? text.slice(node.from, node.to) : "";
+export const sourceOf = (node: Node | undefined, text: string): string => (node ? text.slice(node.from, node.to) : "");
 
 /** Lezer breaks off a long chain such as `a or b or …` to keep an editor quick, by a count that it has no option for. */
 function parseWhole(parser: LRParser, text: string): ReturnType<LRParser["parse"]> {
@@ -31,21 +51,35 @@ function parseWhole(parser: LRParser, text: string): ReturnType<LRParser["parse"
   }
 }
 
-/** The first fault in a query: of its syntax, or the one that `judge` fails with. */
-export function problemOf(parser: LRParser, text: string, judge: (top: Node) => void): string | undefined {
-  if (text.trim() === "") return "it is empty";
-  const tree = parseWhole(parser, text);
-  const cursor = tree.cursor();
-  do {
-    if (!cursor.type.isError) continue;
-    const rest = text.slice(cursor.from).trim().replace(/\s+/g, " ");
-    return rest ? `the syntax breaks at \`${rest.slice(0, 30)}\`` : "it ends too early";
-  } while (cursor.next());
+function treeOf(parser: LRParser, text: string): Node {
+  const cursor = parseWhole(parser, text).cursor();
+  const copy = (): Node => {
+    if (cursor.type.isError) {
+      const rest = text.slice(cursor.from).trim().replace(/\s+/g, " ");
+      fail(rest ? `the syntax breaks at \`${rest.slice(0, 30)}\`` : "it ends too early");
+    }
+    const node = new Node(cursor.name, cursor.from, cursor.to);
+    if (!cursor.firstChild()) return node;
+    do if (cursor.name !== "LineComment") node.children.push(copy());
+    while (cursor.nextSibling());
+    cursor.parent();
+    return node;
+  };
+  return copy();
+}
+
+/** A valid query's tree, with the text that its positions refer to. Or else the query's first fault, as a clause. */
+export type Parsed = { top: Node; text: string; problem?: undefined } | { problem: string };
+
+/** A fault is one of syntax, or the one that `judge` fails with. */
+export function parse(parser: LRParser, text: string, judge: (top: Node) => void): Parsed {
+  if (text.trim() === "") return { problem: "it is empty" };
   try {
-    judge(tree.topNode);
-    return undefined;
+    const top = treeOf(parser, text);
+    judge(top);
+    return { top, text };
   } catch (fault) {
-    if (fault instanceof QueryFault) return fault.message;
+    if (fault instanceof QueryFault) return { problem: fault.message };
     throw fault;
   }
 }

@@ -132,3 +132,22 @@ export const templateNames = (text: string, keyword: "define|block" | "template"
   [...text.matchAll(ACTION)].flatMap(
     ([, action = ""]) => new RegExp(`^\\s*(?:${keyword})\\s+["\x60](.*?)["\x60]`).exec(action)?.[1] ?? [],
   );
+
+const actionsIn = (text: string): string[] => [...text.matchAll(ACTION)].map(([, action = ""]) => action.trim());
+
+const LABEL = /(?:\$labels|(?<![\w)])\.Labels)\.(\w+)|index\s+(?:\$labels|\.Labels)\s+"([^"]+)"/g;
+
+/** The labels that a rule's template prints. One that it also tests for, or has a fallback for, is not needed. */
+export function labelsRead(text: string): string[] {
+  const actions = actionsIn(text);
+  // Inside these blocks, the dot is some other value.
+  const hasOwnDot = actions.some((action) => /^(range|with)\b/.test(action));
+  const namesIn = (action: string): string[] =>
+    [...action.matchAll(LABEL)].flatMap(([whole, a, b]) => (hasOwnDot && !whole.includes("$") ? [] : (a ?? b ?? [])));
+  const tested = actions.filter((action) => /^(if|with|else)\b|\bor\s|^\/\*/.test(action)).flatMap(namesIn);
+  return actions.flatMap(namesIn).filter((name) => !tested.includes(name));
+}
+
+/** Whether a rule's template prints the value itself, as opposed to choosing a text by it. */
+export const readsValue = (text: string): boolean =>
+  actionsIn(text).some((action) => /\$value\b|\.Value\b/.test(action) && !/^(if|else)\b/.test(action));

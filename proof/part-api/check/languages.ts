@@ -1,12 +1,23 @@
-import { logqlProblem, type LogqlKind } from "../../../lib/queries/logql";
-import { promqlProblem } from "../../../lib/queries/promql";
+import { type LogqlKind, parseLogql } from "../../../lib/queries/logql";
+import { parsePromql } from "../../../lib/queries/promql";
+import type { Parsed } from "../../../lib/queries/syntax";
 import type { StackObject } from "../rendered/objects";
 import { error, type Problem } from "./rule";
 
 export type Language = "PromQL" | "LogQL";
 
+const parsed = new Map<string, Parsed>();
+
+/** Each query is parsed once, however many rules ask about it. */
+export function parsedIn(language: Language, text: string, kind: LogqlKind = "any"): Parsed {
+  const key = `${language === "PromQL" ? language : kind} ${text}`;
+  const known = parsed.get(key) ?? (language === "PromQL" ? parsePromql(text) : parseLogql(text, kind));
+  parsed.set(key, known);
+  return known;
+}
+
 export const problemIn = (language: Language, text: string, kind: LogqlKind = "any"): string | undefined =>
-  language === "PromQL" ? promqlProblem(text) : logqlProblem(text, kind);
+  parsedIn(language, text, kind).problem;
 
 export function invalidQuery(
   owner: StackObject,

@@ -1,3 +1,4 @@
+import { VARIABLE as STAND_IN } from "../../../lib/queries/meaning/context";
 import type { Values } from "../../../lib/values";
 import { listOf, read } from "../../../lib/tree";
 import { type Language, problemIn } from "../../part-api/check/languages";
@@ -23,8 +24,32 @@ function builtIn(name: string): string | undefined {
   return /^__(\w+_m?s|from|to|org|user|dashboard|timezone)$/.test(name) ? "1" : undefined;
 }
 
+/**
+ * A query with stand-ins for its variables, if those are only in strings and ranges. One that is anywhere else could
+ * change what the query means.
+ */
+export function withStandIns(text: string, variables: Variables): string | undefined {
+  const isKnown = (name: string): boolean => variables.has(name) || builtIn(name) !== undefined;
+  const parts = text.split(STRING).map((part, index) => {
+    if (index % 2) return fill(part, (name) => (/^\d/.test(name) && !variables.has(name) ? undefined : STAND_IN));
+    return part.replace(/\[[^[\]]*\]/g, (range) => fill(range, (name) => (isKnown(name) ? "1h" : undefined)));
+  });
+  return parts.some((part, index) => index % 2 === 0 && variableIn(part)) ? undefined : parts.join("");
+}
+
+/** The variables that can hold several values, and that a matcher takes as one. */
+export function takenAsOne(text: string, variables: Variables): string[] {
+  return [...text.matchAll(/\w\s*!?=\s*"(\$\w+|\$\{\w+\})"/g)].flatMap(([, reference = ""]) => {
+    const name = variableIn(reference) ?? "";
+    const { multi, includeAll } = variables.get(name) ?? {};
+    return multi === true || includeAll === true ? name : [];
+  });
+}
+
 /** The fault of a query that stays whatever its variables hold. */
 export function templatedProblem(language: Language, text: string, variables: Variables): string | undefined {
+  const plain = withStandIns(text, variables);
+  if (plain !== undefined && problemIn(language, plain) === undefined) return undefined;
   const parts = text.split(STRING);
   const open = new Set<string>();
   const attempt = (choice: (name: string) => string | undefined): string | undefined => {

@@ -1,4 +1,8 @@
 import { type Check, type CheckContext, partProblems, type Problem } from "../../../part-api/check/rule";
+import { filterProblems } from "./filters";
+import { meaningProblems } from "./meaning";
+import { relabelingProblems } from "./relabelings";
+import { routeProblems } from "./routes";
 import { ruleFileProblems } from "./rule-files";
 import { ruleGroupProblems } from "./rule-groups";
 
@@ -7,10 +11,15 @@ export function* queryProblems(context: Pick<CheckContext, "stack" | "parts">): 
   for (const rule of stack.ofKind("PrometheusRule")) yield* ruleGroupProblems(rule, rule.body.spec, "PromQL");
   yield* ruleFileProblems(stack);
   yield* partProblems("queries", context);
+  yield* meaningProblems(stack);
+  yield* relabelingProblems(stack);
+  yield* routeProblems(stack);
+  yield* filterProblems(stack);
 }
 
 /**
- * Every expression parses in the language of the place where it stands. Not judged: whether a metric exists, TraceQL,
- * the feature flags of experimental functions, downloaded dashboards and the v2 dashboard schema.
+ * Every expression parses in the language of the place where it stands, and can give what it is used for. Something
+ * can pass every filter. Not judged: an application's own metrics, TraceQL, the feature flags of experimental
+ * functions, downloaded dashboards and the v2 dashboard schema.
  */
 export const queries: Check = { name: "queries", run: queryProblems };

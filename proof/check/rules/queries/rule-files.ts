@@ -15,15 +15,24 @@ function sidecarLabels(stack: RenderedStack): Set<string> {
   return new Set(["loki_rule", ...variables.flatMap(([, { name, value }]) => (name === "LABEL" ? String(value) : []))]);
 }
 
+/** The files that Loki's ruler is given. */
+export function lokiRuleFiles(stack: RenderedStack): ConfigFile[] {
+  const labels = sidecarLabels(stack);
+  const inLoki = new Set(stack.processes("loki").flatMap(({ files }) => [...files.values()]));
+  return stack.files.filter((file) => {
+    const own = Object.keys(mapAt(file.owner.body, ["metadata", "labels"]));
+    return own.some((label) => labels.has(label)) || (inLoki.has(file) && looksLikeRules(file));
+  });
+}
+
 /** Rule files in ConfigMaps and Secrets: Loki's, and those that nothing will read. */
 export function* ruleFileProblems(stack: RenderedStack): Generator<Problem> {
   const labels = sidecarLabels(stack);
-  const inLoki = new Set(stack.processes("loki").flatMap(({ files }) => [...files.values()]));
+  const ofLoki = new Set(lokiRuleFiles(stack));
   let mounted: Set<ConfigFile> | undefined;
   for (const file of stack.files) {
     const { owner, key } = file;
-    const own = Object.keys(mapAt(owner.body, ["metadata", "labels"]));
-    if (own.some((label) => labels.has(label)) || (inLoki.has(file) && looksLikeRules(file))) {
+    if (ofLoki.has(file)) {
       if (file.error) yield error(owner, `The rule file ${key} is not YAML: ${file.error}.`, "Correct its syntax.");
       else if (file.text.trim() && !Array.isArray(read(file.value, ["groups"])))
         yield error(owner, `The rule file ${key} has no list of groups.`, "Put its rules under groups.");

@@ -1,0 +1,19 @@
+import type { Bounds } from "./bounds";
+import type { Selector } from "./expression";
+import type { Fault, Series } from "./series";
+
+export type Result = Bounds | Series[];
+
+export interface Context {
+  /** What is stored under the selector's name, before its matchers apply. */
+  stored(selector: Selector, context: Context): Series[];
+  /** What Loki's stream selectors can see, if that is known. */
+  streams?: Series;
+  note(fault: Fault): void;
+}
+
+/** Stands in a string for a dashboard's variable, whose value is not known. */
+export const VARIABLE = "GrafanaVariable";
+
+/** Published rules name this label wherever it could matter, and work alike without it. */
+export const MULTI_CLUSTER = "cluster";

@@ -1,0 +1,96 @@
+// The metrics that the stack's exporters make at their pinned versions.
+import { readFileSync } from "node:fs";
+import { misspelt, slipOf } from "../../../../lib/nearest";
+import { ownFile } from "../../../../lib/package";
+
+export interface Metric {
+  name: string;
+  exporter: string;
+  type: string;
+  /** The labels that it declares, each with its values where those are listed. */
+  labels: Map<string, string[]>;
+  /** Labels that it may have. One that ends in `*` is a prefix. */
+  optional: string[];
+  /** For kube-state-metrics, the resource that it describes. */
+  resource?: string;
+}
+
+let text: string | undefined;
+
+/** It is searched as text, since a check asks for few of its lines. */
+const catalog = (): string => (text ??= readFileSync(ownFile("proof/check/rules/queries/metrics.txt"), "utf8"));
+
+let starts: Map<string, number> | undefined;
+
+function lineStarts(): Map<string, number> {
+  if (starts) return starts;
+  starts = new Map();
+  const all = catalog();
+  for (let at = all.indexOf("\n") + 1; at < all.length; at = all.indexOf("\n", at) + 1)
+    starts.set(all.slice(at, all.indexOf(" ", at)), at);
+  return starts;
+}
+
+export const versionOf = (exporter: string): string | undefined =>
+  new RegExp(`^= ${exporter} (.*)`, "m").exec(catalog())?.[1];
+
+function family(name: string): Metric | undefined {
+  const at = lineStarts().get(name);
+  if (at === undefined) return undefined;
+  const [, exporter = "", type = "", ...words] = catalog().slice(at, catalog().indexOf("\n", at)).split(" ");
+  const metric: Metric = { name, exporter, type, labels: new Map(), optional: [] };
+  for (const word of words) {
+    const [label = "", values] = word.split("=");
+    if (word.startsWith("@")) metric.resource = word.slice(1);
+    else if (/[?*]$/.test(word)) metric.optional.push(word.replace("?", ""));
+    else metric.labels.set(label, values?.split("|") ?? []);
+  }
+  return metric;
+}
+
+/** A histogram's or a summary's parts are found too. */
+export function metricNamed(name: string): Metric | undefined {
+  const whole = family(name);
+  if (whole?.type === "summary") whole.labels.set("quantile", []);
+  if (whole) return whole;
+  const [, stem = "", part] = /^(.*)_(bucket|sum|count)$/.exec(name) ?? [];
+  const metric = family(stem);
+  if (metric?.type !== "histogram" && (metric?.type !== "summary" || part === "bucket")) return undefined;
+  if (part === "bucket") metric.labels.set("le", []);
+  return { ...metric, name, type: "counter" };
+}
+
+/** No other program starts a name with one of these. */
+const RESERVED = /^(kubelet|apiserver|kubeproxy|alertmanager)_/;
+/** Other programs, or parts that are not in the catalog, share whole families with these. */
+const SHARED = /^(scheduler_|otelcol_|prometheus_remote_write_)/;
+
+export interface Stray {
+  exporter: string;
+  /** The name that was most likely meant. */
+  meant?: string;
+}
+
+/** For a name that is not in the catalog: whose it seems to be. Undefined if it may be an application's own. */
+export function strayOf(name: string): Stray | undefined {
+  const [first, second = "", ...rest] = name.split("_");
+  if (name.endsWith("_build_info") || !catalog().includes(`\n${first}_`)) return undefined;
+  const kin = [...lineStarts().keys()].filter((other) => other.startsWith(`${first}_`));
+  if (kin.some((other) => other.endsWith("*") && name.startsWith(other.slice(0, -1)))) return undefined;
+  const stem = name.replace(/_(bucket|sum|count)$/, "");
+  const ending = name.slice(stem.length);
+  const isRenamed = (other: string): boolean =>
+    first === "kube" && rest.length > 1 && other.split("_").slice(2).join() === rest.join();
+  const siblings = kin.filter((other) => other.startsWith(`${first}_${second}_`));
+  const ofParts = ending ? kin.filter((other) => metricNamed(`${other}${ending}`)).map((other) => other + ending) : [];
+  const close =
+    kin.find((other) => other.startsWith(name) && /^(_seconds|_bytes)?(_total)?$/.test(other.slice(name.length))) ??
+    slipOf(name, [...kin, ...ofParts]) ??
+    kin.find((other) => name === `${other}_total`) ??
+    (second === "hpa" ? kin.find(isRenamed) : undefined);
+  const isOwned = !SHARED.test(name) && (siblings.length > 0 || RESERVED.test(name) || name.startsWith("kube_hpa_"));
+  if (!close && !isOwned) return undefined;
+  const meant = close ?? siblings.find((other) => name.startsWith(`${other}_`) && !ending) ?? misspelt(name, siblings);
+  const known = metricNamed(meant ?? siblings[0] ?? kin[0] ?? "");
+  return known && { exporter: known.exporter, meant };
+}

@@ -1,0 +1,243 @@
+// The series that the stack's exporters make, as Prometheus stores them.
+import { SPAN_METRICS } from "../../../../components/contracts/span-metrics";
+import { nearest, slipOf } from "../../../../lib/nearest";
+import { NOT_NEGATIVE, SHARE, UNBOUNDED } from "../../../../lib/queries/meaning/bounds";
+import { meets, valuesOf, written } from "../../../../lib/queries/meaning/conditions";
+import type { Context } from "../../../../lib/queries/meaning/context";
+import type { Selector } from "../../../../lib/queries/meaning/expression";
+import { relabel } from "../../../../lib/queries/meaning/relabeling";
+import { ANY_SERIES, type Cause, type Label, LIKELY, lostBy } from "../../../../lib/queries/meaning/series";
+import { narrowed, onlyValue, type Series, UNKNOWN, withLabel } from "../../../../lib/queries/meaning/series";
+import type { Values } from "../../../../lib/values";
+import { flagOf } from "../../../part-api/rendered/configs";
+import { containersOf } from "../../../part-api/rendered/pods";
+import { minorOf } from "../../../part-api/rendered/processes";
+import type { RenderedStack } from "../../../part-api/rendered/stack";
+import { type Metric, metricNamed, strayOf, versionOf } from "./catalog";
+import { programOf, type Scrape } from "./scrapes";
+import { withheld, withheldLabel } from "./state-metrics";
+
+const ZERO_OR_ONE = /^(up|probe_success|kube_\w+_status_(phase|condition)|kube_pod_(container_)?status_ready)$/;
+const SPAN_NAMES = [SPAN_METRICS.calls, ...["bucket", "sum", "count"].map((end) => `${SPAN_METRICS.duration}_${end}`)];
+
+/** The program, as a scrape names it, that serves a metric. */
+function servedBy({ exporter, name }: Metric): string | undefined {
+  if (exporter === "cAdvisor") return "kubelet/metrics/cadvisor";
+  if (exporter === "blackbox-exporter") return "probe";
+  if (exporter !== "Kubernetes") return exporter;
+  const word = name.split("_")[0] ?? "";
+  return { kubelet: "kubelet/metrics", prober: "kubelet/metrics/probes", apiserver: "apiserver/metrics" }[word];
+}
+
+function ownLabel({ labels, optional }: Metric, name: string): Label | undefined {
+  if (labels.has(name)) return { ...LIKELY, varies: name === "cpu" || name === "mode" };
+  const has = optional.some((one) => (one.endsWith("*") ? name.startsWith(one.slice(0, -1)) : one === name));
+  return has ? UNKNOWN : undefined;
+}
+
+function lacking(metric: Metric, name: string, { title }: Partial<Scrape> = {}): Cause {
+  const own = [...metric.labels.keys()];
+  const meant = slipOf(name, own) ?? own.find((one) => [`${one}_name`, `kubernetes_${one}`].includes(name));
+  const setting = title ? `, or set it in the relabelings of ${title}` : "";
+  return {
+    text: `${metric.name} has no label ${name}${title ? `, and ${title} adds none` : ""}`,
+    fix: meant ? `Write ${meant}.` : `Use a label that it has${setting}.`,
+    outside: true,
+    unheard: true,
+    misspelt: meant !== undefined,
+  };
+}
+
+function bare(metric: Metric): Series {
+  const { name, type, exporter, labels } = metric;
+  const bounds = ZERO_OR_ONE.test(name) ? SHARE : type === "counter" ? NOT_NEGATIVE : UNBOUNDED;
+  // Some gauges only ever rise, and say so by their names.
+  const isGauge = type === "gauge" && !/_(total|count|generation)$/.test(name);
+  return {
+    ...bounds,
+    metric: name,
+    type: type === "counter" ? type : isGauge ? "gauge" : undefined,
+    // An alert may well be about the mere presence of an object, or of a piece of information.
+    result: exporter === "kube-state-metrics" || name.endsWith("_info") ? "raw" : "unfiltered",
+    named: [...labels.keys(), "job"],
+    label(label) {
+      if (label === "job") return { ...LIKELY, exporter: servedBy(metric)?.replace(/\/.*/, "") };
+      const own = ownLabel(metric, label);
+      const cause = own ? undefined : lacking(metric, label);
+      // Without its scrape, any label may be a target's.
+      return own ?? (cause?.misspelt ? lostBy(cause) : UNKNOWN);
+    },
+  };
+}
+
+export class Exporters {
+  private readonly containers: Values[];
+  /** The scrapes whose targets are not seen, which may be more of the same exporters. */
+  private readonly unseen: Scrape[];
+  private readonly jobs: Set<string>;
+  private readonly isPinned = new Map<string, boolean>();
+
+  constructor(
+    private readonly stack: RenderedStack,
+    private readonly scrapes: Scrape[],
+    /** Labels that a query may see on any series. */
+    private readonly external: string[],
+  ) {
+    this.containers = stack.pods.flatMap((pods) => containersOf(pods, "containers"));
+    this.unseen = scrapes.filter(({ programs, owner }) => programs.length === 0 && !isChartsOwn(owner));
+    this.jobs = new Set(scrapes.flatMap(({ target }) => onlyValue(target.label("job")) ?? []));
+  }
+
+  /** Undefined for a metric that is not theirs. */
+  seriesOf(selector: Selector, context: Context): Series[] | undefined {
+    const { metric: name = "" } = selector;
+    if (name === "up") return this.up(selector, context);
+    const metric = metricNamed(name);
+    if (!metric) return this.noteStray(selector, context);
+    if (!this.pinned(metric.exporter)) return undefined;
+    this.noteValues(metric, selector, context);
+    const program = servedBy(metric) ?? "";
+    const scrapes = metric.optional.includes("*") && program === "probe" ? [] : this.scrapesOf(program, selector);
+    if (scrapes.length === 0) return [bare(metric)];
+    const outcomes = scrapes.map((scrape) => this.scraped(metric, scrape, selector));
+    const stored = outcomes.filter((outcome) => "label" in outcome);
+    const [cause] = outcomes;
+    if (stored.length > 0 || !cause || "label" in cause) return stored;
+    context.note({ text: `reads ${selector.text}, but ${cause.text}`, fix: cause.fix, shared: cause.text });
+    return [ANY_SERIES];
+  }
+
+  private running(exporter: string): Values[] {
+    return this.containers.filter((container) => programOf(container) === exporter);
+  }
+
+  /** Another minor version may have other metrics. */
+  private pinned(exporter: string): boolean {
+    const known =
+      this.isPinned.get(exporter) ??
+      this.running(exporter).every((container) => versionOf(exporter)?.startsWith(`${minorOf({ container })}.`));
+    this.isPinned.set(exporter, known);
+    return known;
+  }
+
+  /** None if the selector names a job that may be somebody else's. */
+  private scrapesOf(program: string, { matchers }: Selector): Scrape[] {
+    const all = this.scrapes.filter(({ programs }) => programs.includes(program));
+    const wanted = matchers.filter(({ label }) => label === "job");
+    const admits = (job: string | undefined): boolean => job === undefined || wanted.every((one) => meets(job, one));
+    if (all.some(({ target }) => admits(onlyValue(target.label("job"))))) return all;
+    const isOthers = valuesOf(wanted)?.some((job) => job.includes("/") || this.jobs.has(job)) ?? true;
+    return isOthers || this.unseen.length > 0 ? [] : all;
+  }
+
+  private scraped(metric: Metric, scrape: Scrape, { matchers }: Selector): Series | Cause {
+    const { target, honorsLabels, metricSteps } = scrape;
+    const exporter = metric.resource && scrape.containers.find((one) => programOf(one) === metric.exporter);
+    const missing = exporter && withheld(metric, exporter);
+    if (missing) return missing;
+    const label = (name: string): Label => {
+      if (name === "__name__") return { presence: "sure", conditions: [{ operator: "=", value: metric.name }] };
+      const own = ownLabel(metric, name);
+      const added = target.label(name);
+      const refused =
+        own === UNKNOWN && exporter && /^(label|annotation)_/.test(name) && withheldLabel(metric, exporter, name);
+      if (refused && added.lost) return lostBy(refused);
+      if (own && (added.lost || (honorsLabels && name !== "job"))) return own;
+      if (!added.lost || !added.lost.unheard) return added;
+      const isRenamed = !honorsLabels && name.startsWith("exported_") && ownLabel(metric, name.slice(9));
+      return isRenamed || this.mayBeAdded(name) ? UNKNOWN : lostBy(lacking(metric, name, scrape));
+    };
+    const named = [...metric.labels.keys(), ...target.named];
+    const start: Series = { ...bare(metric), label, named, interval: [scrape.interval, scrape.title] };
+    // A step that drops only some series may drop just those that are selected.
+    const settled = matchers.filter((one) => metricSteps.every((step) => step.target !== one.label));
+    const selected = settled.reduce((series, matcher) => narrowed(series, matcher) ?? series, start);
+    const { stoppedBy } = metricSteps.length > 0 ? relabel(selected, metricSteps) : { stoppedBy: undefined };
+    if (!stoppedBy) return relabel(start, metricSteps).series;
+    if (this.unseen.length > 0) return bare(metric);
+    const text = `the ${stoppedBy.action} in ${stoppedBy.place} discards that`;
+    return { text, fix: "Read another metric, or change that relabeling." };
+  }
+
+  private mayBeAdded(name: string): boolean {
+    const adds = ({ target, metricSteps }: Scrape): boolean =>
+      !target.label(name).lost || metricSteps.some((step) => step.target === name);
+    return this.external.includes(name) || this.unseen.some(adds);
+  }
+
+  private up({ matchers }: Selector, { note }: Context): Series[] {
+    const series: Series = { ...ANY_SERIES, ...SHARE, metric: "up", type: "gauge", result: "unfiltered" };
+    const job = matchers.find(({ label, operator }) => label === "job" && operator === "=")?.value ?? "";
+    const scrapes = this.scrapes.filter(({ target }) => onlyValue(target.label("job")) === job);
+    const meant = job && scrapes.length === 0 && this.unseen.length === 0 && slipOf(job, this.jobs);
+    if (meant) note({ text: `selects up by the job ${job}, which no scrape has`, fix: `Write ${meant}.` });
+    if (scrapes.length === 0) return [withLabel(withLabel(series, "job", LIKELY), "instance", LIKELY)];
+    return scrapes.map(({ target }) => ({
+      ...series,
+      named: target.named,
+      label: (name) => (target.label(name).lost && this.mayBeAdded(name) ? UNKNOWN : target.label(name)),
+    }));
+  }
+
+  private noteValues({ name, labels, exporter }: Metric, { matchers }: Selector, { note }: Context): void {
+    for (const matcher of matchers) {
+      const listed = labels.get(matcher.label) ?? [];
+      for (const value of listed.length > 0
+        ? (valuesOf([{ ...matcher, operator: matcher.operator.replace(/^!=?/, "=") }]) ?? [])
+        : []) {
+        const meant = !listed.includes(value) && slipOf(value, listed);
+        if (meant)
+          note({
+            text: `has the matcher ${written(matcher)}, but ${exporter} has no such value`,
+            fix: `Write ${meant}.`,
+          });
+      }
+      if (matcher.label === "le" && labels.has("le") && matcher.operator === "=" && /^\d{1,5}$/.test(matcher.value))
+        note({
+          text: `selects ${name} by ${written(matcher)}, but Prometheus 3 stores that bound as ${matcher.value}.0`,
+          fix: `Write le="${matcher.value}.0".`,
+        });
+    }
+  }
+
+  private noteStray({ metric: name = "", matchers }: Selector, { note }: Context): undefined {
+    const ofSpans = /^traces_span_?metrics_/.test(name) && !SPAN_NAMES.includes(name) && this.hasOurSpanMetrics();
+    const stray = ofSpans
+      ? { exporter: "the gateway", meant: nearest(name.replace(/duration(_\w*seconds)?/, "latency"), SPAN_NAMES) }
+      : strayOf(name);
+    if (!stray || !this.pinned(stray.exporter) || this.mayBeMade(name)) return;
+    // An application may use any name under a job of its own.
+    const [job] = valuesOf(matchers.filter(({ label }) => label === "job")) ?? [];
+    if (job !== undefined && !/kube|node.?exporter|^node$|cadvisor|apiserver|prometheus|alertmanager/.test(job)) return;
+    note({
+      text: `reads ${name}, which ${[stray.exporter, versionOf(stray.exporter) ?? []].flat().join(" ")} does not make`,
+      fix: stray.meant ? `The nearest name is ${stray.meant}.` : "Look up what has replaced it.",
+      unknown: true,
+    });
+  }
+
+  private hasOurSpanMetrics(): boolean {
+    const texts = this.stack.processes("collector").map(({ config }) => config?.text ?? "");
+    const namespaces = texts.flatMap((text) => text.match(/namespace: traces\.span\S+/g) ?? []);
+    return namespaces.length === 1 && namespaces[0] === "namespace: traces.spanmetrics";
+  }
+
+  /** Whether the user's own settings could give a series this name. */
+  private mayBeMade(name: string): boolean {
+    const renames = this.scrapes.some(({ metricSteps }) =>
+      metricSteps.some(
+        ({ target, replacement }) => target === "__name__" && name.startsWith(replacement.replace(/\$.*/s, "")),
+      ),
+    );
+    const flag = name.startsWith("node_") ? "collector.textfile.directory" : "custom-resource-state-config-file";
+    const extended = /^(node|kube)_/.test(name) && this.containers.some((container) => flagOf(container, flag));
+    const receiver = name.startsWith("container_") && /kubelet_?stats/;
+    const received =
+      receiver && this.stack.processes("collector").some(({ config }) => receiver.test(config?.text ?? ""));
+    return renames || extended || received;
+  }
+}
+
+/** The chart's monitors of CoreDNS and kube-proxy reach pods that the stack does not hold. */
+const isChartsOwn = ({ kind, name }: Scrape["owner"]): boolean =>
+  kind === "ServiceMonitor" && /-(coredns|kube-(dns|proxy|etcd|scheduler|controller-manager))$/.test(name);

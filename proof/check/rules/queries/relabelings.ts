@@ -1,0 +1,174 @@
+// Something can pass each chain of relabelings, and each step can apply to something.
+import { nearest } from "../../../../lib/nearest";
+import { missingGroup, slipIn } from "../../../../lib/queries/meaning/conditions";
+import { relabel, type Step, stepOf } from "../../../../lib/queries/meaning/relabeling";
+import { type Cause, type Labelled, lostBy, UNKNOWN } from "../../../../lib/queries/meaning/series";
+import { regexProblem } from "../../../../lib/queries/regex";
+import { itemsAt, mapsAt, mapsIn } from "../../../../lib/tree";
+import { formatPath, type Path, type Values } from "../../../../lib/values";
+import { type Problem, warning } from "../../../part-api/check/rule";
+import type { StackObject } from "../../../part-api/rendered/objects";
+import type { RenderedStack } from "../../../part-api/rendered/stack";
+import { configurationsOf } from "../../../parts/metrics/scrapes";
+import { alloyChains } from "./alloy-rules";
+import { DISCOVERY_LABELS } from "./discovery-labels";
+
+type Stage = "targets" | "series" | "alerts" | "anything";
+
+interface Chain {
+  owner: StackObject;
+  stage: Stage;
+  steps: Step[];
+  /** The roles of Kubernetes's discovery that find its targets, if those are known. */
+  roles?: string[];
+}
+
+const DISCOVERED = "__meta_kubernetes_";
+const MONITOR_ROLES: Record<string, string[] | undefined> = {
+  ServiceMonitor: ["endpoints", "endpointslice"],
+  PodMonitor: ["pod"],
+};
+
+function undiscovered(name: string, roles: string[]): Cause | undefined {
+  if (/\W/.test(name))
+    return { text: "discovery writes _ for each other sign", fix: `Write ${name.replace(/\W/g, "_")}.` };
+  const rest = name.slice(DISCOVERED.length);
+  const known = roles.flatMap((role) => DISCOVERY_LABELS[role]?.split(" ") ?? "*");
+  // With attach_metadata, a target also has its node's name and labels.
+  const all = roles.some((role) => /^(pod|endpoint)/.test(role)) ? [...known, "node_*"] : known;
+  if (all.some((one) => (one.endsWith("*") ? rest.startsWith(one.slice(0, -1)) : one === rest))) return undefined;
+  const meant = nearest(rest, known);
+  return {
+    text: `discovery with the role ${roles[0]} gives no such label`,
+    fix: meant && !meant.endsWith("*") ? `Write ${DISCOVERED}${meant}.` : "Use a label that this role gives.",
+  };
+}
+
+function absence(name: string, { stage, roles }: Chain): Cause | undefined {
+  const special = ["__name__", "__address__"].find(
+    (one) => one !== name && name.includes("_") && one === `__${name.replace(/^_+|_+$/g, "")}__`,
+  );
+  if (special) return { text: "no such label is there", fix: `Write ${special}.` };
+  if (stage === "targets" && name === "__name__")
+    return { text: "a target has no metric name", fix: "Move the step to the relabelings of metrics." };
+  if (stage === "targets") return roles?.length && name.startsWith(DISCOVERED) ? undiscovered(name, roles) : undefined;
+  if (stage === "anything" || !/^__(meta_|param_|(address|scheme|metrics_path)__$)/.test(name)) return undefined;
+  return {
+    text: `only targets have it, and ${stage} do not`,
+    fix: "Move the step to the relabelings of targets, or copy the label to a plain one there.",
+  };
+}
+
+function stepProblem(
+  step: Step,
+  verdict: boolean | undefined,
+  before: Labelled,
+  isStop: boolean,
+): [string, string] | undefined {
+  const { action, sources, regex, separator, replacement } = step;
+  const effect = isStop ? "lets nothing pass" : "never applies";
+  const isIdle = verdict === false && action !== "keep";
+  const lost = sources.map((name) => [name, before.label(name).lost] as const).find(([, cause]) => cause);
+  const copiesNothing = action === "replace" && sources.length === 1 && verdict && replacement.includes("$");
+  if (lost?.[1] && (isStop || isIdle || copiesNothing))
+    return [`${copiesNothing ? "copies nothing" : effect}: it reads ${lost[0]}, but ${lost[1].text}`, lost[1].fix];
+  if (sources.length === 0 && (isStop || isIdle))
+    return [`${effect}, because it has no source labels`, "Name them. To remove a label, use the action labeldrop."];
+  const slip = slipIn({ operator: "=~", value: regex });
+  if (slip) return [`has a regex that ${slip[0]}`, slip[1]];
+  const group = action === "replace" ? missingGroup(regex, replacement) : undefined;
+  // With no groups, the default replacement is one way to remove a label.
+  if (group && !(replacement === "$1" && sources.includes(step.target)))
+    return [`has a replacement that ${group[0]}`, group[1]];
+  if (verdict === false && sources.length > 1 && !regex.includes(separator))
+    return [
+      `${effect}, because its regex lacks the ${separator} that joins its source labels`,
+      `Write a part for each label, as in a${separator}b.`,
+    ];
+  if (!isStop) return undefined;
+  return action === "drop"
+    ? [
+        `${effect}, because its regex matches all that reaches it`,
+        "Give it a narrower regex. The default matches anything.",
+      ]
+    : [
+        `${effect}, because the steps before it leave nothing that it matches`,
+        "Each step sees only what the last one left. Write one keep, with a regex such as a|b.",
+      ];
+}
+
+const NEEDED: Partial<Record<Stage, string>> = { targets: "__address__", series: "__name__", alerts: "alertname" };
+
+function* chainProblems(chain: Chain): Generator<Problem> {
+  const { owner, steps, stage } = chain;
+  if (steps.some(({ regex }) => regexProblem(regex))) return;
+  const start: Labelled = {
+    named: [],
+    label(name) {
+      const cause = absence(name, chain);
+      return cause ? lostBy(cause) : name === NEEDED[stage] ? { conditions: [{ operator: "!=", value: "" }] } : UNKNOWN;
+    },
+  };
+  const problems: Problem[] = [];
+  const { series } = relabel(start, steps, (step, verdict, before) => {
+    const isStop = step.action !== "replace" && verdict === (step.action === "drop");
+    const [fault, fix = ""] = stepProblem(step, verdict, before, isStop) ?? [];
+    if (fault) problems.push(warning(owner, `The ${step.action} in ${step.place} ${fault}.`, fix));
+  });
+  yield* problems;
+  const lost = series.label(NEEDED[stage] ?? "").lost;
+  if (lost) yield warning(owner, `All ${stage} need the label ${NEEDED[stage]}, but ${lost.text}.`, lost.fix);
+}
+
+function stageOf(list: string, path: Path): Stage {
+  if (/^alert/i.test(list)) return "alerts";
+  if (/^(metric|write)/.test(list)) return "series";
+  return path.includes("remote_write") || path.includes("remoteWrite") ? "series" : "targets";
+}
+
+function rolesOf(holder: Values, { kind }: StackObject): string[] | undefined {
+  const discoveries = [...mapsAt(holder, ["kubernetesSDConfigs"]), ...mapsAt(holder, ["kubernetes_sd_configs"])];
+  return MONITOR_ROLES[kind] ?? discoveries.map(({ role }) => String(role).toLowerCase());
+}
+
+const LIST = /relabel(ings|ing_?configs|_?configs)$/i;
+
+function* chainsIn(owner: StackObject, tree: unknown, at: Path, unescape = (rule: Values) => rule): Generator<Chain> {
+  for (const [path, holder] of mapsIn(tree, (key) => !LIST.test(key), at))
+    for (const list of Object.keys(holder).filter((key) => LIST.test(key))) {
+      const steps = itemsAt(holder, [list]).map(([place, rule]) =>
+        stepOf(unescape(rule), formatPath([...path, ...place])),
+      );
+      yield { owner, steps, stage: stageOf(list, path), roles: rolesOf(holder, owner) };
+    }
+}
+
+/** The collector reads `$$` as one dollar sign. */
+const inCollector = (rule: Values): Values => JSON.parse(JSON.stringify(rule).replaceAll("$$", "$"));
+
+export function* relabelingProblems(stack: RenderedStack): Generator<Problem> {
+  const resources = stack.ofKind(
+    "Prometheus",
+    "PrometheusAgent",
+    "ServiceMonitor",
+    "PodMonitor",
+    "Probe",
+    "ScrapeConfig",
+  );
+  const collectors = stack
+    .processes("collector")
+    .flatMap(({ config }) => (config?.text.includes("relabel") ? config : []));
+  const chains = [
+    ...resources.flatMap((owner) => [...chainsIn(owner, owner.body.spec, ["spec"])]),
+    ...configurationsOf(stack).flatMap(({ file, whole }) => [...chainsIn(file.owner, whole, [])]),
+    ...collectors.flatMap(({ owner, value }) => [...chainsIn(owner, value, [], inCollector)]),
+    ...stack
+      .processes("alloy")
+      .flatMap(({ config }) =>
+        config
+          ? alloyChains(config.text).map((steps): Chain => ({ owner: config.owner, steps, stage: "anything" }))
+          : [],
+      ),
+  ];
+  for (const chain of chains) yield* chainProblems(chain);
+}

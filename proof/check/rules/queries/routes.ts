@@ -1,0 +1,219 @@
+// Some alert can take each of Alertmanager's routes, and meet each of its inhibitions.
+import { slipOf } from "../../../../lib/nearest";
+import { parseMatchers } from "../../../../lib/queries/alert-matchers";
+import { canHold, contradiction, implies, slipIn, valuesOf, written } from "../../../../lib/queries/meaning/conditions";
+import { fixedTo, narrowed, onlyValue, type Series, UNKNOWN, withLabel } from "../../../../lib/queries/meaning/series";
+import type { Matcher } from "../../../../lib/queries/selectors";
+import { itemsAt, labelsAt, listOf, mapAt, read, textAt } from "../../../../lib/tree";
+import { formatPath, isMap, type Path, type Values } from "../../../../lib/values";
+import { andOthers } from "../../../../lib/wording";
+import { type Problem, warning } from "../../../part-api/check/rule";
+import type { StackObject } from "../../../part-api/rendered/objects";
+import { alertmanagerSecret } from "../../../part-api/rendered/operator";
+import { serversOf } from "../../../part-api/rendered/servers";
+import type { RenderedStack } from "../../../part-api/rendered/stack";
+import { type Rule, type Store, storeOf } from "./store";
+
+interface Routing {
+  owner: StackObject;
+  config: unknown;
+  /** The namespace to whose alerts the operator limits it. */
+  limit?: string;
+}
+
+/** Takes each form that Alertmanager or an AlertmanagerConfig has for them. `side` is for an inhibition. */
+function matchersOf(holder: Values, side = ""): Matcher[] {
+  const key = (name: string): string => (side ? `${side}_${name}` : name);
+  const pairs = (name: string, operator: string): Matcher[] =>
+    Object.entries(labelsAt(holder, [key(name)])).map(([label, value]) => ({ label, operator, value }));
+  const listed = listOf(holder[key("matchers")] ?? holder[`${side}Match`]).flatMap((entry) => {
+    if (!isMap(entry)) return parseMatchers(String(entry)) ?? [];
+    const operator = String(entry.matchType || (entry.regex ? "=~" : "="));
+    return { name: String(entry.name), operator, value: String(entry.value ?? "") };
+  });
+  return [
+    ...pairs("match", "="),
+    ...pairs("match_re", "=~"),
+    ...listed.map(({ name, ...rest }) => ({ label: name, ...rest })),
+  ];
+}
+
+const limitOf = ({ limit }: Routing): Matcher[] => (limit ? [{ label: "namespace", operator: "=", value: limit }] : []);
+
+type Slip = [fault: string, fix: string];
+
+/** The names of the alerts and their severities, where the stack's own rules are given. */
+type Vocabulary = Map<string, string[]>;
+
+function matchersProblem(
+  own: Matcher[],
+  inherited: Matcher[],
+  { limit }: Routing,
+  words: Vocabulary,
+): Slip | undefined {
+  for (const matcher of own) {
+    const slip = slipIn(matcher);
+    if (slip) return [`has the matcher ${written(matcher)}, which ${slip[0]}`, slip[1]];
+    const known = words.get(matcher.label) ?? [];
+    for (const value of known.length > 0 ? (valuesOf([matcher]) ?? []) : []) {
+      const meant = !known.includes(value) && slipOf(value, known);
+      if (meant) return [`looks for the ${matcher.label} ${value}, which no rule gives`, `Write ${meant}.`];
+    }
+  }
+  const clash = contradiction([...inherited, ...own]);
+  if (!clash) return undefined;
+  const fault = `matches no alert, since no value meets ${clash.map(written).join(" and ")}`;
+  return limit && clash[0]?.label === "namespace"
+    ? [
+        `${fault}, and the operator adds the first`,
+        "Put an AlertmanagerConfig in each namespace whose alerts it routes.",
+      ]
+    : [
+        fault,
+        'All of its matchers, and those of the routes above it, must hold at once. For either value, write =~"a|b".',
+      ];
+}
+
+function* branchProblems(
+  routing: Routing,
+  route: Values,
+  path: Path,
+  inherited: Matcher[],
+  words: Vocabulary,
+): Generator<Problem> {
+  const own = matchersOf(route);
+  const problem = matchersProblem(own, inherited, routing, words);
+  if (problem) return yield warning(routing.owner, `Its ${formatPath(path)} ${problem[0]}.`, problem[1]);
+  const above = [...inherited, ...own];
+  const stops: [Path, Matcher[]][] = [];
+  const shadowed = new Map<Path, Path[]>();
+  for (const [at, child] of itemsAt(route, ["routes"])) {
+    const place = [...path, ...at];
+    const matchers = matchersOf(child);
+    const all = [...above, ...matchers];
+    const [earlier] = (!contradiction(all) && stops.find(([, theirs]) => implies(all, theirs))) || [];
+    if (earlier) shadowed.set(earlier, [...(shadowed.get(earlier) ?? []), place]);
+    else yield* branchProblems(routing, child, place, above, words);
+    if (child.continue !== true) stops.push([place, matchers]);
+  }
+  for (const [earlier, [first = [], ...others]] of shadowed)
+    yield warning(
+      routing.owner,
+      `No alert reaches its ${formatPath(first)}, because ${formatPath(earlier)} matches them all first.${andOthers(others.length + 1)}`,
+      "Put the narrower route first, or set continue: true on the earlier one.",
+    );
+}
+
+function inhibitionProblem(rule: Values, routing: Routing, words: Vocabulary): Slip | undefined {
+  const source = matchersOf(rule, "source");
+  const target = matchersOf(rule, "target");
+  const slip = [source, target].map((side) => matchersProblem(side, limitOf(routing), routing, words)).find(Boolean);
+  if (slip) return slip;
+  const on = (label: unknown, matchers: Matcher[]): Matcher[] => matchers.filter((one) => one.label === label);
+  const unequal = listOf(rule.equal).find((label) => !canHold([...on(label, source), ...on(label, target)]));
+  if (unequal)
+    return [
+      `inhibits nothing: the label ${String(unequal)} must be equal, but its two sides ask for different values`,
+      "Take the label out of equal.",
+    ];
+  if (!implies(source, target) || !implies(target, source)) return undefined;
+  return [
+    "inhibits nothing: its two sides match the same alerts, which never inhibit each other",
+    "Make the two sides differ, such as by severity.",
+  ];
+}
+
+function routingsOf(stack: RenderedStack): Routing[] {
+  const managers = stack.ofKind("Alertmanager");
+  const files = [
+    ...managers
+      .flatMap((owner) => stack.filesOf("Secret", owner.namespace, alertmanagerSecret(owner)))
+      .filter(({ key }) => key === "alertmanager.yaml"),
+    ...serversOf(stack, "Alertmanager").flatMap(({ config }) => config ?? []),
+  ];
+  const isLimited = (config: StackObject, { body, namespace }: StackObject): boolean => {
+    const strategy = textAt(body, ["spec", "alertmanagerConfigMatcherStrategy", "type"]) ?? "OnNamespace";
+    const isMain = textAt(body, ["spec", "alertmanagerConfiguration", "name"]) === config.name;
+    return strategy !== "None" && !(namespace === config.namespace && (isMain || strategy !== "OnNamespace"));
+  };
+  return [
+    ...files.map(({ owner, value }) => ({ owner, config: value })),
+    ...stack.ofKind("AlertmanagerConfig").map((owner) => {
+      const limited = managers.length > 0 && managers.every((manager) => isLimited(owner, manager));
+      return { owner, config: owner.body.spec, limit: limited ? owner.namespace : undefined };
+    }),
+  ];
+}
+
+/** An alert's labels as Alertmanager gets them. */
+function alertsOf(rule: Rule, store: Store): Series[] {
+  const emptied = { text: "the rule's own labels empty it", fix: "" };
+  const own = Object.entries({ ...rule.labels, alertname: String(rule.body.alert) });
+  return store.resultOf(rule).series.map((result) =>
+    own.reduce((series, [name, text]) => {
+      const copied = /^\{\{-?\s*\$labels\.(\w+)\s*-?\}\}$/.exec(text)?.[1];
+      return withLabel(
+        series,
+        name,
+        copied ? result.label(copied) : text.includes("{{") ? UNKNOWN : fixedTo(text, emptied),
+      );
+    }, result),
+  );
+}
+
+/** Whether a rule is in the route's own namespace and could match it, or has the very label that the route asks for. */
+function isMeantFor({ owner, config }: Routing, rule: Rule, alerts: Series[], shared: string[]): boolean {
+  const matchers = matchersOf(mapAt(config, ["route"])).filter(({ label }) => label !== "namespace");
+  const fitting = alerts.filter((alert) => matchers.every((matcher) => narrowed(alert, matcher)));
+  if (fitting.length === 0) return false;
+  if (rule.owner.namespace === owner.namespace && !shared.includes(owner.namespace)) return true;
+  const marks = matchers.filter((matcher) => matcher.label !== "severity" && valuesOf([matcher]));
+  return marks.length > 0 && marks.every(({ label }) => fitting.some((alert) => onlyValue(alert.label(label))));
+}
+
+/** The operator limits an AlertmanagerConfig to the alerts that carry its namespace as a label. */
+function* unroutedProblems(stack: RenderedStack, routings: Routing[], store: Store): Generator<Problem> {
+  const limited = routings.filter(({ limit, config }) => limit && read(config, ["route"]));
+  const servers = stack.ofKind("Prometheus");
+  const isSetLater = servers.some(({ body }) =>
+    [["enforcedNamespaceLabel"], ["externalLabels", "namespace"], ["additionalAlertRelabelConfigs"]].some((path) =>
+      read(body, ["spec", ...path]),
+    ),
+  );
+  const shared = servers.map(({ namespace }) => namespace);
+  for (const rule of limited.length > 0 && !isSetLater ? store.rules.filter(({ body }) => body.alert) : []) {
+    const alerts = alertsOf(rule, store);
+    const meant = limited.filter((routing) => isMeantFor(routing, rule, alerts, shared));
+    const reaches = (routing: Routing): boolean =>
+      alerts.some((alert) => narrowed(alert, limitOf(routing)[0] as Matcher));
+    const [first] = meant;
+    if (!first || meant.some(reaches)) continue;
+    const label = alerts[0]?.label("namespace") ?? UNKNOWN;
+    const why = label.lost
+      ? `lacks the label namespace, as ${label.lost.text}`
+      : `has the namespace ${onlyValue(label) ?? "of another"}`;
+    yield warning(
+      rule.owner,
+      `The alert ${String(rule.body.alert)} ${why}. So it never reaches AlertmanagerConfig ${first.limit}/${first.owner.name}, which the operator limits to alerts with namespace="${first.limit}".`,
+      `Add namespace: ${first.limit} to the rule's labels, or keep that label in its expression.`,
+    );
+  }
+}
+
+export function* routeProblems(stack: RenderedStack): Generator<Problem> {
+  const store = storeOf(stack);
+  const routings = routingsOf(stack);
+  const words: Vocabulary = new Map([
+    ["alertname", store.rules.flatMap(({ body }) => textAt(body, ["alert"]) ?? [])],
+    ["severity", [...new Set(store.rules.flatMap(({ labels }) => labels.severity ?? []))]],
+  ]);
+  for (const routing of routings) {
+    const { owner, config } = routing;
+    yield* branchProblems(routing, mapAt(config, ["route"]), ["route"], limitOf(routing), words);
+    for (const [path, rule] of ["inhibit_rules", "inhibitRules"].flatMap((key) => itemsAt(config, [key]))) {
+      const problem = inhibitionProblem(rule, routing, words);
+      if (problem) yield warning(owner, `Its ${formatPath(path)} ${problem[0]}.`, problem[1]);
+    }
+  }
+  yield* unroutedProblems(stack, routings, store);
+}

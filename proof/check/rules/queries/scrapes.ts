@@ -1,0 +1,179 @@
+// Each scrape that Prometheus is given: whose metrics it reads, how often, and what it does to their labels.
+import { parseDuration } from "../../../../lib/duration";
+import { selects } from "../../../../lib/label-selectors";
+import { relabel, type Step, stepOf } from "../../../../lib/queries/meaning/relabeling";
+import { type Cause, fixedTo, type Label, type Labelled, LIKELY } from "../../../../lib/queries/meaning/series";
+import { lostBy, UNKNOWN } from "../../../../lib/queries/meaning/series";
+import { itemsAt, type Labels, listOf, mapAt, mapsAt, mapsIn, read, textAt } from "../../../../lib/tree";
+import { formatPath, type Path, type Values } from "../../../../lib/values";
+import type { StackObject } from "../../../part-api/rendered/objects";
+import { containersOf, type PodSet } from "../../../part-api/rendered/pods";
+import type { RenderedStack } from "../../../part-api/rendered/stack";
+import { configurationsOf } from "../../../parts/metrics/scrapes";
+
+export interface Scrape {
+  owner: StackObject;
+  /** Such as `ServiceMonitor monitoring/kubelet`. */
+  title: string;
+  /** In seconds. */
+  interval: number;
+  /** The last parts of its pods' image names, or a Kubernetes component and path. None if its targets are not seen. */
+  programs: string[];
+  containers: Values[];
+  honorsLabels: boolean;
+  /** Its targets' labels. */
+  target: Labelled;
+  metricSteps: Step[];
+}
+
+export const programOf = ({ image }: Values): string => String(image).replace(/^.*\/|[:@][^/]*$/g, "");
+
+const titleOf = ({ kind, namespace, name }: StackObject): string => `${kind} ${namespace}/${name}`;
+
+const stepsAt = (owner: StackObject, path: Path): Step[] =>
+  itemsAt(owner.body, path).map(([at, rule]) => stepOf(rule, `${formatPath(at.slice(1))} of ${titleOf(owner)}`));
+
+/** The metrics part reports the steps that `metrics.drop` becomes, by that setting's own entries. */
+const isOfSetting = ({ sources, action, replacement }: Step): boolean =>
+  sources[0] === "__name__" && (action === "drop" || replacement === "");
+
+function classSteps(server: StackObject, monitor: StackObject, list: string): Step[] {
+  const named = textAt(monitor.body, ["spec", "scrapeClass"]);
+  const classes = itemsAt(server.body, ["spec", "scrapeClasses"]);
+  const [path] = classes.find(([, one]) => (named ? one.name === named : one.default)) ?? [];
+  return path ? stepsAt(server, [...path, list]).filter((step) => !isOfSetting(step)) : [];
+}
+
+function targetWith(labels: Map<string, Label>, title: string): Labelled {
+  const absent = lostBy({
+    text: `${title} does not add it`,
+    fix: `Use a label that the series have, or set it in the relabelings of ${title}.`,
+    outside: true,
+    unheard: true,
+  });
+  return {
+    named: [...labels.keys()].filter((name) => !name.startsWith("__")),
+    label: (name) => labels.get(name) ?? (name.startsWith("__") ? UNKNOWN : absent),
+  };
+}
+
+const NOT_SET: Cause = { text: "it is empty", fix: "Set it." };
+
+interface Reached {
+  /** The Kubernetes component, for a Service that no chart renders. */
+  component?: string;
+  name: string;
+  namespace: string;
+  labels: Labels;
+  pods: PodSet[];
+}
+
+const COMPONENTS: Reached[] = [
+  { component: "kubelet", name: "kubelet", namespace: "kube-system", labels: { "k8s-app": "kubelet" }, pods: [] },
+  { component: "apiserver", name: "kubernetes", namespace: "default", labels: { component: "apiserver" }, pods: [] },
+];
+
+function reachedBy(stack: RenderedStack, { kind, namespace, body }: StackObject): Reached[] {
+  const selector = read(body, ["spec", "selector"]) ?? {};
+  const named = listOf(read(body, ["spec", "namespaceSelector", "matchNames"]));
+  const isWatched = (one: { namespace: string }): boolean =>
+    read(body, ["spec", "namespaceSelector", "any"]) === true ||
+    (named.length > 0 ? named : [namespace]).includes(one.namespace);
+  if (kind === "PodMonitor")
+    return stack
+      .selectPods(selector)
+      .filter(isWatched)
+      .map((pods) => ({ ...pods, pods: [pods] }));
+  const wanted = mapAt(selector, ["matchLabels"]);
+  const component = COMPONENTS.find(({ labels }) => Object.entries(labels).every(([key, one]) => wanted[key] === one));
+  if (component) return [component];
+  return stack.services
+    .filter((service) => isWatched(service) && selects(selector, service.labels))
+    .map((service) => ({ ...service, pods: stack.podsBehind(service) }));
+}
+
+/** The labels that the operator's own relabelings give. */
+function operatorLabels({ kind, body, namespace, name }: StackObject, reached: Reached[]): Map<string, Label> {
+  const oneOf = (values: string[]): Label => (new Set(values).size === 1 ? fixedTo(values[0] ?? "", NOT_SET) : LIKELY);
+  const jobLabel = textAt(body, ["spec", "jobLabel"]) ?? "";
+  const jobs = reached.map(
+    (one) => one.labels[jobLabel] || (kind === "PodMonitor" ? `${namespace}/${name}` : one.name),
+  );
+  const hasPods = reached.some(({ pods }) => pods.length > 0);
+  const labels = new Map<string, Label>([
+    ["job", oneOf(jobs)],
+    ["instance", LIKELY],
+    ["namespace", oneOf(reached.map((one) => one.namespace))],
+    ["endpoint", UNKNOWN],
+  ]);
+  if (kind === "ServiceMonitor") labels.set("service", UNKNOWN);
+  if (!reached[0]?.component) for (const label of ["pod", "container"]) labels.set(label, hasPods ? LIKELY : UNKNOWN);
+  if (!hasPods && reached[0]?.component !== "apiserver") labels.set("node", UNKNOWN);
+  for (const key of ["targetLabels", "podTargetLabels"])
+    for (const label of listOf(read(body, ["spec", key]))) labels.set(String(label).replace(/\W/g, "_"), UNKNOWN);
+  return labels;
+}
+
+function* monitorScrapes(stack: RenderedStack, server: StackObject, owner: StackObject): Generator<Scrape> {
+  const reached = reachedBy(stack, owner);
+  const containers = reached.flatMap(({ pods }) => pods.flatMap((one) => containersOf(one, "containers")));
+  const title = titleOf(owner);
+  const labels = operatorLabels(owner, reached);
+  const list = owner.kind === "PodMonitor" ? "podMetricsEndpoints" : "endpoints";
+  for (const [at, endpoint] of itemsAt(owner.body, ["spec", list])) {
+    const path = textAt(endpoint, ["path"]) || "/metrics";
+    const start = targetWith(new Map([...labels, ["__metrics_path__", fixedTo(path, NOT_SET)]]), title);
+    const steps = (key: string): Step[] => [...classSteps(server, owner, key), ...stepsAt(owner, [...at, key])];
+    const component = reached[0]?.component;
+    yield {
+      owner,
+      title,
+      interval: secondsOf(endpoint.interval, server),
+      programs: component ? [`${component}${path}`] : containers.map(programOf),
+      containers,
+      honorsLabels: endpoint.honorLabels === true,
+      target: relabel(start, steps("relabelings")).series,
+      metricSteps: steps("metricRelabelings"),
+    };
+  }
+}
+
+/** A job of any other form. Only what it might add is known. */
+function otherScrape(server: StackObject, owner: StackObject, job: Values, title: string): Scrape {
+  const steps = (pattern: RegExp): Step[] =>
+    Object.keys(job).flatMap((key) => (pattern.test(key) ? mapsAt(job, [key]).map((rule) => stepOf(rule, title)) : []));
+  const names = [...mapsIn(job)].flatMap(([path, map]) => (path.at(-1) === "labels" ? Object.keys(map) : []));
+  const isListed = !Object.keys(job).some((key) => /^(file|http)_?sd/i.test(key));
+  const listed = targetWith(new Map(["job", "instance", ...names].map((name) => [name, UNKNOWN])), title);
+  const start = isListed ? listed : { named: [], label: () => UNKNOWN };
+  // What is found among pods is taken for an application, since the stack's exporters have monitors.
+  const ofPods = /"role":"pod"/i.test(JSON.stringify(job.kubernetesSDConfigs ?? job.kubernetes_sd_configs ?? ""));
+  return {
+    owner,
+    title,
+    interval: secondsOf(job.scrapeInterval ?? job.scrape_interval ?? job.interval, server),
+    programs: owner.kind === "Probe" ? ["probe"] : ofPods ? ["application"] : [],
+    containers: [],
+    honorsLabels: true,
+    target: relabel(start, steps(/^relabel/)).series,
+    metricSteps: steps(/^metric_?relabel/i),
+  };
+}
+
+/** The operator's default is 30 seconds. */
+export const secondsOf = (stated: unknown, server: StackObject, key = "scrapeInterval"): number =>
+  parseDuration(String(stated || textAt(server.body, ["spec", key]) || "30s")) ?? 0;
+
+export function scrapesOf(stack: RenderedStack, server: StackObject): Scrape[] {
+  return [
+    ...stack.ofKind("ServiceMonitor", "PodMonitor").flatMap((owner) => [...monitorScrapes(stack, server, owner)]),
+    ...stack
+      .ofKind("ScrapeConfig", "Probe")
+      .map((owner) => otherScrape(server, owner, mapAt(owner.body, ["spec"]), titleOf(owner))),
+    ...configurationsOf(stack).flatMap(({ file, whole }) =>
+      mapsAt(whole, ["scrape_configs"]).map((job) =>
+        otherScrape(server, file.owner, job, `the job ${String(job.job_name)}`),
+      ),
+    ),
+  ];
+}

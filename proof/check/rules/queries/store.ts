@@ -1,0 +1,197 @@
+// What a query finds in the stack's Prometheus and Loki: exporters' series, recorded ones, and applications' own.
+import { groupBy } from "../../../../lib/lists";
+import { slipOf } from "../../../../lib/nearest";
+import type { Context } from "../../../../lib/queries/meaning/context";
+import type { Expression, Selector } from "../../../../lib/queries/meaning/expression";
+import { follow } from "../../../../lib/queries/meaning/follow";
+import { fromLogql } from "../../../../lib/queries/meaning/from-logql";
+import { fromPromql } from "../../../../lib/queries/meaning/from-promql";
+import { relabel } from "../../../../lib/queries/meaning/relabeling";
+import { ANY_SERIES, type Fault, fixedTo, keeping, LIKELY } from "../../../../lib/queries/meaning/series";
+import { onlyValue, type Series, UNKNOWN, withLabel } from "../../../../lib/queries/meaning/series";
+import { type Labels, labelsAt, listOf, mapAt, mapsAt, read } from "../../../../lib/tree";
+import type { Values } from "../../../../lib/values";
+import { type Language, parsedIn } from "../../../part-api/check/languages";
+import type { StackObject } from "../../../part-api/rendered/objects";
+import type { RenderedStack } from "../../../part-api/rendered/stack";
+import { Exporters } from "./exporters";
+import { lokiRuleFiles } from "./rule-files";
+import { type Scrape, scrapesOf, secondsOf } from "./scrapes";
+
+export interface Rule {
+  owner: StackObject;
+  language: Language;
+  group: Values;
+  body: Values;
+  /** Its own, over its group's. */
+  labels: Labels;
+}
+
+export interface Followed {
+  series: Series[];
+  faults: Fault[];
+  /** Whether it reads any stored data. */
+  reads: boolean;
+}
+
+const NOTHING_KNOWN: Followed = { series: [ANY_SERIES], faults: [], reads: false };
+
+function rulesOf(owner: StackObject, file: unknown, language: Language): Rule[] {
+  return mapsAt(file, ["groups"]).flatMap((group) =>
+    mapsAt(group, ["rules"]).map((body) => {
+      const labels = { ...labelsAt(group, ["labels"]), ...labelsAt(body, ["labels"]) };
+      return { owner, language, group, body, labels };
+    }),
+  );
+}
+
+/** Loki's index labels, where its configuration lists them all and nothing writes to it in another way than OTLP. */
+function streamsOf(stack: RenderedStack): Series | undefined {
+  const config = stack.processes("loki")[0]?.config?.value;
+  const attributes = mapAt(config, ["limits_config", "otlp_config", "resource_attributes"]);
+  const entries = mapsAt(attributes, ["attributes_config"]).filter(({ action }) => action === "index_label");
+  const pushes = stack.files.some(({ text }) => text.includes("/loki/api/v1/push"));
+  if (attributes.ignore_defaults !== true || pushes || entries.some(({ regex }) => regex)) return undefined;
+  const indexed = entries.flatMap((entry) => listOf(entry.attributes)).map((name) => String(name).replace(/\W/g, "_"));
+  return keeping(ANY_SERIES, (name) => indexed.includes(name) || name.startsWith("__"), {
+    text: `Loki's only index labels are ${indexed.join(", ")}`,
+    fix: 'Select by one of those, and filter on the rest after the braces, as in {app="api"} | pod="a".',
+  });
+}
+
+export class Store {
+  readonly rules: Rule[];
+  private readonly server?: StackObject;
+  private readonly scrapes: Scrape[];
+  private readonly exporters: Exporters;
+  private readonly streams?: Series;
+  private readonly recording: Map<unknown, Rule[]>;
+  private readonly followed = new Map<Rule, Followed>();
+  /** Whether the stack's own rules and monitors are given, and not only a team's. */
+  private readonly isWhole: boolean;
+
+  constructor(stack: RenderedStack) {
+    this.rules = [
+      ...stack.ofKind("PrometheusRule").flatMap((owner) => rulesOf(owner, owner.body.spec, "PromQL")),
+      ...lokiRuleFiles(stack).flatMap(({ owner, value }) => rulesOf(owner, value, "LogQL")),
+    ];
+    this.recording = groupBy(this.rules, ({ body }) => body.record);
+    const servers = stack.ofKind("Prometheus");
+    this.server = servers.length === 1 ? servers[0] : undefined;
+    this.isWhole = stack.ofKind("ServiceMonitor").some(({ namespace }) => namespace === this.server?.namespace);
+    this.scrapes = this.server ? scrapesOf(stack, this.server) : [];
+    const external = Object.keys(mapAt(this.server?.body, ["spec", "externalLabels"]));
+    const ofThanos = [...external, "cluster", "prometheus", "prometheus_replica", "tenant_id"];
+    const hasThanos = stack.processes("thanos").length > 0 || read(this.server?.body, ["spec", "thanos"]);
+    this.exporters = new Exporters(stack, this.isWhole ? this.scrapes : [], hasThanos ? ofThanos : []);
+    this.streams = streamsOf(stack);
+  }
+
+  /** `elsewhere` is for a query of another store than the stack's. An invalid query has no faults here. */
+  follow(owner: StackObject, language: Language, text: string, elsewhere = false): Followed {
+    const parsed = parsedIn(language, text);
+    if (parsed.problem !== undefined) return NOTHING_KNOWN;
+    const expression: Expression = (language === "PromQL" ? fromPromql : fromLogql)(parsed.top, parsed.text);
+    const faults: Fault[] = [];
+    let reads = language === "LogQL" && text.includes("{");
+    const result = follow(expression, {
+      note: (fault) => faults.push(fault),
+      streams: elsewhere ? undefined : this.streams,
+      stored: (selector, context) => {
+        reads = true;
+        return elsewhere ? [{ ...ANY_SERIES, metric: selector.metric }] : this.stored(owner, selector, context);
+      },
+    });
+    return { series: Array.isArray(result) ? result : [ANY_SERIES], faults, reads };
+  }
+
+  /** What a rule's expression gives, before the rule's own labels are set. */
+  resultOf(rule: Rule): Followed {
+    const known = this.followed.get(rule);
+    if (known) return known;
+    // A rule may read what it records.
+    this.followed.set(rule, NOTHING_KNOWN);
+    const followed = this.follow(rule.owner, rule.language, String(rule.body.expr ?? ""));
+    this.followed.set(rule, followed);
+    return followed;
+  }
+
+  private stored(owner: StackObject, selector: Selector, context: Context): Series[] {
+    const { metric } = selector;
+    if (metric === undefined) return [ANY_SERIES];
+    const rules = this.recording.get(metric);
+    // A name with no colon may be scraped as well as recorded.
+    if (rules && !metric.includes(":")) return [ANY_SERIES];
+    if (rules) return rules.flatMap((rule) => this.recorded(rule, metric));
+    if (!metric.includes(":"))
+      return this.exporters.seriesOf(selector, context) ?? [this.own(owner, selector, context)];
+    const names = this.isWhole ? [...this.recording.keys()].filter((name) => typeof name === "string") : [];
+    const stem = metric.replace(/[^:]*$/, "");
+    const meant = slipOf(metric, names) ?? names.find((name) => /:.*:/.test(stem) && name.startsWith(stem));
+    if (meant)
+      context.note({
+        text: `reads ${metric}, which no rule records`,
+        fix: `The nearest name is ${meant}.`,
+        unknown: true,
+      });
+    return [{ ...ANY_SERIES, metric }];
+  }
+
+  private recorded(rule: Rule, name: string): Series[] {
+    const seconds =
+      this.server && rule.language === "PromQL" && secondsOf(rule.group.interval, this.server, "evaluationInterval");
+    const emptied = { text: `the rule that records ${name} empties it`, fix: "Give it a value there." };
+    return this.resultOf(rule).series.map((result) => {
+      const series: Series = {
+        ...result,
+        interval: seconds ? [seconds, `the group ${String(rule.group.name)}`] : undefined,
+        label(label) {
+          const known = label === "__name__" ? UNKNOWN : result.label(label);
+          if (!known.lost || known.lost.outside) return known;
+          return { ...known, lost: { ...known.lost, text: `${known.lost.text} where ${name} is recorded` } };
+        },
+      };
+      return Object.entries(rule.labels).reduce(
+        (one, [label, value]) => withLabel(one, label, fixedTo(value, emptied)),
+        series,
+      );
+    });
+  }
+
+  /** An application's metric, of which only the conventions and its possible scrapes are known. */
+  private own(owner: StackObject, { metric = "", matchers }: Selector, { note }: Context): Series {
+    const isCounter = /_(total|bucket)$/.test(metric);
+    const series: Series = { ...ANY_SERIES, metric, type: isCounter ? "counter" : undefined, result: "raw" };
+    if (/^(ALERTS|traces_)/.test(metric)) return series;
+    const job = matchers.find(({ label, operator }) => label === "job" && operator === "=")?.value;
+    const ofJob = this.scrapes.filter(({ target }) => job !== undefined && onlyValue(target.label("job")) === job);
+    const named = withLabel(ANY_SERIES, "__name__", { conditions: [{ operator: "=", value: metric }] });
+    const stops = ofJob.map(({ metricSteps }) => relabel(named, metricSteps).stoppedBy);
+    // Prometheus adds the series about a scrape itself, after the relabelings.
+    if (stops[0] && !stops.includes(undefined) && !metric.startsWith("scrape_")) {
+      const text = `the ${stops[0].action} in ${stops[0].place} discards that`;
+      note({
+        text: `reads ${metric}, but ${text}`,
+        fix: "Read another metric, or change that relabeling.",
+        shared: text,
+      });
+    }
+    const ofTeam = this.scrapes.filter(
+      (one) => one.owner.namespace === owner.namespace && owner.namespace !== this.server?.namespace,
+    );
+    const ofApplications = this.scrapes.filter(({ programs, owner: { release } }) => !release || programs.length === 0);
+    const candidates = [ofJob, ofTeam, this.isWhole ? ofApplications : []].find((list) => list.length > 0) ?? [];
+    const quickest = candidates.toSorted((a, b) => a.interval - b.interval)[0];
+    const labelled = withLabel(withLabel(series, "job", LIKELY), "instance", LIKELY);
+    const scraped: Series = { ...labelled, interval: quickest && [quickest.interval, quickest.title] };
+    return metric.endsWith("_bucket") ? withLabel(scraped, "le", LIKELY) : scraped;
+  }
+}
+
+const stores = new WeakMap<RenderedStack, Store>();
+
+export function storeOf(stack: RenderedStack): Store {
+  const store = stores.get(stack) ?? new Store(stack);
+  stores.set(stack, store);
+  return store;
+}

@@ -1,0 +1,89 @@
+import { beforeAll, describe, expect, test } from "vitest";
+import { queries } from "../../../proof/check/rules/queries";
+import { versionOf } from "../../../proof/check/rules/queries/catalog";
+import { UPSTREAM_FAULTS } from "../../../proof/check/rules/queries/upstream";
+import { checkStack } from "../../../proof/check/stack";
+import { imagesOf } from "../../../proof/part-api/rendered/images";
+import type { RenderedStack } from "../../../proof/part-api/rendered/stack";
+import { alert, logAlert, meaningOf, monitor, object, record, saying, type Twin } from "../../support/meaning";
+import { plan } from "../../support/plans";
+import { renderer, skippingCharts } from "../support/charts";
+import { findingsOf } from "../support/check";
+
+const service = object("Service", { spec: {} }, { labels: { app: "shop" } });
+const hosts = object("ScrapeConfig", { spec: { staticConfigs: [{ targets: ["a:9100"], labels: { rack: "a" } }] } });
+
+// prettier-ignore
+const TWINS: Twin[] = [
+  ["a metric that the chart drops", record, "container_spec_cpu_quota", "container_cpu_cfs_periods_total", /the drop in endpoints\[1\].metricRelabelings/],
+  ["a bucket that the chart drops", (le) => record(`apiserver_request_duration_seconds_bucket{le="${le}"}`), "0.3", "0.5", /discards/],
+  ["a bound as a whole number", (le) => record(`apiserver_request_duration_seconds_bucket{le="${le}"}`), "1", "1.0", /Prometheus 3/],
+  ["labels that are not allowed", record, "kube_job_labels", "kube_node_labels", /metricLabelsAllowlist/],
+  ["a label that is not allowed", (key) => record(`kube_node_labels{label_${key}="a"}`), "team", "eks_amazonaws_com_compute_type", /allowed only/],
+  ["a resource that is not watched", record, "kube_endpoint_info", "kube_endpointslice_info", /does not watch endpoints/],
+  ["another job", (job) => record(`node_load1{job="${job}"}`), "node", "node-exporter", /only ever node-exporter/],
+  ["a misspelt job", (job) => alert(`up{job="${job}"} == 0`), "node_exporter", "node-exporter", /Write node-exporter/],
+  ["a Job's name as job", (label) => alert(`kube_job_status_failed{${label}="backup"} > 0`), "job", "job_name", /only ever kube-state-metrics/],
+  ["a label of other set-ups", (label) => saying(`{{ $labels.${label} }}`)("kube_job_status_failed > 0"), "exported_job", "job_name", /has no label exported_job/],
+  ["a node's name", (label) => saying(`{{ $labels.${label} }}`)("node_load1 > 4"), "node", "instance", /adds none/],
+  ["an external label", (label) => record(`node_load1{${label}="a"}`), "env", "instance", /no label env/],
+  ["a label that another scrape may add", (more) => [record('node_load1{rack="a"}'), more], [], [hosts], /no label rack/],
+  ["a label that only one side has", (clause) => record(`alertmanager_notifications_failed_total / ${clause} alertmanager_notifications_total`), "", "ignoring (reason) group_left", /lacks the label reason/],
+  ["a renamed recorded series", (end) => record(`node_namespace_pod_container:container_cpu_usage_seconds_total:${end}`), "sum_rate", "sum_irate", /no rule records/],
+  ["a span metric", record, "traces_span_metrics_calls_total", "traces_spanmetrics_calls_total", /traces_spanmetrics_calls_total/],
+  ["a short range", (range) => record(`rate(orders_total[${range}])`), "30s", "1m", /two samples/],
+  ["a slow scrape", (interval) => [service, monitor({ interval }), record("rate(orders_total[2m])")], "2m", "1m", /ServiceMonitor shop\/shop/],
+  ["a team's own drop", (regex) => [service, monitor({ metricRelabelings: [{ action: "keep", sourceLabels: ["__name__"], regex }] }), record('orders_total{job="shop"}')], "http_.*", "(http|orders)_.*", /discards/],
+  ["a stream's label", logAlert, 'rate({pod="a"}[5m]) > 1', 'rate({app="a"} | pod="a" [5m]) > 1', /only index labels/],
+];
+
+const ofChart = (values: object) => findingsOf([queries], { helmValues: { "kube-prometheus-stack": values } });
+
+describe.skipIf(skippingCharts)("meaning, beside the stack", { timeout: 180_000 }, () => {
+  let stack: RenderedStack;
+
+  beforeAll(async () => {
+    const probes = [{ name: "shop", url: "https://shop.example.com/" }];
+    ({ stack } = await checkStack({ plan: await plan("dev", { probes }), renderer: renderer(), checks: [] }));
+  }, 180_000);
+
+  test.each(TWINS)("%s", (_, objects, wrong, right, says) => {
+    expect(meaningOf(objects(wrong), stack)).toEqual([expect.stringMatching(says)]);
+    expect(meaningOf(objects(right), stack)).toEqual([]);
+  });
+
+  test("the catalog is that of the deployed versions", () => {
+    const known = imagesOf(stack).flatMap((image) => {
+      const version = versionOf(/([^/:]+):/.exec(image)![1]!);
+      return version ? { image, version } : [];
+    });
+    expect(known).toHaveLength(7);
+    for (const { image, version } of known) expect(image).toContain(version);
+  });
+
+  test("each fault that is forgiven the chart is still there", () => {
+    for (const [name, finding] of UPSTREAM_FAULTS) {
+      const { body } = stack.objects.find(
+        (one) => one.name === `kube-prometheus-stack-${name}` && /Rule|Map/.test(one.kind),
+      )!;
+      const found = meaningOf({ ...body, metadata: { ...(body.metadata as object), name: "copy" } }, stack);
+      expect(found.map((text) => text.replace("warning: ", ""))).toContainEqual(expect.stringMatching(finding));
+    }
+  });
+
+  test("relabelings that replace the chart's take metrics_path from the rules", async () => {
+    const relabelings = [{ sourceLabels: ["node"], targetLabel: "instance" }];
+    const found = await ofChart({ kubelet: { serviceMonitor: { relabelings, cAdvisorRelabelings: relabelings } } });
+    expect(found.length).toBeLessThan(4);
+    expect(found[0]?.message).toMatch(/metrics_path.*ServiceMonitor monitoring\/kube-prometheus-stack-kubelet/);
+    const added = { "relabelings+": relabelings, "cAdvisorRelabelings+": relabelings };
+    expect(await ofChart({ kubelet: { serviceMonitor: added } })).toEqual([]);
+  });
+
+  test("two keeps leave nothing to write", async () => {
+    const writeRelabelConfigs = ["a", "b"].map((regex) => ({ sourceLabels: ["__name__"], regex, action: "keep" }));
+    const remoteWrite = [{ url: "https://metrics.example.com/write", writeRelabelConfigs }];
+    const found = await ofChart({ prometheus: { prometheusSpec: { remoteWrite } } });
+    expect(found.map(({ message }) => message)).toEqual([expect.stringMatching(/keep .* lets nothing pass/)]);
+  });
+});
