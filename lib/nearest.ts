@@ -53,8 +53,15 @@ export function suggest(word: string, choices: readonly string[]): string {
 export function slipOf(word: string, choices: Iterable<string>): string | undefined {
   const typed = simplify(word);
   const digitsOf = (text: string): string => text.replace(/\D/g, "");
+  // One edit leaves one half of a word as it was.
+  const half = Math.max(1, Math.floor(typed.length / 2) - 1);
+  const sharesAnEnd = (other: string): boolean =>
+    other.startsWith(typed.slice(0, half)) || other.endsWith(typed.slice(-half));
   const alike = [...choices].filter(
-    (choice) => Math.abs(simplify(choice).length - typed.length) <= 1 && digitsOf(choice) === digitsOf(word),
+    (choice) =>
+      Math.abs(choice.length - word.length) <= 2 &&
+      sharesAnEnd(simplify(choice)) &&
+      digitsOf(choice) === digitsOf(word),
   );
   return ranked(typed, alike).find(({ edits }) => edits <= (typed.length >= 6 ? 1 : 0))?.choice;
 }

@@ -5,6 +5,21 @@ import { fail } from "./syntax";
 const withoutNames = (pattern: string): string =>
   pattern.replace(/\\.|\(\?P?<\w+>/gs, (token) => (token.startsWith("(") ? "(?:" : token));
 
+/** Words, groups, choices and simple repeats mean the same to JavaScript, which compiles them far sooner. */
+const PLAIN = /^(?:[\w ,;:/=@|.-]|\\[.dw/-]|\((?:\?:)?(?!\?)|\)(?![*+])|(?<![(|*+?]|^)[*+?])*$/;
+/** More repeats than this could keep JavaScript's matcher busy for long. */
+const MOST_REPEATS = 4;
+
+function nativeOf(pattern: string): RegExp | undefined {
+  if (!PLAIN.test(pattern) || pattern.split(/[*+?]/).length > MOST_REPEATS + 1) return undefined;
+  try {
+    // Alone first, since the anchors' own group would balance `a)(b`.
+    return new RegExp(`^(?:${new RegExp(pattern).source})$`);
+  } catch {
+    return undefined;
+  }
+}
+
 /** The patterns that have passed already. A stack repeats a few patterns many times. */
 const accepted = new Set<string>();
 
@@ -13,7 +28,7 @@ export function checkRegex(pattern: string): void {
   if (accepted.has(pattern)) return;
   try {
     // A set parses what is added to it, and leaves the slow compiling for later.
-    new RE2Set().add(withoutNames(pattern));
+    if (!nativeOf(pattern)) new RE2Set().add(withoutNames(pattern));
     accepted.add(pattern);
   } catch (cause) {
     const { message } = cause as Error;
@@ -36,17 +51,10 @@ export function regexProblem(pattern: string): string | undefined {
   }
 }
 
-/** Words, groups, choices and simple repeats mean the same to JavaScript, which compiles them far sooner. */
-const PLAIN = /^(?:[\w ,;:/=@|.-]|\\[.dw/-]|\((?:\?:)?(?!\?)|\)(?![*+])|(?<![(|*+?]|^)[*+?])*$/;
-/** More repeats than this could keep JavaScript's matcher busy for long. */
-const MOST_REPEATS = 4;
-
 function compile(pattern: string): (text: string) => boolean {
   checkRegex(pattern);
-  if (PLAIN.test(pattern) && pattern.split(/[*+?]/).length <= MOST_REPEATS + 1) {
-    const native = new RegExp(`^(?:${pattern.replaceAll("\\-", "-")})$`, "u");
-    return (text) => native.test(text);
-  }
+  const native = nativeOf(pattern);
+  if (native) return (text) => native.test(text);
   const compiled = RE2JS.compile(withoutNames(pattern));
   return (text) => compiled.matches(text);
 }

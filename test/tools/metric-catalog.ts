@@ -141,7 +141,7 @@ function* stateMetrics(folder: string): Generator<Metric> {
       yield { name, type, labels: [resource, ...labels, ...rest] };
     }
   }
-  yield* declaredIn(filesIn(join(folder, "pkg"), /\.go$/));
+  yield* programWith(/^kube_/)(join(folder, "pkg"));
   yield { name: "kube_customresource_*", type: "unknown", labels: ["*"] };
 }
 
@@ -170,7 +170,9 @@ function* kubernetes(folder: string): Generator<Metric> {
     const name = [entry.namespace, entry.subsystem, entry.name].filter(Boolean).join("_");
     const labels = [...(entry.labels ?? []), ...Object.keys(entry.constLabels ?? {})];
     // The others are also those of cAdvisor, of etcd, or of any program that uses Kubernetes's libraries.
-    if (/^(apiserver|kubelet|kubeproxy|scheduler|prober|kube_(apiserver|pod))_|^container_swap/.test(name))
+    if (
+      /^(apiserver|kubelet|kubeproxy|scheduler|prober|node_collector|kube_(apiserver|pod))_|^container_swap/.test(name)
+    )
       yield { name, type: entry.type.replace("TimingRatio", ""), labels };
   }
 }
@@ -216,7 +218,12 @@ function exporters(): Record<string, [module: string, version: string, read: (fo
       programWith(
         /^prometheus_/,
         [],
-        ["prometheus_tsdb_wal_", "prometheus_tsdb_out_of_order_wbl_", "prometheus_sd_kubernetes_workqueue_"],
+        [
+          "prometheus_tsdb_wal_",
+          "prometheus_tsdb_clean_start",
+          "prometheus_tsdb_out_of_order_wbl_",
+          "prometheus_sd_kubernetes_workqueue_",
+        ],
       ),
     ],
     alertmanager: ["github.com/prometheus/alertmanager", "v0.34.0", programWith(/^alertmanager_/)],

@@ -37,7 +37,7 @@ function expand(pattern: string): string[] | undefined {
       }
       let ends: string[] | undefined;
       if (token.startsWith("(")) ends = choices();
-      else if (token === ".*") ends = ["", ANY];
+      else if (token === ".*") ends = [ANY, ""];
       else if (token === ".+") ends = [ANY];
       else if (/^(\\\W|[^\\.*+?[\]{}^$])$/.test(token)) ends = [token.slice(-1)];
       if (!ends || texts.length * ends.length > MOST_CHOICES) return undefined;
@@ -86,10 +86,12 @@ function mayMeet(text: string, condition: Condition): boolean {
 
 export function canHold(conditions: Condition[]): boolean {
   if (conditions.some((one) => isPattern(one) && regexProblem(one.value))) return true;
+  const fixed = conditions.find(({ operator }) => operator === "=");
+  if (fixed) return conditions.every((one) => meets(fixed.value, one));
   const opposite = (a: Condition, b: Condition): boolean => a.value === b.value && negated(a).operator === b.operator;
   if (conditions.some((a) => conditions.some((b) => opposite(a, b)))) return false;
   const lists = conditions.filter(isPositive).map(textsOf);
-  return [["", ANY], ...lists].every(
+  return [[ANY, ""], ...lists].every(
     (texts) => texts?.some((text) => conditions.every((condition) => mayMeet(text, condition))) ?? true,
   );
 }
@@ -110,6 +112,7 @@ export const implies = (given: Matcher[], wanted: Matcher[]): boolean =>
 /** A condition that is written in another syntax than the one that reads it: a clause, and the fix. */
 export function slipIn(condition: Condition): [fault: string, fix: string] | undefined {
   const { operator, value } = condition;
+  if (/^[\w/-]*[a-zA-Z\d]$/.test(value)) return undefined;
   if (/^(["']).*\1$/.test(value)) return ["has quotes that count as part of the value", "Remove the inner quotes."];
   if (!isPattern(condition))
     return /\.[*+]|^\*$|^[\w-]+[-_]\*$|^\(?[\w.-]+(\|[\w.-]+)+\)?$|^\d\.\.$|^~|^\^.*\$$|\[0-9\]|\\d/.test(value)

@@ -9,6 +9,8 @@ export interface Context {
   stored(selector: Selector, context: Context): Series[];
   /** What Loki's stream selectors can see, if that is known. */
   streams?: Series;
+  /** What selectors gave before, by their text. */
+  selected?: Map<string, Series[]>;
   note(fault: Fault): void;
 }
 

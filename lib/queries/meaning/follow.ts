@@ -6,8 +6,21 @@ import { type Bounds, exactly, NOT_NEGATIVE, SHARE, spanning, UNBOUNDED } from "
 import { meets, missingGroup } from "./conditions";
 import { type Aggregation, type Binary, type Call, type Expression, isComparison } from "./expression";
 import { followLogs, followSelector } from "./selection";
-import { ANY_SERIES, type Cause, type Fault, faultOf, fixedTo, keeping, LIKELY, lostBy, onlyValue } from "./series";
-import { lostFromAll, type Series, UNKNOWN, withLabel } from "./series";
+import {
+  ANY_SERIES,
+  type Cause,
+  type Fault,
+  faultOf,
+  fixedTo,
+  keeping,
+  LIKELY,
+  lostBy,
+  lostFromAll,
+  onlyValue,
+  type Series,
+  UNKNOWN,
+  withLabel,
+} from "./series";
 import { type Context, MULTI_CLUSTER, type Result, VARIABLE } from "./context";
 
 const NEED_TWO_SAMPLES = /^(i?rate|increase|i?delta|deriv|predict_linear|changes|resets)$/;

@@ -5,13 +5,16 @@ import { type Context, VARIABLE } from "./context";
 import type { Logs, Selector, Stage } from "./expression";
 import { ANY_SERIES, faultOf, keeping, narrowed, type Series, UNKNOWN, withLabel } from "./series";
 
+const NEVER_A_STAR = /^(job|instance|namespace|pod|container|node|app)$/;
+
 /** The matchers that can be judged, or undefined after a fault in them. */
 function sound(all: Matcher[], { note }: Context): Matcher[] | undefined {
   const matchers = all.filter(({ value }) => !value.includes(VARIABLE));
   for (const matcher of matchers) {
     const slip = slipIn(matcher);
-    // A route is often named by its pattern.
-    if (!slip || (matcher.value.includes("/") && !matcher.operator.endsWith("~"))) continue;
+    // A route or a host is often named by its pattern.
+    const isName = matcher.value.includes("/") || (matcher.value === "*" && !NEVER_A_STAR.test(matcher.label));
+    if (!slip || (isName && !matcher.operator.endsWith("~"))) continue;
     note({ text: `has the matcher ${written(matcher)}, which ${slip[0]}`, fix: slip[1] });
     return undefined;
   }
@@ -48,11 +51,23 @@ function select(all: Series[], matchers: Matcher[], what: string, { note }: Cont
   return left;
 }
 
-export function followSelector(selector: Selector, context: Context): Series[] {
+export function followSelector(selector: Selector, outer: Context): Series[] {
+  const known = outer.selected?.get(selector.text);
+  if (known) return known;
+  let isSound = true;
+  const context: Context = {
+    ...outer,
+    note(fault) {
+      isSound = false;
+      outer.note(fault);
+    },
+  };
   const matchers = sound(selector.matchers, context);
   if (!matchers) return [ANY_SERIES];
   const stored = context.stored({ ...selector, matchers }, context);
-  return select(stored, matchers, selector.metric ?? "series", context);
+  const selected = select(stored, matchers, selector.metric ?? "series", context);
+  if (isSound) outer.selected?.set(selector.text, selected);
+  return selected;
 }
 
 type Search = Extract<Stage, { does: "search" }>;

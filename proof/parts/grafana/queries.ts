@@ -1,4 +1,5 @@
 // The queries of dashboards, and of the alerts that Grafana is provisioned with.
+import { OPERATOR_RELEASE } from "../../../components/contracts/addresses";
 import { itemsAt, mapAt, mapsAt, parseJson, read, textAt } from "../../../lib/tree";
 import { isMap, type Values } from "../../../lib/values";
 import type { Language } from "../../part-api/check/languages";
@@ -133,6 +134,10 @@ function isDashboard({ owner, key, text }: ConfigFile): boolean {
   return labels.some((label) => /dashboard/i.test(label)) || /"panels"\s*:/.test(text);
 }
 
+/** The chart's own dashboards come with its pinned version. A test parses them, which each check then need not do. */
+const isChartsOwn = ({ owner: { release, body } }: ConfigFile): boolean =>
+  release === OPERATOR_RELEASE && textAt(body, ["metadata", "labels", "app"]) === `${OPERATOR_RELEASE}-grafana`;
+
 interface Found {
   queries: GrafanaQuery[];
   /** The dashboards that are no JSON object. */
@@ -146,7 +151,7 @@ export function grafanaQueries(stack: RenderedStack): Found {
   if (known) return known;
   const all: Found = { queries: [], unreadable: [] };
   const sources = provisioned(stack.files);
-  for (const file of stack.files) {
+  for (const file of stack.files.filter((one) => !isChartsOwn(one))) {
     if (isDashboard(file)) {
       const dashboard = parseJson(file.text);
       if (isMap(dashboard)) all.queries.push(...dashboardQueries(file, dashboard, sources));

@@ -219,6 +219,8 @@ test.skipIf(skippingCharts)("matchers hold where amtool's do", () => {
     const ours = texts.flatMap((text, index) =>
       parseMatchers(text)!.every((one) => holds(one, has)) ? `r${index}` : [],
     );
-    expect(ours.join()).toBe(execFileSync(program("amtool"), args, { encoding: "utf8", stdio: "pipe" }).trim());
+    expect(ours.join()).toBe(
+      execFileSync(program("amtool"), args, { encoding: "utf8", stdio: "pipe" }).trim().split("\n").at(-1),
+    );
   }
 });

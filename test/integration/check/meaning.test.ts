@@ -64,11 +64,24 @@ describe.skipIf(skippingCharts)("meaning, beside the stack", { timeout: 180_000 
   test("each fault that is forgiven the chart is still there", () => {
     for (const [name, finding] of UPSTREAM_FAULTS) {
       const { body } = stack.objects.find(
-        (one) => one.name === `kube-prometheus-stack-${name}` && /Rule|Map/.test(one.kind),
+        (one) => one.name === `kube-prometheus-stack-${name}` && one.kind === "PrometheusRule",
       )!;
       const found = meaningOf({ ...body, metadata: { ...(body.metadata as object), name: "copy" } }, stack);
       expect(found.map((text) => text.replace("warning: ", ""))).toContainEqual(expect.stringMatching(finding));
     }
+  });
+
+  test("the chart's own dashboards parse", () => {
+    const dashboards = stack
+      .ofKind("ConfigMap")
+      .filter(({ body }: any) => body.metadata.labels?.app?.endsWith("-grafana"));
+    expect(dashboards.length).toBeGreaterThan(20);
+    const found = meaningOf(
+      dashboards.map(({ body }) => body),
+      stack,
+    );
+    expect(found.filter((text) => text.startsWith("error"))).toEqual([]);
+    expect(found).toContainEqual(expect.stringContaining("container_memory_swap"));
   });
 
   test("relabelings that replace the chart's take metrics_path from the rules", async () => {

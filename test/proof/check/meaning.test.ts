@@ -1,6 +1,20 @@
 import { expect, test } from "vitest";
-import { alert, alloy, collector, dashboard, logAlert, meaningOf, monitor, object } from "../../support/meaning";
-import { record, routes, rules, saying, teamRoutes, type Twin } from "../../support/meaning";
+import {
+  alert,
+  alloy,
+  collector,
+  dashboard,
+  logAlert,
+  meaningOf,
+  monitor,
+  object,
+  record,
+  routes,
+  rules,
+  saying,
+  teamRoutes,
+  type Twin,
+} from "../../support/meaning";
 
 const manager = object("Alertmanager", { spec: {} }, { namespace: "monitoring" });
 const metricSteps = (metricRelabelings) => monitor({ metricRelabelings });
@@ -60,12 +74,14 @@ const TWINS: Twin[] = [
   ["a drop with no source", metricSteps, [{ action: "drop", regex: "id" }], [{ action: "labeldrop", regex: "id" }], /no source labels/],
   ["a target's label among metrics", (list) => monitor({ [list]: [{ sourceLabels: ["__meta_kubernetes_pod_node_name"], targetLabel: "node" }] }), "metricRelabelings", "relabelings", /only targets have it/],
   ["a metric's name among targets", (list) => monitor({ [list]: [keep("__name__", "go_.*", "drop")] }), "relabelings", "metricRelabelings", /no metric name/],
+  ["a metric's label among targets", (list) => monitor({ [list]: [keep("topic", "canary", "drop")] }), "relabelings", "metricRelabelings", /before they are scraped/],
+  ["instance among targets", (label) => targetSteps([{ sourceLabels: [label], regex: "(.*):.*", targetLabel: "host" }]), "instance", "__address__", /Read __address__/],
   ["a misspelt __name__", (label) => metricSteps([keep(label, "a", "drop")]), "_name_", "__name__", /Write __name__/],
   ["another role's label", (role) => targetSteps([keep(`__meta_kubernetes_${role}_label_app`, "shop")]), "service", "pod", /role pod/],
   ["a label's dots", (key) => targetSteps([keep(`__meta_kubernetes_pod_label_${key}`, "shop")]), "a.io/b", "a_io_b", /writes _/],
   ["a missing separator", (regex) => metricSteps([keep(["__name__", "code"], regex)]), "a|b", "(a|b);.*", /lacks the ;/],
   ["a labelkeep without the name", (regex) => metricSteps([{ action: "labelkeep", regex }]), "job|instance", "__name__|job|instance", /need the label __name__/],
-  ["a missing group", (regex) => targetSteps([{ sourceLabels: ["a"], regex, targetLabel: "b", replacement: "$1:$2" }]), "(.+):.+", "(.+):(.+)", /uses \$2/],
+  ["a missing group", (regex) => targetSteps([{ sourceLabels: ["__address__"], regex, targetLabel: "b", replacement: "$1:$2" }]), "(.+):.+", "(.+):(.+)", /uses \$2/],
   ["two keeps in Alloy", (action) => alloy(`discovery.relabel "a" {\n rule {\n source_labels = ["app"]\n regex = "a"\n action = "${action}"\n }\n rule {\n source_labels = ["app"]\n regex = "b"\n action = "keep"\n }\n}`), "keep", "drop", /rule 2 of discovery.relabel/],
   ["a route behind a wider one", (more) => routes([{ matchers: ['severity=~"page|warn"'], ...more }, { match: { severity: "page", team: "a" } }]), {}, { continue: true }, /No alert reaches its route.routes\[1\]/],
   ["a route with two values", (matchers) => routes([{ matchers }]), ["team=a", "team=b"], ['team=~"a|b"'], /matches no alert/],
@@ -95,6 +111,7 @@ test.each([
   'kube_pod_container_status_waiting_reason{reason="CrashLoopBackOff"} * on (pod) group_left kube_pod_info',
   "sum by (cluster, job) (a) / on (cluster, job) sum by (job) (b) > 1",
   "container_orders_waiting > 1",
+  "rate(http_request_size_bytes_sum[5m]) > 1",
   'node_network_peers{job="chain"} < 3',
   'a{route="/files/.*"} > 1',
   "unknown:recorded:series > 1 and on (job) b",

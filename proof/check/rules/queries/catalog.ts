@@ -1,6 +1,7 @@
 // The metrics that the stack's exporters make at their pinned versions.
 import { readFileSync } from "node:fs";
-import { misspelt, slipOf } from "../../../../lib/nearest";
+import { groupBy } from "../../../../lib/lists";
+import { slipOf } from "../../../../lib/nearest";
 import { ownFile } from "../../../../lib/package";
 
 export interface Metric {
@@ -30,6 +31,11 @@ function lineStarts(): Map<string, number> {
     starts.set(all.slice(at, all.indexOf(" ", at)), at);
   return starts;
 }
+
+let byFirstWord: Map<string, string[]> | undefined;
+
+const namesByFirstWord = (): Map<string, string[]> =>
+  (byFirstWord ??= groupBy(lineStarts().keys(), (name) => name.slice(0, name.indexOf("_"))));
 
 export const versionOf = (exporter: string): string | undefined =>
   new RegExp(`^= ${exporter} (.*)`, "m").exec(catalog())?.[1];
@@ -65,6 +71,12 @@ const RESERVED = /^(kubelet|apiserver|kubeproxy|alertmanager)_/;
 /** Other programs, or parts that are not in the catalog, share whole families with these. */
 const SHARED = /^(scheduler_|otelcol_|prometheus_remote_write_)/;
 
+function sharedStart(a: string, b: string): number {
+  let length = 0;
+  while (length < a.length && a[length] === b[length]) length++;
+  return length;
+}
+
 export interface Stray {
   exporter: string;
   /** The name that was most likely meant. */
@@ -73,24 +85,34 @@ export interface Stray {
 
 /** For a name that is not in the catalog: whose it seems to be. Undefined if it may be an application's own. */
 export function strayOf(name: string): Stray | undefined {
-  const [first, second = "", ...rest] = name.split("_");
-  if (name.endsWith("_build_info") || !catalog().includes(`\n${first}_`)) return undefined;
-  const kin = [...lineStarts().keys()].filter((other) => other.startsWith(`${first}_`));
+  const [first = "", second = "", ...rest] = name.split("_");
+  const kin = namesByFirstWord().get(first) ?? [];
+  if (name.endsWith("_build_info") || kin.length === 0) return undefined;
   if (kin.some((other) => other.endsWith("*") && name.startsWith(other.slice(0, -1)))) return undefined;
-  const stem = name.replace(/_(bucket|sum|count)$/, "");
-  const ending = name.slice(stem.length);
+  const ending = /_(bucket|sum|count)$/.exec(name)?.[0] ?? "";
+  const stem = name.slice(0, name.length - ending.length);
+  const asPart = (whole: string | undefined): string | undefined => metricNamed(`${whole}${ending}`)?.name;
   const isRenamed = (other: string): boolean =>
     first === "kube" && rest.length > 1 && other.split("_").slice(2).join() === rest.join();
   const siblings = kin.filter((other) => other.startsWith(`${first}_${second}_`));
-  const ofParts = ending ? kin.filter((other) => metricNamed(`${other}${ending}`)).map((other) => other + ending) : [];
   const close =
     kin.find((other) => other.startsWith(name) && /^(_seconds|_bytes)?(_total)?$/.test(other.slice(name.length))) ??
-    slipOf(name, [...kin, ...ofParts]) ??
+    slipOf(name, kin) ??
+    (ending ? asPart(slipOf(stem, kin)) : undefined) ??
     kin.find((other) => name === `${other}_total`) ??
     (second === "hpa" ? kin.find(isRenamed) : undefined);
+  // Where a prefix is shared, only a name that is mostly a known one's words is taken for a former name of that.
+  const words = stem.split("_").slice(1);
+  const resembles = (other: string): boolean => other.split("_").filter((word) => words.includes(word)).length >= 3;
+  const isFormer = first === "scheduler" && kin.some(resembles);
   const isOwned = !SHARED.test(name) && (siblings.length > 0 || RESERVED.test(name) || name.startsWith("kube_hpa_"));
-  if (!close && !isOwned) return undefined;
-  const meant = close ?? siblings.find((other) => name.startsWith(`${other}_`) && !ending) ?? misspelt(name, siblings);
+  if (!close && !isOwned && !isFormer) return undefined;
+  const longest = siblings.toSorted((a, b) => sharedStart(name, b) - sharedStart(name, a) || a.length - b.length)[0];
+  const meant =
+    close ??
+    (longest && sharedStart(name, longest) > `${first}_${second}_`.length + 3
+      ? (asPart(longest) ?? longest)
+      : undefined);
   const known = metricNamed(meant ?? siblings[0] ?? kin[0] ?? "");
   return known && { exporter: known.exporter, meant };
 }

@@ -2,12 +2,22 @@
 import { SPAN_METRICS } from "../../../../components/contracts/span-metrics";
 import { nearest, slipOf } from "../../../../lib/nearest";
 import { NOT_NEGATIVE, SHARE, UNBOUNDED } from "../../../../lib/queries/meaning/bounds";
-import { meets, valuesOf, written } from "../../../../lib/queries/meaning/conditions";
+import { meets, textsOf, valuesOf, written } from "../../../../lib/queries/meaning/conditions";
 import type { Context } from "../../../../lib/queries/meaning/context";
 import type { Selector } from "../../../../lib/queries/meaning/expression";
 import { relabel } from "../../../../lib/queries/meaning/relabeling";
-import { ANY_SERIES, type Cause, type Label, LIKELY, lostBy } from "../../../../lib/queries/meaning/series";
-import { narrowed, onlyValue, type Series, UNKNOWN, withLabel } from "../../../../lib/queries/meaning/series";
+import {
+  ANY_SERIES,
+  type Cause,
+  type Label,
+  LIKELY,
+  lostBy,
+  narrowed,
+  onlyValue,
+  type Series,
+  UNKNOWN,
+  withLabel,
+} from "../../../../lib/queries/meaning/series";
 import type { Values } from "../../../../lib/values";
 import { flagOf } from "../../../part-api/rendered/configs";
 import { containersOf } from "../../../part-api/rendered/pods";
@@ -23,7 +33,6 @@ const SPAN_NAMES = [SPAN_METRICS.calls, ...["bucket", "sum", "count"].map((end) 
 /** The program, as a scrape names it, that serves a metric. */
 function servedBy({ exporter, name }: Metric): string | undefined {
   if (exporter === "cAdvisor") return "kubelet/metrics/cadvisor";
-  if (exporter === "blackbox-exporter") return "probe";
   if (exporter !== "Kubernetes") return exporter;
   const word = name.split("_")[0] ?? "";
   return { kubelet: "kubelet/metrics", prober: "kubelet/metrics/probes", apiserver: "apiserver/metrics" }[word];
@@ -72,8 +81,6 @@ function bare(metric: Metric): Series {
 
 export class Exporters {
   private readonly containers: Values[];
-  /** The scrapes whose targets are not seen, which may be more of the same exporters. */
-  private readonly unseen: Scrape[];
   private readonly jobs: Set<string>;
   private readonly isPinned = new Map<string, boolean>();
 
@@ -84,7 +91,6 @@ export class Exporters {
     private readonly external: string[],
   ) {
     this.containers = stack.pods.flatMap((pods) => containersOf(pods, "containers"));
-    this.unseen = scrapes.filter(({ programs, owner }) => programs.length === 0 && !isChartsOwn(owner));
     this.jobs = new Set(scrapes.flatMap(({ target }) => onlyValue(target.label("job")) ?? []));
   }
 
@@ -97,12 +103,14 @@ export class Exporters {
     if (!this.pinned(metric.exporter)) return undefined;
     this.noteValues(metric, selector, context);
     const program = servedBy(metric) ?? "";
-    const scrapes = metric.optional.includes("*") && program === "probe" ? [] : this.scrapesOf(program, selector);
+    const others = this.othersFor(program, selector);
+    const scrapes = this.scrapesOf(program, selector, others);
     if (scrapes.length === 0) return [bare(metric)];
-    const outcomes = scrapes.map((scrape) => this.scraped(metric, scrape, selector));
+    const outcomes = scrapes.map((scrape) => this.scraped(metric, scrape, selector, others));
     const stored = outcomes.filter((outcome) => "label" in outcome);
     const [cause] = outcomes;
     if (stored.length > 0 || !cause || "label" in cause) return stored;
+    if (others.length > 0) return [bare(metric)];
     context.note({ text: `reads ${selector.text}, but ${cause.text}`, fix: cause.fix, shared: cause.text });
     return [ANY_SERIES];
   }
@@ -120,17 +128,28 @@ export class Exporters {
     return known;
   }
 
+  /** The scrapes whose targets are not seen, and may be more of a program. A selector can rule them out by its job. */
+  private othersFor(program: string, { matchers }: Selector): Scrape[] {
+    if (valuesOf(matchers.filter(({ label }) => label === "job"))?.every((job) => this.jobs.has(job))) return [];
+    const reach = /^(kube|apiserver)/.test(program) ? ["cluster"] : ["cluster", "hosts"];
+    return this.scrapes.filter(({ mayReach = "" }) => reach.includes(mayReach));
+  }
+
   /** None if the selector names a job that may be somebody else's. */
-  private scrapesOf(program: string, { matchers }: Selector): Scrape[] {
+  private scrapesOf(program: string, { matchers }: Selector, others: Scrape[]): Scrape[] {
+    // A Probe's results come by another scrape than the prober's own metrics.
+    if (program === "blackbox-exporter") return [];
     const all = this.scrapes.filter(({ programs }) => programs.includes(program));
     const wanted = matchers.filter(({ label }) => label === "job");
+    // Thanos, Loki and others are built on its code, and make its metrics with labels of their own.
+    if (program === "prometheus" && !valuesOf(wanted)) return [];
     const admits = (job: string | undefined): boolean => job === undefined || wanted.every((one) => meets(job, one));
     if (all.some(({ target }) => admits(onlyValue(target.label("job"))))) return all;
     const isOthers = valuesOf(wanted)?.some((job) => job.includes("/") || this.jobs.has(job)) ?? true;
-    return isOthers || this.unseen.length > 0 ? [] : all;
+    return isOthers || others.length > 0 ? [] : all;
   }
 
-  private scraped(metric: Metric, scrape: Scrape, { matchers }: Selector): Series | Cause {
+  private scraped(metric: Metric, scrape: Scrape, { matchers }: Selector, others: Scrape[]): Series | Cause {
     const { target, honorsLabels, metricSteps } = scrape;
     const exporter = metric.resource && scrape.containers.find((one) => programOf(one) === metric.exporter);
     const missing = exporter && withheld(metric, exporter);
@@ -145,47 +164,47 @@ export class Exporters {
       if (own && (added.lost || (honorsLabels && name !== "job"))) return own;
       if (!added.lost || !added.lost.unheard) return added;
       const isRenamed = !honorsLabels && name.startsWith("exported_") && ownLabel(metric, name.slice(9));
-      return isRenamed || this.mayBeAdded(name) ? UNKNOWN : lostBy(lacking(metric, name, scrape));
+      return isRenamed || this.mayBeAdded(name, others) ? UNKNOWN : lostBy(lacking(metric, name, scrape));
     };
     const named = [...metric.labels.keys(), ...target.named];
     const start: Series = { ...bare(metric), label, named, interval: [scrape.interval, scrape.title] };
+    if (metricSteps.length === 0) return start;
     // A step that drops only some series may drop just those that are selected.
     const settled = matchers.filter((one) => metricSteps.every((step) => step.target !== one.label));
     const selected = settled.reduce((series, matcher) => narrowed(series, matcher) ?? series, start);
-    const { stoppedBy } = metricSteps.length > 0 ? relabel(selected, metricSteps) : { stoppedBy: undefined };
-    if (!stoppedBy) return relabel(start, metricSteps).series;
-    if (this.unseen.length > 0) return bare(metric);
+    const { stoppedBy } = relabel(selected, metricSteps);
+    const onlyFilters = metricSteps.every(({ action }) => action === "drop" || action === "keep");
+    if (!stoppedBy) return onlyFilters ? start : relabel(start, metricSteps).series;
     const text = `the ${stoppedBy.action} in ${stoppedBy.place} discards that`;
     return { text, fix: "Read another metric, or change that relabeling." };
   }
 
-  private mayBeAdded(name: string): boolean {
+  private mayBeAdded(name: string, others: Scrape[]): boolean {
     const adds = ({ target, metricSteps }: Scrape): boolean =>
       !target.label(name).lost || metricSteps.some((step) => step.target === name);
-    return this.external.includes(name) || this.unseen.some(adds);
+    return this.external.includes(name) || others.some(adds);
   }
 
   private up({ matchers }: Selector, { note }: Context): Series[] {
     const series: Series = { ...ANY_SERIES, ...SHARE, metric: "up", type: "gauge", result: "unfiltered" };
     const job = matchers.find(({ label, operator }) => label === "job" && operator === "=")?.value ?? "";
     const scrapes = this.scrapes.filter(({ target }) => onlyValue(target.label("job")) === job);
-    const meant = job && scrapes.length === 0 && this.unseen.length === 0 && slipOf(job, this.jobs);
+    const meant =
+      job && scrapes.length === 0 && !this.scrapes.some(({ mayReach }) => mayReach) && slipOf(job, this.jobs);
     if (meant) note({ text: `selects up by the job ${job}, which no scrape has`, fix: `Write ${meant}.` });
     if (scrapes.length === 0) return [withLabel(withLabel(series, "job", LIKELY), "instance", LIKELY)];
     return scrapes.map(({ target }) => ({
       ...series,
       named: target.named,
-      label: (name) => (target.label(name).lost && this.mayBeAdded(name) ? UNKNOWN : target.label(name)),
+      label: (name) => (target.label(name).lost && this.external.includes(name) ? UNKNOWN : target.label(name)),
     }));
   }
 
   private noteValues({ name, labels, exporter }: Metric, { matchers }: Selector, { note }: Context): void {
     for (const matcher of matchers) {
       const listed = labels.get(matcher.label) ?? [];
-      for (const value of listed.length > 0
-        ? (valuesOf([{ ...matcher, operator: matcher.operator.replace(/^!=?/, "=") }]) ?? [])
-        : []) {
-        const meant = !listed.includes(value) && slipOf(value, listed);
+      for (const value of listed.length > 0 ? (textsOf(matcher) ?? []) : []) {
+        const meant = /^\w+$/.test(value) && !listed.includes(value) && slipOf(value, listed);
         if (meant)
           note({
             text: `has the matcher ${written(matcher)}, but ${exporter} has no such value`,
@@ -237,7 +256,3 @@ export class Exporters {
     return renames || extended || received;
   }
 }
-
-/** The chart's monitors of CoreDNS and kube-proxy reach pods that the stack does not hold. */
-const isChartsOwn = ({ kind, name }: Scrape["owner"]): boolean =>
-  kind === "ServiceMonitor" && /-(coredns|kube-(dns|proxy|etcd|scheduler|controller-manager))$/.test(name);

@@ -28,7 +28,10 @@ const WITHOUT_SELECTORS = ["ConfigMap", "Secret", "CustomResourceDefinition", "P
 const LARGE = /^(containers|initContainers|volumes|metadata|relabelings)$/;
 
 function* selectorProblems(stack: RenderedStack): Generator<Problem> {
-  for (const owner of stack.objects.filter(({ kind }) => !WITHOUT_SELECTORS.includes(kind)))
+  const candidates = stack.objects.filter(
+    ({ kind, body }) => !WITHOUT_SELECTORS.includes(kind) && JSON.stringify(body).includes('"matchExpressions"'),
+  );
+  for (const owner of candidates)
     for (const [path, map] of mapsIn(owner.body, (key) => !LARGE.test(key))) {
       const label = map.matchExpressions && contradiction(requirementsOf(map))?.[0]?.label;
       if (label)

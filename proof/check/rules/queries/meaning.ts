@@ -13,7 +13,7 @@ import { takenAsOne, withStandIns } from "../../../parts/grafana/variables";
 import { type Followed, type Rule, type Store, storeOf } from "./store";
 import { isUpstreamFault } from "./upstream";
 
-const ALWAYS_FIRES = /watchdog|dead_?man|heartbeat|always|test/i;
+const ALWAYS_FIRES = /watchdog|dead_?man|heartbeat|always|^test/i;
 
 function* lostLabels(names: string[], series: Series[], use: string): Generator<Fault> {
   for (const name of new Set(names)) {
@@ -22,7 +22,7 @@ function* lostLabels(names: string[], series: Series[], use: string): Generator<
   }
 }
 
-function* alertFaults({ body, labels }: Rule, { series, reads }: Followed): Generator<Fault> {
+function* alertFaults({ body, labels }: Rule, { series }: Followed): Generator<Fault> {
   for (const [section, texts] of Object.entries({ labels, annotations: labelsAt(body, ["annotations"]) }))
     for (const [name, text] of Object.entries(texts))
       yield* lostLabels(labelsRead(text), series, `fills ${section}.${name} from`);
@@ -32,10 +32,8 @@ function* alertFaults({ body, labels }: Rule, { series, reads }: Followed): Gene
         text: `puts its value in the label ${name}, so each new value is a new alert, whose wait starts again`,
         fix: "Move it to the annotations.",
       };
-  if (
-    series.some(({ result, high }) => result && result !== "raw" && (reads || high === 0)) &&
-    !ALWAYS_FIRES.test(String(body.alert))
-  )
+  const isDeliberate = ALWAYS_FIRES.test(String(body.alert)) || /^\s*(vector\(1\)|1)\s*$/.test(String(body.expr));
+  if (!isDeliberate && series.some(({ result }) => result && result !== "raw"))
     yield {
       text: "fires whatever the values are, because an alert fires for every series that its expression returns",
       fix: "End it with a comparison that can fail, with no bool, and put any `or vector(…)` inside that.",

@@ -4,7 +4,7 @@ import { missingGroup, slipIn } from "../../../../lib/queries/meaning/conditions
 import { relabel, type Step, stepOf } from "../../../../lib/queries/meaning/relabeling";
 import { type Cause, type Labelled, lostBy, UNKNOWN } from "../../../../lib/queries/meaning/series";
 import { regexProblem } from "../../../../lib/queries/regex";
-import { itemsAt, mapsAt, mapsIn } from "../../../../lib/tree";
+import { itemsAt, listOf, mapLeaves, mapsAt, mapsIn, read } from "../../../../lib/tree";
 import { formatPath, type Path, type Values } from "../../../../lib/values";
 import { type Problem, warning } from "../../../part-api/check/rule";
 import type { StackObject } from "../../../part-api/rendered/objects";
@@ -12,6 +12,7 @@ import type { RenderedStack } from "../../../part-api/rendered/stack";
 import { configurationsOf } from "../../../parts/metrics/scrapes";
 import { alloyChains } from "./alloy-rules";
 import { DISCOVERY_LABELS } from "./discovery-labels";
+import { staticLabelsOf } from "./scrapes";
 
 type Stage = "targets" | "series" | "alerts" | "anything";
 
@@ -21,6 +22,8 @@ interface Chain {
   steps: Step[];
   /** The roles of Kubernetes's discovery that find its targets, if those are known. */
   roles?: string[];
+  /** The labels that its targets start with, apart from those that begin with `__`, if they are known. */
+  given?: string[];
 }
 
 const DISCOVERED = "__meta_kubernetes_";
@@ -44,13 +47,20 @@ function undiscovered(name: string, roles: string[]): Cause | undefined {
   };
 }
 
-function absence(name: string, { stage, roles }: Chain): Cause | undefined {
+function absence(name: string, { stage, roles, given }: Chain): Cause | undefined {
   const special = ["__name__", "__address__"].find(
     (one) => one !== name && name.includes("_") && one === `__${name.replace(/^_+|_+$/g, "")}__`,
   );
   if (special) return { text: "no such label is there", fix: `Write ${special}.` };
   if (stage === "targets" && name === "__name__")
     return { text: "a target has no metric name", fix: "Move the step to the relabelings of metrics." };
+  if (stage === "targets" && name === "instance" && given?.includes(name) === false)
+    return { text: "Prometheus sets that only after these steps", fix: "Read __address__ instead." };
+  if (stage === "targets" && !name.startsWith("__") && given?.includes(name) === false)
+    return {
+      text: "its targets have no such label before they are scraped",
+      fix: "Read a __meta_ label, or move the step to the relabelings of metrics.",
+    };
   if (stage === "targets") return roles?.length && name.startsWith(DISCOVERED) ? undiscovered(name, roles) : undefined;
   if (stage === "anything" || !/^__(meta_|param_|(address|scheme|metrics_path)__$)/.test(name)) return undefined;
   return {
@@ -131,20 +141,38 @@ function rolesOf(holder: Values, { kind }: StackObject): string[] | undefined {
   return MONITOR_ROLES[kind] ?? discoveries.map(({ role }) => String(role).toLowerCase());
 }
 
+const OF_OPERATOR = ["job", "namespace", "service", "pod", "container", "endpoint", "node"];
+
+/** Discovery from a file or a URL can give any label, and so can a scrape class. */
+function givenTo(holder: Values, { kind, body }: StackObject, hasClasses: boolean): string[] | undefined {
+  const isJob = kind === "ScrapeConfig" || "job_name" in holder;
+  if (hasClasses && !("job_name" in holder)) return undefined;
+  if (MONITOR_ROLES[kind]) {
+    const copied = ["targetLabels", "podTargetLabels"].flatMap((key) => listOf(read(body, ["spec", key])));
+    return [...OF_OPERATOR, ...copied.map((label) => String(label).replace(/\W/g, "_"))];
+  }
+  return isJob ? staticLabelsOf(holder) : undefined;
+}
+
 const LIST = /relabel(ings|ing_?configs|_?configs)$/i;
 
-function* chainsIn(owner: StackObject, tree: unknown, at: Path, unescape = (rule: Values) => rule): Generator<Chain> {
+function* chainsIn(owner: StackObject, tree: unknown, at: Path, hasClasses = false): Generator<Chain> {
   for (const [path, holder] of mapsIn(tree, (key) => !LIST.test(key), at))
     for (const list of Object.keys(holder).filter((key) => LIST.test(key))) {
-      const steps = itemsAt(holder, [list]).map(([place, rule]) =>
-        stepOf(unescape(rule), formatPath([...path, ...place])),
-      );
-      yield { owner, steps, stage: stageOf(list, path), roles: rolesOf(holder, owner) };
+      const steps = itemsAt(holder, [list]).map(([place, rule]) => stepOf(rule, formatPath([...path, ...place])));
+      yield {
+        owner,
+        steps,
+        stage: stageOf(list, path),
+        roles: rolesOf(holder, owner),
+        given: givenTo(holder, owner, hasClasses),
+      };
     }
 }
 
 /** The collector reads `$$` as one dollar sign. */
-const inCollector = (rule: Values): Values => JSON.parse(JSON.stringify(rule).replaceAll("$$", "$"));
+const inCollector = (config: unknown): unknown =>
+  mapLeaves(config, (leaf) => (typeof leaf === "string" ? leaf.replaceAll("$$", "$") : leaf));
 
 export function* relabelingProblems(stack: RenderedStack): Generator<Problem> {
   const resources = stack.ofKind(
@@ -158,10 +186,13 @@ export function* relabelingProblems(stack: RenderedStack): Generator<Problem> {
   const collectors = stack
     .processes("collector")
     .flatMap(({ config }) => (config?.text.includes("relabel") ? config : []));
+  const hasClasses = stack
+    .ofKind("Prometheus")
+    .some(({ body }) => mapsAt(body, ["spec", "scrapeClasses"]).some((one) => one.relabelings));
   const chains = [
-    ...resources.flatMap((owner) => [...chainsIn(owner, owner.body.spec, ["spec"])]),
+    ...resources.flatMap((owner) => [...chainsIn(owner, owner.body.spec, ["spec"], hasClasses)]),
     ...configurationsOf(stack).flatMap(({ file, whole }) => [...chainsIn(file.owner, whole, [])]),
-    ...collectors.flatMap(({ owner, value }) => [...chainsIn(owner, value, [], inCollector)]),
+    ...collectors.flatMap(({ owner, value }) => [...chainsIn(owner, inCollector(value), [])]),
     ...stack
       .processes("alloy")
       .flatMap(({ config }) =>

@@ -48,21 +48,25 @@ type Vocabulary = Map<string, string[]>;
 function matchersProblem(
   own: Matcher[],
   inherited: Matcher[],
-  { limit }: Routing,
+  { owner, limit }: Routing,
   words: Vocabulary,
 ): Slip | undefined {
+  // A Secret's values are never quoted.
+  const isSecret = owner.kind === "Secret";
   for (const matcher of own) {
     const slip = slipIn(matcher);
-    if (slip) return [`has the matcher ${written(matcher)}, which ${slip[0]}`, slip[1]];
+    if (slip)
+      return [`has the matcher ${isSecret ? `on ${matcher.label}` : written(matcher)}, which ${slip[0]}`, slip[1]];
     const known = words.get(matcher.label) ?? [];
     for (const value of known.length > 0 ? (valuesOf([matcher]) ?? []) : []) {
       const meant = !known.includes(value) && slipOf(value, known);
-      if (meant) return [`looks for the ${matcher.label} ${value}, which no rule gives`, `Write ${meant}.`];
+      if (meant) return [`has a matcher on ${matcher.label} with a value that no rule gives`, `Write ${meant}.`];
     }
   }
   const clash = contradiction([...inherited, ...own]);
   if (!clash) return undefined;
-  const fault = `matches no alert, since no value meets ${clash.map(written).join(" and ")}`;
+  const wanted = isSecret ? `its matchers on ${clash[0]?.label}` : clash.map(written).join(" and ");
+  const fault = `matches no alert, since no value meets ${wanted}`;
   return limit && clash[0]?.label === "namespace"
     ? [
         `${fault}, and the operator adds the first`,

@@ -2,8 +2,16 @@
 import { parseDuration } from "../../../../lib/duration";
 import { selects } from "../../../../lib/label-selectors";
 import { relabel, type Step, stepOf } from "../../../../lib/queries/meaning/relabeling";
-import { type Cause, fixedTo, type Label, type Labelled, LIKELY } from "../../../../lib/queries/meaning/series";
-import { lostBy, UNKNOWN } from "../../../../lib/queries/meaning/series";
+import {
+  ANY_SERIES,
+  type Cause,
+  fixedTo,
+  type Label,
+  type Labelled,
+  LIKELY,
+  lostBy,
+  UNKNOWN,
+} from "../../../../lib/queries/meaning/series";
 import { itemsAt, type Labels, listOf, mapAt, mapsAt, mapsIn, read, textAt } from "../../../../lib/tree";
 import { formatPath, type Path, type Values } from "../../../../lib/values";
 import type { StackObject } from "../../../part-api/rendered/objects";
@@ -19,6 +27,8 @@ export interface Scrape {
   interval: number;
   /** The last parts of its pods' image names, or a Kubernetes component and path. None if its targets are not seen. */
   programs: string[];
+  /** For targets that are not seen: whether they may be exporters of hosts, or those of a cluster too. */
+  mayReach?: "hosts" | "cluster";
   containers: Values[];
   honorsLabels: boolean;
   /** Its targets' labels. */
@@ -27,6 +37,12 @@ export interface Scrape {
 }
 
 export const programOf = ({ image }: Values): string => String(image).replace(/^.*\/|[:@][^/]*$/g, "");
+
+function reachOf(settings: unknown, otherwise?: Scrape["mayReach"]): Scrape["mayReach"] {
+  const text = JSON.stringify(settings);
+  if (/cadvisor|kubelet|state-metrics|federate|"role":"(node|endpoint|service)/i.test(text)) return "cluster";
+  return /node.?exporter/.test(text) ? "hosts" : otherwise;
+}
 
 const titleOf = ({ kind, namespace, name }: StackObject): string => `${kind} ${namespace}/${name}`;
 
@@ -130,6 +146,7 @@ function* monitorScrapes(stack: RenderedStack, server: StackObject, owner: Stack
       title,
       interval: secondsOf(endpoint.interval, server),
       programs: component ? [`${component}${path}`] : containers.map(programOf),
+      mayReach: component || containers.length > 0 ? undefined : reachOf([owner.name, owner.body.spec]),
       containers,
       honorsLabels: endpoint.honorLabels === true,
       target: relabel(start, steps("relabelings")).series,
@@ -138,24 +155,29 @@ function* monitorScrapes(stack: RenderedStack, server: StackObject, owner: Stack
   }
 }
 
+/** The plain labels that a job's targets start with. Undefined if it finds them in a file or at a URL, which can give any. */
+export function staticLabelsOf(job: Values): string[] | undefined {
+  if (Object.keys(job).some((key) => /^(file|http)_?sd/i.test(key))) return undefined;
+  return ["job", ...[...mapsIn(job)].flatMap(([path, map]) => (path.at(-1) === "labels" ? Object.keys(map) : []))];
+}
+
 /** A job of any other form. Only what it might add is known. */
 function otherScrape(server: StackObject, owner: StackObject, job: Values, title: string): Scrape {
   const steps = (pattern: RegExp): Step[] =>
     Object.keys(job).flatMap((key) => (pattern.test(key) ? mapsAt(job, [key]).map((rule) => stepOf(rule, title)) : []));
-  const names = [...mapsIn(job)].flatMap(([path, map]) => (path.at(-1) === "labels" ? Object.keys(map) : []));
-  const isListed = !Object.keys(job).some((key) => /^(file|http)_?sd/i.test(key));
-  const listed = targetWith(new Map(["job", "instance", ...names].map((name) => [name, UNKNOWN])), title);
-  const start = isListed ? listed : { named: [], label: () => UNKNOWN };
+  const names = staticLabelsOf(job)?.concat("instance");
+  const start = names ? targetWith(new Map(names.map((name) => [name, UNKNOWN])), title) : ANY_SERIES;
   // What is found among pods is taken for an application, since the stack's exporters have monitors.
   const ofPods = /"role":"pod"/i.test(JSON.stringify(job.kubernetesSDConfigs ?? job.kubernetes_sd_configs ?? ""));
   return {
     owner,
     title,
     interval: secondsOf(job.scrapeInterval ?? job.scrape_interval ?? job.interval, server),
-    programs: owner.kind === "Probe" ? ["probe"] : ofPods ? ["application"] : [],
+    programs: [],
+    mayReach: owner.kind === "Probe" || ofPods ? undefined : reachOf(job, "hosts"),
     containers: [],
     honorsLabels: true,
-    target: relabel(start, steps(/^relabel/)).series,
+    target: ofPods ? ANY_SERIES : relabel(start, steps(/^relabel/)).series,
     metricSteps: steps(/^metric_?relabel/i),
   };
 }

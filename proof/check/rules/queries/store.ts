@@ -7,8 +7,17 @@ import { follow } from "../../../../lib/queries/meaning/follow";
 import { fromLogql } from "../../../../lib/queries/meaning/from-logql";
 import { fromPromql } from "../../../../lib/queries/meaning/from-promql";
 import { relabel } from "../../../../lib/queries/meaning/relabeling";
-import { ANY_SERIES, type Fault, fixedTo, keeping, LIKELY } from "../../../../lib/queries/meaning/series";
-import { onlyValue, type Series, UNKNOWN, withLabel } from "../../../../lib/queries/meaning/series";
+import {
+  ANY_SERIES,
+  type Fault,
+  fixedTo,
+  keeping,
+  LIKELY,
+  onlyValue,
+  type Series,
+  UNKNOWN,
+  withLabel,
+} from "../../../../lib/queries/meaning/series";
 import { type Labels, labelsAt, listOf, mapAt, mapsAt, read } from "../../../../lib/tree";
 import type { Values } from "../../../../lib/values";
 import { type Language, parsedIn } from "../../../part-api/check/languages";
@@ -30,11 +39,9 @@ export interface Rule {
 export interface Followed {
   series: Series[];
   faults: Fault[];
-  /** Whether it reads any stored data. */
-  reads: boolean;
 }
 
-const NOTHING_KNOWN: Followed = { series: [ANY_SERIES], faults: [], reads: false };
+const NOTHING_KNOWN: Followed = { series: [ANY_SERIES], faults: [] };
 
 function rulesOf(owner: StackObject, file: unknown, language: Language): Rule[] {
   return mapsAt(file, ["groups"]).flatMap((group) =>
@@ -66,6 +73,8 @@ export class Store {
   private readonly exporters: Exporters;
   private readonly streams?: Series;
   private readonly recording: Map<unknown, Rule[]>;
+  /** By namespace, since a team's own monitors count for its queries. */
+  private readonly selected = new Map<string, Map<string, Series[]>>();
   private readonly followed = new Map<Rule, Followed>();
   /** Whether the stack's own rules and monitors are given, and not only a team's. */
   private readonly isWhole: boolean;
@@ -93,16 +102,17 @@ export class Store {
     if (parsed.problem !== undefined) return NOTHING_KNOWN;
     const expression: Expression = (language === "PromQL" ? fromPromql : fromLogql)(parsed.top, parsed.text);
     const faults: Fault[] = [];
-    let reads = language === "LogQL" && text.includes("{");
+    const selected = this.selected.get(owner.namespace) ?? new Map<string, Series[]>();
+    this.selected.set(owner.namespace, selected);
     const result = follow(expression, {
       note: (fault) => faults.push(fault),
+      selected: elsewhere ? undefined : selected,
       streams: elsewhere ? undefined : this.streams,
       stored: (selector, context) => {
-        reads = true;
         return elsewhere ? [{ ...ANY_SERIES, metric: selector.metric }] : this.stored(owner, selector, context);
       },
     });
-    return { series: Array.isArray(result) ? result : [ANY_SERIES], faults, reads };
+    return { series: Array.isArray(result) ? result : [ANY_SERIES], faults };
   }
 
   /** What a rule's expression gives, before the rule's own labels are set. */
@@ -127,7 +137,9 @@ export class Store {
       return this.exporters.seriesOf(selector, context) ?? [this.own(owner, selector, context)];
     const names = this.isWhole ? [...this.recording.keys()].filter((name) => typeof name === "string") : [];
     const stem = metric.replace(/[^:]*$/, "");
-    const meant = slipOf(metric, names) ?? names.find((name) => /:.*:/.test(stem) && name.startsWith(stem));
+    const isKin = (name: string): boolean =>
+      /:.*:/.test(stem) && (name.startsWith(stem) || name.endsWith(`:${metric}`));
+    const meant = slipOf(metric, names) ?? names.find(isKin);
     if (meant)
       context.note({
         text: `reads ${metric}, which no rule records`,
@@ -179,8 +191,10 @@ export class Store {
     const ofTeam = this.scrapes.filter(
       (one) => one.owner.namespace === owner.namespace && owner.namespace !== this.server?.namespace,
     );
-    const ofApplications = this.scrapes.filter(({ programs, owner: { release } }) => !release || programs.length === 0);
-    const candidates = [ofJob, ofTeam, this.isWhole ? ofApplications : []].find((list) => list.length > 0) ?? [];
+    const ofProgram = this.scrapes.filter(({ programs }) => programs.includes(metric.split("_")[0] ?? ""));
+    const ofApplications = this.scrapes.filter(({ owner: { release, kind } }) => !release || kind !== "ServiceMonitor");
+    const candidates =
+      [ofJob, ofProgram, ofTeam, this.isWhole ? ofApplications : []].find((list) => list.length > 0) ?? [];
     const quickest = candidates.toSorted((a, b) => a.interval - b.interval)[0];
     const labelled = withLabel(withLabel(series, "job", LIKELY), "instance", LIKELY);
     const scraped: Series = { ...labelled, interval: quickest && [quickest.interval, quickest.title] };

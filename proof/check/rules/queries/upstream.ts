@@ -1,4 +1,4 @@
-// What the rules and dashboards of kube-prometheus-stack get wrong by themselves, which is not the user's to correct.
+// What the rules of kube-prometheus-stack get wrong by themselves, which is not the user's to correct.
 import { OPERATOR_RELEASE } from "../../../../components/contracts/addresses";
 import type { StackObject } from "../../../part-api/rendered/objects";
 
@@ -6,12 +6,8 @@ import type { StackObject } from "../../../part-api/rendered/objects";
 export const UPSTREAM_FAULTS: [object: string, finding: RegExp][] = [
   ["alertmanager.rules", /^The alert Alertmanager\w+ (fills \S+ from the label job|selects nothing.* integration!~)/],
   ["k8s.rules.container-memory-swap", /reads container_memory_swap/],
-  ["k8s-resources-node", /reads container_memory_swap/],
-  ["k8s-resources-pod", /reads container_memory_swap/],
-  ["k8s-resources-namespace", /reads container_memory_swap/],
   ["kubernetes-storage", /label_excluded_from_alerts/],
   ["node.rules", /^The rule node:node_cpu_utilization:ratio_rate5m groups by the label node/],
-  ["kubelet", /reads kubelet_node_config_error/],
 ];
 
 export const isUpstreamFault = ({ release, name }: StackObject, message: string): boolean =>
