@@ -139,6 +139,7 @@ const LABEL = /(?:\$labels|(?<![\w)])\.Labels)\.(\w+)|index\s+(?:\$labels|\.Labe
 
 /** The labels that a rule's template prints. One that it also tests for, or has a fallback for, is not needed. */
 export function labelsRead(text: string): string[] {
+  if (!text.includes("abels")) return [];
   const actions = actionsIn(text);
   // Inside these blocks, the dot is some other value.
   const hasOwnDot = actions.some((action) => /^(range|with)\b/.test(action));

@@ -16,8 +16,10 @@ export const negated = ({ operator, value }: Condition): Condition => ({
   value,
 });
 
+/** A pattern that Go refuses is reported elsewhere, and excludes nothing here. */
 export function meets(text: string, condition: Condition): boolean {
   const { value } = condition;
+  if (isPattern(condition) && regexProblem(value)) return true;
   return (isPattern(condition) ? matchesWhole(value, text) : text === value) === isPositive(condition);
 }
 

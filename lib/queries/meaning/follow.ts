@@ -71,7 +71,10 @@ function followAggregation({ name, args, labels, without }: Aggregation, context
     const adds = name === "sum" && series.type === "counter";
     const type = adds ? "total" : /^(sum|avg|min|max)$/.test(name) ? series.type : undefined;
     // What is counted may well be there only when something is wrong.
-    const result = /^(count|group)/.test(name) && series.result === "unfiltered" ? undefined : series.result;
+    const counts = /^(count|group)/.test(name) && series.result !== "always";
+    // So may a state of Kubernetes, which people add up in order to count it.
+    const measures = series.result === "raw" && !/^(kube_|ALERTS)/.test(series.metric ?? "");
+    const result = counts ? undefined : measures ? "unfiltered" : series.result;
     return { ...after, ...boundsAfter(name, spanning(before)), type, result };
   });
 }

@@ -47,6 +47,7 @@ const TWINS: Twin[] = [
   ["a rate of a gauge", record, "rate(node_memory_MemFree_bytes[5m])", "deriv(node_memory_MemFree_bytes[5m])", /the gauge/],
   ["bool in an alert", alert, "a > bool 5", "a > 5", /whatever the values/],
   ["no comparison", alert, "1 - free / total", "1 - free / total > 0.9", /whatever the values/],
+  ["a bare sum", alert, "sum(watch_errors)", "sum(watch_errors) > 0", /whatever the values/],
   ["a default after the comparison", alert, "sum(a) < 1 or vector(0)", "(sum(a) or vector(0)) < 1", /whatever the values/],
   ["a rate of at least zero", alert, "rate(a_total[5m]) >= 0", "rate(a_total[5m]) > 0", /whatever the values/],
   ["a count of zero", alert, 'count(up{job="shop"} == 1) == 0', 'absent(up{job="shop"} == 1)', /never 0/],
@@ -130,4 +131,21 @@ test("rules that read each other end", () => {
 test("an AlertmanagerConfig is not limited where the Alertmanager says so, or is not given", () => {
   const free = object("Alertmanager", { spec: { alertmanagerConfigMatcherStrategy: { type: "None" } } });
   for (const managers of [[free], []]) expect(meaningOf([managers, teamRoutes({}), alert("sum(a) > 1")])).toEqual([]);
+});
+
+test("what other checks refuse is passed over", () => {
+  const broken = [
+    routes([{ matchers: ['severity=~"(a"', 5, null], match_re: { team: "*" } }, null, { routes: "a" }]),
+    monitor({ relabelings: [null, { regex: "(", sourceLabels: 1 }], metricRelabelings: "a", interval: 5 }),
+    logAlert('label_replace(sum(rate({app="a"}[5m])), "a", "b", "", "(") > 1'),
+    rules({ alert: "A", expr: "up == 0", labels: { severity: "a" } }),
+    teamRoutes({ matchers: [{}, { name: "severity", matchType: "?", value: 1 }] }),
+    object("Prometheus", { spec: { scrapeClasses: [null], scrapeInterval: "soon" } }),
+    object("ScrapeConfig", {}),
+  ];
+  expect(meaningOf(broken)).toEqual([]);
+});
+
+test("a long chain of alternatives is followed", () => {
+  expect(meaningOf(alert(Array.from({ length: 1000 }, (_, index) => `a${index} > 1`).join(" or ")))).toEqual([]);
 });

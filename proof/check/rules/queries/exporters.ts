@@ -190,7 +190,10 @@ export class Exporters {
     const job = matchers.find(({ label, operator }) => label === "job" && operator === "=")?.value ?? "";
     const scrapes = this.scrapes.filter(({ target }) => onlyValue(target.label("job")) === job);
     const meant =
-      job && scrapes.length === 0 && !this.scrapes.some(({ mayReach }) => mayReach) && slipOf(job, this.jobs);
+      job &&
+      scrapes.length === 0 &&
+      !this.scrapes.some(({ mayReach }) => mayReach) &&
+      (slipOf(job, this.jobs) ?? (this.jobs.has(`kube-${job}`) && `kube-${job}`));
     if (meant) note({ text: `selects up by the job ${job}, which no scrape has`, fix: `Write ${meant}.` });
     if (scrapes.length === 0) return [withLabel(withLabel(series, "job", LIKELY), "instance", LIKELY)];
     return scrapes.map(({ target }) => ({
