@@ -37,7 +37,7 @@ describe.skipIf(skippingCharts)("a new project from a packed file", () => {
   let [cluster, stack] = [] as unknown as [Cluster, Stack];
 
   beforeAll(async () => {
-    const [{ text }] = blocksOf("docs/getting-started.md", "sh");
+    const [, { text }] = blocksOf("docs/getting-started.md", "sh");
     await run(join(folder, ".."), "bash", "-ec", text.replace(/'git\+.*'/, await packed()));
     await forgetNpxInstalls();
     cluster = await startCluster();
