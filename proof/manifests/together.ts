@@ -1,7 +1,8 @@
 // `check --manifests`: each object alone, and then the stack's own checks on the objects together.
 import { DEFAULT_KUBERNETES_VERSION } from "../../components/aws/cluster";
+import { mapsIn } from "../../lib/tree";
 import { firstFew } from "../../lib/wording";
-import { OUTLINE_NOTE, outlineBeside } from "../check/outline";
+import { monitorsItself, OUTLINE_NOTE, outlineBeside } from "../check/outline";
 import { Answers } from "../check/real/answers";
 import { runValidators } from "../check/real/validators";
 import { CHECKS } from "../check/rules";
@@ -18,6 +19,7 @@ import type { Plan } from "../recording/types";
 import type { PolicyChoice } from "../runner/policy";
 import { judgeEach, type ManifestResult, readAll } from "./check";
 import { type Group, groupsOf } from "./groups";
+import type { Manifest } from "./objects";
 import { unknownKinds } from "./validity";
 
 export interface ManifestChoice extends PolicyChoice {
@@ -37,13 +39,30 @@ export interface CheckedManifests extends ManifestResult {
 /** These have run on each object already, where they can name its line. */
 const DONE = ["schema", "policy"];
 /** These need a plan, or all that the cluster holds. */
-const NEED_MORE = ["overrides", "ownership", "exposure", "permissions", "identity", "scheduling", "eks", "mirrors"];
+const NEED_MORE = [
+  "overrides",
+  "stores",
+  "ownership",
+  "exposure",
+  "permissions",
+  "identity",
+  "scheduling",
+  "eks",
+  "mirrors",
+];
 /** These refuse what works, but not well enough for a stack of ours. */
-const ADVICE = ["stores", "disruption", "daemon-sets"];
+const ADVICE = ["disruption", "daemon-sets"];
 
 const NO_PLAN: Plan = { stack: "", resources: [], outputs: {}, violations: [], cost: noCost() };
 
 export const stackOfObjects = (objects: StackObject[]): RenderedStack => new RenderedStack(NO_PLAN, [], objects);
+
+/** A finding names no field, but one about a rule names that. */
+function lineOf({ message }: Finding, manifest: Manifest): number {
+  const name = /\b(?:rule|alert) (\S+)/.exec(message)?.[1];
+  const [path] = [...mapsIn(manifest.object)].find(([, { alert, record }]) => name && (alert ?? record) === name) ?? [];
+  return manifest.lineOf(path);
+}
 
 async function judgeGroup(
   group: Group,
@@ -59,7 +78,7 @@ async function judgeGroup(
     renderer: new Renderer("helm", () => ""),
     parts: await partChecks(),
   };
-  const objects = neighbours ?? outlineBeside(stack).objects;
+  const objects = neighbours && !monitorsItself(stack) ? neighbours : outlineBeside(stack).objects;
   const checks = CHECKS.filter(({ name }) => ![...DONE, ...NEED_MORE].includes(name));
   const { findings, absent } = await judgeAmong(context, { objects, areAssumed: !neighbours }, { checks });
 
@@ -73,7 +92,7 @@ async function judgeGroup(
   const located = (finding: Finding): Finding => {
     const manifest = manifests.get(finding.object);
     const level = ADVICE.includes(finding.check) ? "warning" : finding.level;
-    return { ...finding, level, ...(manifest && { file: manifest.file, line: manifest.lineOf() }) };
+    return { ...finding, level, ...(manifest && { file: manifest.file, line: lineOf(finding, manifest) }) };
   };
   return { findings: [...findings, ...refusals].map(located), absent, isOutlined: !neighbours && objects.length > 0 };
 }
@@ -99,7 +118,7 @@ export async function checkTogether(
       ? ["The files hold some objects twice, so they were compared only within a folder or a file."]
       : []),
     ...(judged.some(({ isOutlined }) => isOutlined) ? [OUTLINE_NOTE] : []),
-    "Nodes, permissions, IAM roles and load balancers are judged only in a stack.",
+    "Stores, nodes, permissions, IAM roles and load balancers are judged only in a stack.",
   ];
   const findings = [...alone.findings, ...judged.flatMap((one) => one.findings)];
   const objects = groups.flatMap((group) => [...group.keys()]);

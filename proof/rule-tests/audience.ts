@@ -22,7 +22,7 @@ export function baseConfigOf(stack: RenderedStack): unknown {
   return files.find(({ key }) => key === "alertmanager.yaml")?.value;
 }
 
-const meansOf = (receiver: Values): string[] =>
+export const meansOf = (receiver: Values): string[] =>
   Object.entries(receiver).flatMap(
     ([key, list]) => (listOf(list).length > 0 && /^(.*?)(_c|C)onfigs$/.exec(key)?.[1]) || [],
   );

@@ -1,6 +1,6 @@
 // `test`: promtool's unit tests on a stack's rules, and who is told of an alert.
 import { InputError } from "../../lib/input-error";
-import { type Labels, textAt } from "../../lib/tree";
+import { type Labels, mapsAt, textAt } from "../../lib/tree";
 import { defaultOutline } from "../check/outline";
 import { excludedBy } from "../check/rules/monitors";
 import { readAll } from "../manifests/check";
@@ -10,7 +10,7 @@ import { rulesIn } from "../part-api/rendered/configs";
 import type { StackObject } from "../part-api/rendered/objects";
 import type { RenderedStack } from "../part-api/rendered/stack";
 import { maskerOf } from "../recording/masking";
-import { type Audience, audienceOf, baseConfigOf } from "./audience";
+import { type Audience, audienceOf, baseConfigOf, meansOf } from "./audience";
 import { type FileResult, promtoolRunner, runFiles } from "./promtool";
 import { readTestFile } from "./test-file";
 
@@ -72,6 +72,8 @@ export async function testRules(
   const alerts = (request.alerts ?? []).map((labels) => audienceOf(stack, rules, labels));
   if (alerts.length > 0 && baseConfigOf(stack) === undefined)
     notes.push("The stack's own routes are not known here. They may tell more people than those listed.");
+  else if (alerts.length > 0 && !mapsAt(baseConfigOf(stack), ["receivers"]).some((one) => meansOf(one).length > 0))
+    notes.push("The stack has no receiver. Add one under notifications.receivers.");
   return maskerOf(stack.plan)({
     passed: results.every(({ passed }) => passed),
     rules: rules.flatMap(({ body }) => rulesIn(body.spec)).length,

@@ -1,4 +1,5 @@
 import { expect, test } from "vitest";
+import { stringify } from "yaml";
 import { run } from "../../cli/main";
 import { withSilences } from "../../proof/check/silences";
 import { mergeValues } from "../../lib/values";
@@ -103,4 +104,11 @@ test("a silence with no reason is refused", async () => {
   const { status, stderr } = await run(["plan", "--stack", "dev", "--config", config]);
   expect(status).toBe(2);
   expect(stderr).toContain("check.silence[0].reason");
+});
+
+test("a finding on a rule has that rule's line", async () => {
+  const text = stringify(objectsOf("an open bracket")[0][0]);
+  const { stdout } = await run(["check", "--manifests", tempFile("rules.yaml", text), "--format", "json"]);
+  const [{ line }] = JSON.parse(stdout).findings;
+  expect(text.split("\n")[line - 1]).toContain("alert: Declined");
 });
