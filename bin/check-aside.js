@@ -4,5 +4,5 @@ const { openOwnCode } = require("./load");
 
 openOwnCode().then(({ load }) => {
   load("proof/runner/late-modules").loadSeldomUsedPartsLate();
-  return load("proof/check/aside").serveShare(parentPort);
+  return load("proof/check/aside").serveShare(parentPort, () => load("proof/stack-files/rehearsal").rehearse());
 });

@@ -11,7 +11,8 @@ setTimeout(() => setFlagsFromString("--opt"), 1500).unref();
 
 const argv = process.argv.slice(2);
 // At the top of a project, the SDKs can load while the command line and the stack file are read.
-if (["plan", "check", "test"].includes(argv[0]) && existsSync("Pulumi.yaml") && existsSync("index.ts")) startEarly();
+if (["plan", "check", "test"].includes(argv[0]) && existsSync("Pulumi.yaml") && existsSync("index.ts"))
+  startEarly(argv[0]);
 openOwnCode().then(({ load }) => {
   load("proof/runner/late-modules").loadSeldomUsedPartsLate();
   return load("cli/main").main(argv);

@@ -1,19 +1,22 @@
 // The thread or process in which `plan` or `check` runs a project's program. Its working folder is the program's.
 const { openOwnCode } = require("./load");
 
-const isPlain = process.argv.splice(2).includes("plain");
+const hints = process.argv.splice(2);
+const isPlain = hints.includes("plain");
 
 openOwnCode({ importsLater: false }).then(({ load, close }) =>
   load("proof/runner/guest").answerHost(() => {
+    const { startAside } = load("proof/check/start-aside");
+    // It gets ready while the program runs.
+    const early = hints.includes("check") ? startAside() : undefined;
     // Our own modules import the SDKs, so this comes before them.
     if (isPlain) load("proof/runner/late-modules").loadSeldomUsedPartsLate();
     const { planProject } = load("proof/stack-files/project-plan");
-    const { startAside } = load("proof/check/start-aside");
     // From here on, the project's own compiler reads TypeScript.
     close();
     return async (request) => {
-      // It gets ready while the program runs. With --images, all the time goes to Docker.
-      const aside = request.check && !request.check.images ? startAside() : undefined;
+      // With --images, all the time goes to Docker.
+      const aside = request.check && !request.check.images ? (early ?? startAside()) : undefined;
       const planned = await planProject(request, isPlain);
       if (!request.check) return planned;
       return (await openOwnCode()).load("proof/stack-files/check-planned").checkInRunner(request, planned, aside);

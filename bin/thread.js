@@ -5,12 +5,21 @@ const { Worker } = require("node:worker_threads");
 /** @type {Worker | undefined} */
 let early;
 
-const start = () =>
-  new Worker(join(__dirname, "run-program.js"), { argv: ["plain"], execArgv: [], stdout: true, stderr: true });
+/** @type {(...hints: string[]) => Worker} */
+const start = (...hints) =>
+  new Worker(join(__dirname, "run-program.js"), {
+    argv: ["plain", ...hints],
+    execArgv: [],
+    stdout: true,
+    stderr: true,
+  });
 
-/** Starts one that `takeThread` may want later. If it does not, the thread keeps nothing waiting. */
-function startEarly() {
-  early = start();
+/**
+ * Starts one for a command, which `takeThread` may want later. If it does not, the thread keeps nothing waiting.
+ * @type {(command: string) => void}
+ */
+function startEarly(command) {
+  early = start(command);
   early.unref();
 }
 

@@ -1,6 +1,6 @@
 import { setImmediate as nextTurn } from "node:timers/promises";
 import type { Finding } from "../part-api/check/findings";
-import type { Check, CheckContext } from "../part-api/check/rule";
+import type { Check, CheckContext, Problem } from "../part-api/check/rule";
 import { describe, type StackObject } from "../part-api/rendered/objects";
 import type { RenderedStack } from "../part-api/rendered/stack";
 
@@ -25,17 +25,22 @@ export interface Judged {
 }
 
 async function runChecks(context: CheckContext, { checks, progress }: Judging): Promise<Judged> {
-  const findings = new Map<string, Finding>();
-  const lacking = new Set<string>();
+  const running: Promise<(Problem & Finding)[]>[] = [];
   for (const { name, run } of checks) {
     // Lets the programs that run meanwhile be given their next task.
     await nextTurn();
     progress?.(`Checking ${name}`);
-    for (const { absent, ...problem } of await run(context)) {
-      const finding = { check: name, ...problem };
-      if (absent && context.stated.isPartial) lacking.add(absent);
-      else findings.set(JSON.stringify(finding), finding);
-    }
+    // One that waits for another thread holds up none after it. Its failure is reported below.
+    const problems = (async () => [...(await run(context))].map((problem) => ({ check: name, ...problem })))();
+    problems.catch(() => undefined);
+    running.push(problems);
+  }
+  progress?.("Asking the validators");
+  const findings = new Map<string, Finding>();
+  const lacking = new Set<string>();
+  for (const { absent, ...finding } of (await Promise.all(running)).flat()) {
+    if (absent && context.stated.isPartial) lacking.add(absent);
+    else findings.set(JSON.stringify(finding), finding);
   }
   return { findings: [...findings.values()], absent: [...lacking] };
 }

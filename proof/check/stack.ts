@@ -8,27 +8,18 @@ import { type PlannedRelease, releasesOf } from "../helm/releases";
 import { Renderer } from "../helm/renderer";
 import { ChartError } from "../helm/template";
 import type { Finding } from "../part-api/check/findings";
-import {
-  type Check,
-  type CheckContext,
-  error,
-  isOwnRelease,
-  overridesOf,
-  type Stated,
-  warning,
-} from "../part-api/check/rule";
+import { type CheckContext, error, isOwnRelease, overridesOf, type Stated, warning } from "../part-api/check/rule";
 import { describe } from "../part-api/rendered/objects";
 import { type RenderedRelease, RenderedStack } from "../part-api/rendered/stack";
 import { partChecks } from "../parts";
 import { maskerOf } from "../recording/masking";
 import { declaresNothing, NOTHING_DECLARED, ofType, type Plan } from "../recording/types";
-import { type Aside, judgeShare, type Share } from "./aside";
+import { type Aside, awaitingShare, judgeShare, type Share } from "./aside";
 import { withListFindings } from "./lists";
 import { writeRendered } from "./out";
-import { OUTLINE_NOTE, outlineBeside } from "./outline";
+import { OUTLINE_NOTE, outlineBeside } from "./neighbours";
 import { dryRun } from "./real/dry-run";
 import { CHECKS } from "./rules";
-import { queries } from "./rules/queries";
 import { plansCluster } from "./rules/references/existence";
 import { judgeAmong, type Judging } from "./run";
 import { withSilences } from "./silences";
@@ -151,14 +142,7 @@ export async function checkPlan(request: CheckRequest, helm = findHelm(), aside?
   const shareOf = (stack: RenderedStack): Promise<Share> => (judging ??= aside?.(stack) ?? judgeShare(stack, images));
   // Its failure is reported where it is awaited.
   const onRendered = (stack: RenderedStack): void => void shareOf(stack).catch(() => undefined);
-  const awaited: Check = {
-    ...queries,
-    async run({ stack }) {
-      progress?.("Checking queries, and asking the validators");
-      return (await shareOf(stack)).queries;
-    },
-  };
-  const checks = CHECKS.map((check) => (check === queries ? awaited : check));
+  const checks = awaitingShare(CHECKS, shareOf);
   const {
     stack,
     context,

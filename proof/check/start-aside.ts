@@ -16,7 +16,9 @@ export function startAside(): Aside | undefined {
   thread.unref();
   return async ({ plan, releases, more }) => {
     thread.ref();
-    thread.postMessage({ plan, releases, more } satisfies Sent);
+    // Helm's output and the CRDs are megabytes, which no check in the share reads.
+    const parsed = releases.map((release) => ({ ...release, text: "", crds: [] }));
+    thread.postMessage({ plan, releases: parsed, more } satisfies Sent);
     return (await answered)[0];
   };
 }

@@ -2,7 +2,7 @@
 import { DEFAULT_KUBERNETES_VERSION } from "../../components/aws/cluster";
 import { mapsIn } from "../../lib/tree";
 import { firstFew } from "../../lib/wording";
-import { monitorsItself, OUTLINE_NOTE, outlineBeside } from "../check/outline";
+import { monitorsItself, OUTLINE_NOTE, outlineBeside } from "../check/neighbours";
 import { Answers } from "../check/real/answers";
 import { runValidators } from "../check/real/validators";
 import { CHECKS } from "../check/rules";

@@ -1,7 +1,7 @@
 // `test`: promtool's unit tests on a stack's rules, and who is told of an alert.
 import { InputError } from "../../lib/input-error";
 import { type Labels, mapsAt, textAt } from "../../lib/tree";
-import { defaultOutline } from "../check/outline";
+import { defaultOutline } from "../check/rules/schemas/outline";
 import { excludedBy } from "../check/rules/monitors";
 import { readAll } from "../manifests/check";
 import { groupsOf } from "../manifests/groups";

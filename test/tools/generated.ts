@@ -4,7 +4,7 @@ import { join } from "node:path";
 import { DESCRIPTIONS_FILE } from "../../components/observability/alerting/upstream";
 import { CHARTS } from "../../components/observability/parts";
 import { formatPath, isMap } from "../../lib/values";
-import { OUTLINE_FILE } from "../../proof/check/outline";
+import { OUTLINE_FILE } from "../../proof/check/rules/schemas/outline";
 import { readChart } from "../../proof/check/rules/overrides/chart-files";
 import { knownKeys } from "../../proof/check/rules/overrides/known-keys";
 import { cacheFolder, executableName } from "../../proof/helm/cache";

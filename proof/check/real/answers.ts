@@ -33,13 +33,10 @@ export class Answers {
     return answer;
   }
 
-  /** One after another, since a program is being planned on the other core. */
   askAhead(): this {
-    let last: Promise<unknown> = Promise.resolve();
     for (const [program, question] of USUAL) {
       const path = pathOf(program);
-      const before = last;
-      if (path) last = this.of(path, [question], () => before.then(() => runInstalled(path, [question])));
+      if (path) void this.of(path, [question], () => runInstalled(path, [question]));
     }
     return this;
   }

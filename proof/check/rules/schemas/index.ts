@@ -1,3 +1,4 @@
+import { KUBE_PROMETHEUS_STACK_CHART } from "../../../../components/observability/metrics/chart";
 import { groupBy } from "../../../../lib/lists";
 import { andOthers } from "../../../../lib/wording";
 import type { Path } from "../../../../lib/values";
@@ -5,6 +6,8 @@ import { read } from "../../../../lib/tree";
 import { isNoLongerOffered } from "../../../cost/control-plane";
 import type { StackObject } from "../../../part-api/rendered/objects";
 import { type Check, error } from "../../../part-api/check/rule";
+import { defaultOutline } from "./outline";
+import type { RenderedRelease } from "../../../part-api/rendered/stack";
 import { plansCluster } from "../references/existence";
 import { Kinds } from "./kinds";
 import { operatedFaults } from "./operated";
@@ -44,6 +47,14 @@ export function objectFaults(object: StackObject, schema: Schema): Fault[] {
   return [...nameFaults(object), ...(faults.length > 0 ? faults : operatedFaults(object))];
 }
 
+/** The pinned chart's CRDs are megabytes of YAML. The outline has them as JSON, and a test holds it to the chart. */
+function parsedCrds({ chart, version, path, crds }: RenderedRelease): StackObject[] {
+  const pin = KUBE_PROMETHEUS_STACK_CHART;
+  if (chart !== pin.chart || version !== pin.version || path !== undefined) return [];
+  const { definitions } = defaultOutline();
+  return crds.length === definitions.length ? definitions : [];
+}
+
 /**
  * Whether the API server accepts each object as it is written. A field newer than the cluster's version passes, and
  * alpha and beta built-in APIs count as not served. The bounds of built-in types cover only common fields. A CRD's CEL
@@ -54,7 +65,9 @@ export const schemas: Check = {
   *run({ stack, kubernetesVersion }) {
     const kinds = new Kinds({
       texts: stack.releases.flatMap(({ crds }) => crds),
-      definitions: stack.ofKind("CustomResourceDefinition").map(({ body }) => body),
+      definitions: [...stack.releases.flatMap(parsedCrds), ...stack.ofKind("CustomResourceDefinition")].map(
+        ({ body }) => body,
+      ),
       isNewCluster: plansCluster(stack),
       isOldCluster: isNoLongerOffered(kubernetesVersion),
     });
