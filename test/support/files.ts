@@ -1,4 +1,4 @@
-import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
+import { mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { dirname, join } from "node:path";
 
@@ -21,3 +21,9 @@ export function tempFile(name: string, content: string | Buffer, folder = tempFo
   writeFileSync(file, content);
   return file;
 }
+
+/** The text of every file under a folder, by its name. */
+export const textsUnder = (folder: string): [name: string, text: string][] =>
+  readdirSync(folder, { recursive: true, withFileTypes: true })
+    .filter((entry) => entry.isFile())
+    .map(({ parentPath, name }) => [name, readFileSync(join(parentPath, name), "utf8")]);

@@ -56,6 +56,8 @@ describe.skipIf(skippingCharts)("check --stack", () => {
         ...RELEASE_NAMES.filter((name) => !OPT_IN_RELEASES.includes(name)).map((name) => `${name}.yaml`),
         "program.yaml",
         "images.txt",
+        "flows.mmd",
+        "rules",
       ].sort(),
     );
     expect(readFileSync(join(out, "images.txt"), "utf8")).toMatch(

@@ -1,8 +1,7 @@
-import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { run } from "../../../cli/main";
-import { tempFolder } from "../../support/files";
+import { tempFolder, textsUnder } from "../../support/files";
 import { stackFile } from "../../support/plans";
 import { skippingCharts } from "../support/charts";
 
@@ -17,9 +16,7 @@ async function rendered(stack: string, settings: object) {
   expect(stdout, stderr).not.toBe("");
   const { findings, violations } = JSON.parse(stdout);
   expect({ status, findings, violations }).toEqual({ status: 0, findings: [], violations: [] });
-  return Object.fromEntries(
-    readdirSync(out).map((file) => [file.replace(/\.\w+$/, ""), readFileSync(join(out, file), "utf8")]),
-  );
+  return Object.fromEntries(textsUnder(out).map(([file, text]) => [file.replace(/\.\w+$/, ""), text]));
 }
 
 const TRACES_OF = {

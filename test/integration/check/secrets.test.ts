@@ -1,5 +1,3 @@
-import { readdirSync, readFileSync } from "node:fs";
-import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { run } from "../../../cli/main";
 import { program } from "../../../infra/program";
@@ -7,14 +5,14 @@ import { loadSettings } from "../../../infra/settings/load";
 import { checkPlan } from "../../../proof/check/stack";
 import { maskerOf } from "../../../proof/recording/masking";
 import { planProgram } from "../../../proof/runner/plan";
-import { tempFolder } from "../../support/files";
+import { tempFolder, textsUnder } from "../../support/files";
 import { plan, stackFile } from "../../support/plans";
 import { ADDRESSES, PLANTED } from "../../support/secrets";
 import { renderer, skippingCharts } from "../support/charts";
 
 const written = (folder: string) =>
-  readdirSync(folder)
-    .map((file) => readFileSync(join(folder, file), "utf8"))
+  textsUnder(folder)
+    .map(([, text]) => text)
     .join("");
 
 describe.skipIf(skippingCharts)("rendered objects", () => {
