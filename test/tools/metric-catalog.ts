@@ -65,10 +65,11 @@ function* declaredIn(files: string[]): Generator<Metric> {
         if (list === undefined || list === "nil") return [];
         const [, first, more] = /^append\((\w+)((?:, "\w+")+)\)$/.exec(list) ?? [];
         if (more) return [...labelsOf(first, at), ...stringsIn(more)];
-        const literal = valueOf(list, '\\[\\]string\\{((?:\\s*"\\w+",?)*)\\s*\\}', at);
+        const literal = valueOf(list, '\\[\\]string\\{((?:\\s*"?\\w+\\b"?,?)*)\\s*\\}', at);
         if (literal === undefined) return ["*"];
         const added = /^\w+$/.test(list) ? found(code, new RegExp(`\\b${list} = append\\(${list}, (.*)\\)`, "g")) : [];
-        return [...stringsIn(literal), ...added.flatMap((one) => (one.startsWith('"') ? maybe(stringsIn(one)) : "*"))];
+        const listed = found(literal, /("?\w+"?)/g).map((item) => valueOf(item, '"(\\w+)"', at) ?? "*");
+        return [...listed, ...added.flatMap((one) => (one.startsWith('"') ? maybe(stringsIn(one)) : "*"))];
       };
       for (const { 0: start, 1: kind, index } of code.matchAll(/\b(Counter|Gauge|Histogram|Summary)Opts\{/g)) {
         const { items, end } = itemsAt(code, index + start.length - 1);
@@ -169,9 +170,11 @@ function* kubernetes(folder: string): Generator<Metric> {
   for (const entry of parse(read(folder, "test/instrumentation/documentation/documentation-list.yaml"))) {
     const name = [entry.namespace, entry.subsystem, entry.name].filter(Boolean).join("_");
     const labels = [...(entry.labels ?? []), ...Object.keys(entry.constLabels ?? {})];
-    // The others are also those of cAdvisor, of etcd, or of any program that uses Kubernetes's libraries.
+    // The others are also those of cAdvisor, or of any program that uses Kubernetes's libraries.
     if (
-      /^(apiserver|kubelet|kubeproxy|scheduler|prober|node_collector|kube_(apiserver|pod))_|^container_swap/.test(name)
+      /^(apiserver|etcd|kubelet|kubeproxy|scheduler|prober|node_collector|kube_(apiserver|pod))_|^container_swap/.test(
+        name,
+      )
     )
       yield { name, type: entry.type.replace("TimingRatio", ""), labels };
   }
@@ -206,6 +209,8 @@ const CADVISOR = "github.com/google/cadvisor";
 /** By the name of each image, or of what is no image. A test holds these versions against the charts'. */
 function exporters(): Record<string, [module: string, version: string, read: (folder: string) => Iterable<Metric>]> {
   const ofKubelet = new RegExp(`${CADVISOR} (v\\S+)`).exec(read(folderOf("k8s.io/kubernetes", KUBERNETES), "go.mod"))!;
+  // EKS chooses the version, so this is the one that Kubernetes itself installs.
+  const constants = read(folderOf("k8s.io/kubernetes", KUBERNETES), "cmd/kubeadm/app/constants/constants.go");
   const service = "go.opentelemetry.io/collector/service";
   return {
     "kube-state-metrics": ["k8s.io/kube-state-metrics/v2", "v2.20.0", stateMetrics],
@@ -233,6 +238,11 @@ function exporters(): Record<string, [module: string, version: string, read: (fo
       programWith(/^prometheus_operator_/, ["*"]),
     ],
     "blackbox-exporter": ["github.com/prometheus/blackbox_exporter", "v0.28.0", programWith(/^probe_/, ["*"])],
+    coredns: [
+      "github.com/coredns/coredns",
+      /CoreDNSVersion = "(.*)"/.exec(constants)![1]!,
+      programWith(/^coredns_/, ["*"]),
+    ],
     "opentelemetry-collector-contrib": [service, pinIn("otelcol", service), collector],
   };
 }

@@ -11,7 +11,7 @@ import {
   spanning,
   UNBOUNDED,
 } from "./bounds";
-import { canHold, valuesOf, written } from "./conditions";
+import { canHold, meets, valuesOf, written } from "./conditions";
 import { type Context, MULTI_CLUSTER, type Result, VARIABLE } from "./context";
 import { type Binary, type Expression, isComparison } from "./expression";
 import { ANY_SERIES, type Fault, keeping, type Label, lostFromAll, onlyValue, type Series, withLabel } from "./series";
@@ -68,6 +68,27 @@ function surplus(binary: Binary, side: Series, other: Series): string | undefine
   });
 }
 
+/** Each of these is shared by many pods. */
+const OF_MANY_PODS = ["cluster", "namespace", "node", "persistentvolumeclaim"];
+
+/** A label by which an exporter gives several series for each match, on a side that may have only one. */
+function duplicating(binary: Binary, side: Series): string | undefined {
+  const isChosen = (name: string): boolean =>
+    side.label(name).multiplies === false ||
+    side.label(name).conditions.some((one) => !meets("", one) && one.value !== "");
+  // A comparison, or a choice by any label that tells series apart, may leave just one.
+  if (!binary.on || !side.result || binary.labels.length === 0) return undefined;
+  const isCoarse = binary.labels.every((name) => OF_MANY_PODS.includes(name));
+  const isFine = !binary.labels.every((name) =>
+    [...OF_MANY_PODS, "pod", "uid", "container", "instance"].includes(name),
+  );
+  return side.named.find((name) => {
+    if (isFine || !side.label(name).multiplies || isMatchedOn(binary, name) || isChosen(name)) return false;
+    if (name === "resource" && isChosen("unit")) return false;
+    return name === "pod" || name === "container" ? !isChosen("pod") && (isCoarse || name !== "pod") : true;
+  });
+}
+
 /** An expression without its matchers, which are gathered. */
 function outline(expression: Expression, matchers: Matcher[]): string {
   switch (expression.kind) {
@@ -85,15 +106,19 @@ function outline(expression: Expression, matchers: Matcher[]): string {
   }
 }
 
-/** For a division of some series by all of their kind: the matchers that pick those. */
-function picking({ operator, left, right }: Binary): Matcher[] | undefined {
+const unscaled = (side: Expression): Expression =>
+  side.kind === "binary" && side.operator === "*" && side.left.kind === "number" ? side.right : side;
+
+/** For a division whose sides differ only in their matchers: those that only the left has, and only the right. */
+function differing(operator: string, left: Expression, right: Expression): [Matcher[], Matcher[]] | undefined {
   if (operator !== "/") return undefined;
   const part: Matcher[] = [];
   const whole: Matcher[] = [];
   const shape = outline(left, part);
   if (shape.includes("?") || shape !== outline(right, whole)) return undefined;
-  const has = (list: Matcher[], matcher: Matcher): boolean => list.some((one) => written(one) === written(matcher));
-  return whole.every((one) => has(part, one)) ? part.filter((one) => !has(whole, one)) : undefined;
+  const only = (list: Matcher[], other: Matcher[]): Matcher[] =>
+    list.filter((matcher) => !other.some((one) => written(one) === written(matcher)));
+  return [only(part, whole), only(whole, part)];
 }
 
 /** Whether one gauge is by its name a part of the other, as free bytes are of a disk's size. */
@@ -108,12 +133,19 @@ function isPartOf({ operator, left, right }: Binary): boolean {
 const measured = (operator: string, result: Series["result"]): Series["result"] =>
   result === "raw" && /^[-/]$/.test(operator) ? "unfiltered" : result;
 
+/** Applications also end the names of gauges in _total, but hardly those of events. */
+const isOfEvents = ({ metric = "", low }: Series): boolean =>
+  low >= 0 ||
+  /_(errors?|failures?|failed|dropped|panics?|rejected|timeouts?|restarts?|exceptions?|requests)_total$/.test(metric);
+
 function compared(binary: Binary, series: Series, other: Bounds, mirrored: boolean): Series | undefined {
   const operator = (mirrored && MIRRORED[binary.operator]) || binary.operator;
   if (binary.bool)
     return { ...series, ...SHARE, type: undefined, result: series.result === "always" ? "always" : "unfiltered" };
   const bounds = passing(operator, series, other);
-  return bounds && { ...series, ...bounds, result: alwaysHolds(operator, series, other) ? series.result : undefined };
+  const onlyRises = /^(counter|total)$/.test(series.type ?? "") && !series.metric?.includes(":") && isOfEvents(series);
+  const latched = onlyRises && operator.startsWith(">") ? "latched" : undefined;
+  return bounds && { ...series, ...bounds, result: alwaysHolds(operator, series, other) ? series.result : latched };
 }
 
 function withNumber(binary: Binary, all: Series[], number: Bounds, mirrored: boolean, { note }: Context): Series[] {
@@ -130,6 +162,8 @@ function withNumber(binary: Binary, all: Series[], number: Bounds, mirrored: boo
   const canFail = passed.length < all.length || passed.some(({ result }) => !result);
   if (passed.length > 0) return canFail ? passed.map((series) => ({ ...series, result: undefined })) : passed;
   const bounds = spanning(all);
+  // Two constants are compared in order to turn a rule off.
+  if (bounds.low === bounds.high && all.every(({ result }) => result === "always")) return [ANY_SERIES];
   const counts = bounds.low > 0 && bounds.high === Infinity && number.high <= 1;
   note({
     text: `has the comparison ${mirrored ? `${number.low} ${operator}` : `${operator} ${number.low}`}, which never holds, since the value is ${counts ? "never 0" : describeBounds(bounds)}`,
@@ -168,6 +202,14 @@ function noteGrouping(binary: Binary, lefts: Series[], rights: Series[], { note 
   }
   const [left = ANY_SERIES] = lefts;
   const [right = ANY_SERIES] = rights;
+  for (const [side, series] of lefts.length + rights.length > 2 ? [] : Object.entries({ left, right })) {
+    const name = side !== many && duplicating(binary, series);
+    if (name)
+      return note({
+        text: `fails at \`${clauseOf(binary)}\` as soon as two series on the ${side} differ only in the label ${name}, as those of ${series.metric} do`,
+        fix: `Select one ${name}, match on that label too, or aggregate it away.`,
+      });
+  }
   for (const side of many || lefts.length + rights.length > 2 ? [] : ["left", "right"]) {
     const name = side === "left" ? surplus(binary, left, right) : surplus(binary, right, left);
     if (name)
@@ -206,14 +248,15 @@ function withSeries(binary: Binary, lefts: Series[], rights: Series[], context: 
   if (operator === "and")
     return lefts.flatMap((left) => (matched.some((pair) => pair.left === left) ? { ...left, result: undefined } : []));
   noteGrouping(binary, lefts, rights, context);
-  const picked = picking(binary);
+  const picked = differing(operator, unscaled(binary.left), binary.right)?.flat();
   const kept = (name: string): boolean => isMatchedOn(binary, name) && !lostFromAll(lefts, name);
   if (picked?.length && picked.every(({ label, value }) => kept(label) && !value.includes(VARIABLE)))
     context.note({
       text: `divides each series by itself, and so always gives 1, since both sides keep the label ${picked[0]?.label}`,
       fix: "Sum that label away on both sides before dividing.",
     });
-  const isShare = isPartOf(binary) || (picked !== undefined && matched.every(({ right }) => right.low >= 0));
+  const isOfAll = differing(operator, binary.left, binary.right)?.[1].length === 0;
+  const isShare = isPartOf(binary) || (isOfAll && matched.every(({ right }) => right.low >= 0));
   if (matched.length > MOST_KINDS) return [ANY_SERIES];
   return matched.map(({ left, right }) => joined(binary, left, right, isShare));
 }

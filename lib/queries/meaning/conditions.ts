@@ -120,11 +120,11 @@ export function slipIn(condition: Condition): [fault: string, fix: string] | und
     return /\.[*+]|^\*$|^[\w-]+[-_]\*$|^\(?[\w.-]+(\|[\w.-]+)+\)?$|^\d\.\.$|^~|^\^.*\$$|\[0-9\]|\\d/.test(value)
       ? ["compares with that very text, not with a pattern", `Match a regular expression, with ${operator[0]}~.`]
       : undefined;
-  if (/(^|\|)\^?[\w-]*(\w[-_]|[a-z]{3}|\d)\*($|\|)/.test(value))
+  if (/(^|\|)\^?[\w-]*(\w[-_]|[a-z]{3}|\d)\*($|\|)|\\\.\*$/.test(value))
     return ["has a * that only repeats the character before it", "Write .* for any text."];
   if (/\w \| ?\w|\w\| \w/.test(value))
     return ["has spaces beside a |, which count as part of the value", "Remove them."];
-  if (/^\^?\(?([\w-]+[-_]\|)*[\w-]*[a-z\d][-_]\)?$/.test(value))
+  if (/^\^?\(?([\w-]+[-_]\|)*[\w-]*[a-z\d][-_]\)?$|\)[-_]$/.test(value))
     return ["must match the whole value, not only its start", "End it with .* to match a prefix."];
   return undefined;
 }
@@ -132,6 +132,8 @@ export function slipIn(condition: Condition): [fault: string, fix: string] | und
 /** A reference in a replacement that Go fills with nothing: a clause, and the fix. */
 export function missingGroup(pattern: string, replacement: string): [fault: string, fix: string] | undefined {
   const groups = pattern.replace(/\\.|\[[^\]]*\]/g, "").match(/\((?!\?)|\(\?P?</g)?.length ?? 0;
+  if (groups > 0 && /\$\$\{?\d/.test(replacement))
+    return ["has $$, which gives a dollar sign and not a group", "Write a single $."];
   for (const [whole, name = ""] of replacement.replaceAll("$$", "").matchAll(/\$\{?(\d\w*)/g)) {
     const number = parseInt(name);
     if (String(number) !== name && !pattern.includes(`<${name}>`))

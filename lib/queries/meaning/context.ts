@@ -17,5 +17,8 @@ export interface Context {
 /** Stands in a string for a dashboard's variable, whose value is not known. */
 export const VARIABLE = "GrafanaVariable";
 
+/** The labels that a scrape gives in one set-up and not in another. */
+export const OF_TARGETS = /^(cluster|job|instance|namespace|service|pod|container|node)$/;
+
 /** Published rules name this label wherever it could matter, and work alike without it. */
 export const MULTI_CLUSTER = "cluster";

@@ -47,14 +47,16 @@ function boundsAfter(name: string, { low, high }: Bounds): Bounds {
 function followAggregation({ name, args, labels, without }: Aggregation, context: Context): Series[] {
   const inner = args.map((arg) => follow(arg, context)).at(-1);
   const before = Array.isArray(inner) ? inner : [];
-  if (PICK_SERIES.test(name)) return before;
+  if (PICK_SERIES.test(name))
+    return before.map((series) => ({ ...series, label: (label) => ({ ...series.label(label), multiplies: false }) }));
   const clause = labels.length > 0 ? `${name} ${without ? "without" : "by"} (${labels.join(", ")})` : name;
   const made = name === "count_values" ? textOf(args[0]) : undefined;
   for (const label of without ? [] : labels) {
     const lost = label === made || label === MULTI_CLUSTER ? undefined : lostFromAll(before, label);
     // Rules that are written for many clusters name spare labels beside those that count.
     const spare = lost?.unheard && labels.some((other) => !lostFromAll(before, other) && other !== MULTI_CLUSTER);
-    if (lost && (!spare || lost.misspelt)) context.note(faultOf(`groups by the label ${label}`, label, lost));
+    if (lost && (!spare || lost.misspelt || lost.foreign))
+      context.note(faultOf(`groups by the label ${label}`, label, lost));
   }
   const cause = {
     text: `\`${clause}\` removes it`,
@@ -156,6 +158,11 @@ function quantiles({ name, args }: Call, before: Series[], { note }: Context): S
       fix: "Give it the histogram's series that end in _bucket.",
     });
   else if (lost && classic) note(faultOf(`gets nothing from ${name}, which needs the label le`, "le", lost));
+  else if (classic && before.every(({ type }) => type === "counter" || type === "total"))
+    note({
+      text: `gives ${name} the buckets' own counts, so it describes all time since the program started`,
+      fix: "Take their rate first.",
+    });
   const cause = { text: `${name} uses it up`, fix: "Do without it." };
   const made = name === "histogram_quantiles" ? textOf(args[1]) : undefined;
   return before.map((series) => {

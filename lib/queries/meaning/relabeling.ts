@@ -81,7 +81,7 @@ export interface Outcome<T> {
   stoppedBy?: Step;
 }
 
-/** `visit` hears of each step that reads labels: whether its regex matches, and what reaches it. */
+/** `visit` hears of each step: whether its regex matches the labels that it reads, and what reaches it. */
 export function relabel<T extends Labelled>(
   start: T,
   steps: Step[],
@@ -96,7 +96,7 @@ export function relabel<T extends Labelled>(
     const key = sources.join(step.separator);
     const reads = /^(keep|drop|replace)$/.test(action);
     const verdict = reads ? verdictOf(step, series, passed.get(key)) : undefined;
-    if (reads) visit?.(step, verdict, series);
+    visit?.(step, verdict, series);
     if (action !== "keep" && action !== "drop") {
       series = written(series, step, verdict);
       passed.clear();

@@ -1,15 +1,17 @@
 // What a selector of series, or a selector of logs with its pipeline, lets through.
 import type { Matcher } from "../selectors";
-import { contradiction, slipIn, valuesOf, written } from "./conditions";
-import { type Context, VARIABLE } from "./context";
+import { contradiction, isPositive, slipIn, valuesOf, written } from "./conditions";
+import { type Context, MULTI_CLUSTER, OF_TARGETS, VARIABLE } from "./context";
 import type { Logs, Selector, Stage } from "./expression";
-import { ANY_SERIES, faultOf, keeping, narrowed, type Series, UNKNOWN, withLabel } from "./series";
+import { ANY_SERIES, faultOf, keeping, lostFromAll, narrowed, type Series, UNKNOWN, withLabel } from "./series";
 
 const NEVER_A_STAR = /^(job|instance|namespace|pod|container|node|app)$/;
 
+const hasVariable = ({ value }: Matcher): boolean => value.includes(VARIABLE);
+
 /** The matchers that can be judged, or undefined after a fault in them. */
 function sound(all: Matcher[], { note }: Context): Matcher[] | undefined {
-  const matchers = all.filter(({ value }) => !value.includes(VARIABLE));
+  const matchers = all.filter((matcher) => !hasVariable(matcher));
   for (const matcher of matchers) {
     const slip = slipIn(matcher);
     // A route or a host is often named by its pattern.
@@ -30,6 +32,19 @@ function sound(all: Matcher[], { note }: Context): Matcher[] | undefined {
 function select(all: Series[], matchers: Matcher[], what: string, { note }: Context): Series[] {
   let left = all;
   for (const matcher of matchers) {
+    const { label } = matcher;
+    const isOpen = hasVariable(matcher);
+    const missing = label === MULTI_CLUSTER ? undefined : lostFromAll(left, label);
+    // Such a matcher may let all pass, but never does what it is there for.
+    const isIdle = missing?.misspelt || (missing?.unheard && !OF_TARGETS.test(label) && matcher.value !== "");
+    if (missing && (isPositive(matcher) ? isOpen : isIdle)) {
+      note(faultOf(`selects ${what} by the label ${label}`, label, missing));
+      return [ANY_SERIES];
+    }
+    if (isOpen) {
+      left = left.map((series) => withLabel(series, label, { ...series.label(label), multiplies: false }));
+      continue;
+    }
     const next = left.flatMap((series) => narrowed(series, matcher) ?? []);
     if (next.length === 0) {
       const labels = left.map((series) => series.label(matcher.label));
@@ -65,7 +80,12 @@ export function followSelector(selector: Selector, outer: Context): Series[] {
   const matchers = sound(selector.matchers, context);
   if (!matchers) return [ANY_SERIES];
   const stored = context.stored({ ...selector, matchers }, context);
-  const selected = select(stored, matchers, selector.metric ?? "series", context);
+  const selected = select(
+    stored,
+    [...matchers, ...selector.matchers.filter(hasVariable)],
+    selector.metric ?? "series",
+    context,
+  );
   if (isSound) outer.selected?.set(selector.text, selected);
   return selected;
 }
@@ -94,7 +114,7 @@ function noteSearch(search: Search, earlier: Search[], { note }: Context): void 
 export function followLogs({ matchers, stages }: Logs, context: Context): Series[] {
   const [streams = ANY_SERIES] = select(
     [context.streams ?? ANY_SERIES],
-    sound(matchers, context) ?? [],
+    [...(sound(matchers, context) ?? []), ...matchers.filter(hasVariable)],
     "streams",
     context,
   );

@@ -13,6 +13,8 @@ export interface Cause {
   unheard?: boolean;
   /** Whether the series have a label of nearly that name. */
   misspelt?: boolean;
+  /** Whether it is a label of the exporter's other metrics, and so hardly one that another set-up adds. */
+  foreign?: boolean;
 }
 
 export interface Label {
@@ -22,6 +24,8 @@ export interface Label {
   presence?: "sure" | "likely";
   /** Whether series are expected to differ in it. */
   varies?: boolean;
+  /** Whether its exporter makes a series for each of its values, all other labels being the same. */
+  multiplies?: boolean;
   conditions: Condition[];
   /** For `job`: the exporter whose job it is. */
   exporter?: string;
@@ -44,9 +48,9 @@ export interface Series extends Labelled {
   interval?: [seconds: number, source: string];
   /**
    * `always` has a result whatever the data, and `unfiltered` wherever there is data. So has `raw`, but its series may
-   * be there only when something is wrong.
+   * be there only when something is wrong. `latched` keeps a result once it has had one.
    */
-  result?: "always" | "unfiltered" | "raw";
+  result?: "always" | "unfiltered" | "raw" | "latched";
 }
 
 export const UNKNOWN: Label = { conditions: [] };
@@ -113,7 +117,7 @@ export const faultOf = (use: string, name: string, { text, fix, outside, unheard
 });
 
 /** Why none of the series has a label, if none has. */
-export function lostFromAll(all: Series[], name: string): Cause | undefined {
+export function lostFromAll(all: Labelled[], name: string): Cause | undefined {
   const causes = all.map((series) => series.label(name).lost);
   return causes.includes(undefined) ? undefined : causes[0];
 }

@@ -24,15 +24,28 @@ function builtIn(name: string): string | undefined {
   return /^__(\w+_m?s|from|to|org|user|dashboard|timezone)$/.test(name) ? "1" : undefined;
 }
 
+/** Where a variable stands for a number, for an offset, and for more matchers. */
+const PLACES: [RegExp, string][] = [
+  [/(?<=(?:[-+*/<>]|[=!<>]=|\b(?:topk|bottomk|\w*quantile\w*)\s*\()\s*)\$(\w+|\{\w+\})(?![\w$]|\s*[({[])/g, "NaN"],
+  [/(?<=\boffset\s+)\$(\w+|\{\w+\})/g, "1h"],
+  [/(?<=[{,]\s*)\$(\w+|\{\w+(:\w+)?\})(?=\s*\})/g, `${STAND_IN}!="${STAND_IN}"`],
+];
+
 /**
- * A query with stand-ins for its variables, if those are only in strings and ranges. One that is anywhere else could
- * change what the query means.
+ * A query with stand-ins for its variables, if those are only in strings, ranges and those places. One that is anywhere
+ * else could change what the query means.
  */
 export function withStandIns(text: string, variables: Variables): string | undefined {
   const isKnown = (name: string): boolean => variables.has(name) || builtIn(name) !== undefined;
+  const rangeOf = (name: string): string =>
+    /^\d+[smhd]$/.exec(String(read(variables.get(name), ["current", "value"])))?.[0] ?? "1h";
   const parts = text.split(STRING).map((part, index) => {
     if (index % 2) return fill(part, (name) => (/^\d/.test(name) && !variables.has(name) ? undefined : STAND_IN));
-    return part.replace(/\[[^[\]]*\]/g, (range) => fill(range, (name) => (isKnown(name) ? "1h" : undefined)));
+    if (!/[$[]/.test(part)) return part;
+    return PLACES.reduce(
+      (code, [place, value]) => code.replace(place, (one) => fill(one, (name) => (isKnown(name) ? value : undefined))),
+      part.replace(/\[[^[\]]*\]/g, (range) => fill(range, (name) => (isKnown(name) ? rangeOf(name) : undefined))),
+    );
   });
   return parts.some((part, index) => index % 2 === 0 && variableIn(part)) ? undefined : parts.join("");
 }

@@ -34,6 +34,10 @@ const TWINS: Twin[] = [
   ["a short range", (range) => record(`rate(orders_total[${range}])`), "30s", "1m", /two samples/],
   ["a slow scrape", (interval) => [service, monitor({ interval }), record("rate(orders_total[2m])")], "2m", "1m", /ServiceMonitor shop\/shop/],
   ["a team's own drop", (regex) => [service, monitor({ metricRelabelings: [{ action: "keep", sourceLabels: ["__name__"], regex }] }), record('orders_total{job="shop"}')], "http_.*", "(http|orders)_.*", /discards/],
+  ["a team's job", (job) => [{ ...service, metadata: { ...service.metadata, name: "shop-metrics" } }, monitor({}), alert(`orders{job="${job}"} == 0`)], "shop", "shop-metrics", /Write shop-metrics/],
+  ["another object's label", (label) => record(`sum by (namespace, ${label}) (kube_daemonset_status_number_ready)`), "deployment", "daemonset", /no label deployment/],
+  ["an exclusion by a former label", (label) => record(`node_filesystem_free_bytes{${label}!="/run"}`), "filesystem", "mountpoint", /no label filesystem/],
+  ["a label of scraping by annotation", (label) => [service, monitor({}), record(`orders{${label}="shop"}`)], "kubernetes_namespace", "namespace", /does not add it/],
   ["a stream's label", logAlert, 'rate({pod="a"}[5m]) > 1', 'rate({app="a"} | pod="a" [5m]) > 1', /only index labels/],
 ];
 

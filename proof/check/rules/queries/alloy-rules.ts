@@ -24,15 +24,50 @@ function attributesAt(tokens: string[], start: number): Record<string, unknown> 
   );
 }
 
+const tokensOf = (text: string): string[] => (text.match(TOKEN) ?? []).filter((token) => !/^\/[/*]/.test(token));
+
+/** The texts that are given to an attribute anywhere in Alloy's configuration. */
+function valuesOf(tokens: string[], attribute: string): string[] {
+  const given = tokens.filter((_, index) => tokens[index - 2] === attribute && tokens[index - 1] === "=");
+  return given.map((token) => literalOf([token])).filter((value) => typeof value === "string");
+}
+
+export const alloySelectors = (text: string): string[] =>
+  text.includes("stage.match") ? valuesOf(tokensOf(text), "selector").filter((one) => one.startsWith("{")) : [];
+
+const STAGES = { discovery: "targets", prometheus: "series", loki: "lines" } as const;
+
+export interface AlloyChain {
+  stage: (typeof STAGES)[keyof typeof STAGES] | "anything";
+  steps: Step[];
+  roles: string[];
+  given?: string[];
+}
+
 /** The rules of each relabel component in Alloy's configuration, where all of their values are written out. */
-export function alloyChains(text: string): Step[][] {
-  const tokens = (text.match(TOKEN) ?? []).filter((token) => !/^\/[/*]/.test(token));
-  const chains: { name: string; rules: Record<string, unknown>[] }[] = [];
+export function alloyChains(text: string): AlloyChain[] {
+  const tokens = tokensOf(text);
+  const chains: { type: string; label: string; input: string; rules: Record<string, unknown>[] }[] = [];
   for (const [index, token] of tokens.entries()) {
-    if (token.endsWith(".relabel")) chains.push({ name: `${token} ${tokens[index + 1]}`, rules: [] });
-    if (token === "rule" && tokens[index + 1] === "{") chains.at(-1)?.rules.push(attributesAt(tokens, index + 2));
+    if (token.endsWith(".relabel")) chains.push({ type: token, label: tokens[index + 1] ?? "", input: "", rules: [] });
+    const chain = chains.at(-1);
+    if (token === "targets" && tokens[index + 1] === "=" && chain?.type === "discovery.relabel")
+      chain.input ||= tokens[index + 2] ?? "";
+    if (token === "rule" && tokens[index + 1] === "{") chain?.rules.push(attributesAt(tokens, index + 2));
   }
+  const roles = valuesOf(tokens, "role");
   return chains
     .filter(({ rules }) => rules.every((rule) => !Object.values(rule).includes(undefined)))
-    .map(({ name, rules }) => rules.map((rule, index) => stepOf(rule, `rule ${index + 1} of ${name}`)));
+    .map(({ type, label, input, rules }) => {
+      // Another component may apply the rules to what it alone sees, or pass on what it has discovered.
+      const isLent =
+        tokens.includes(`${type}.${label.slice(1, -1)}.rules`) ||
+        (type === "loki.relabel" && tokens.includes("preserve_discovered_labels"));
+      return {
+        stage: (!isLent && STAGES[type.split(".")[0] as keyof typeof STAGES]) || "anything",
+        steps: rules.map((rule, index) => stepOf(rule, `rule ${index + 1} of ${type} ${label}`)),
+        roles,
+        given: input.startsWith("discovery.kubernetes.") ? [] : undefined,
+      };
+    });
 }

@@ -40,6 +40,10 @@ const namesByFirstWord = (): Map<string, string[]> =>
 export const versionOf = (exporter: string): string | undefined =>
   new RegExp(`^= ${exporter} (.*)`, "m").exec(catalog())?.[1];
 
+/** Whether any of an exporter's metrics declares a label. */
+export const declares = (exporter: string, label: string): boolean =>
+  /^\w+$/.test(label) && new RegExp(` ${exporter} \\w+ (.* )?${label}[ =\\n]`).test(catalog());
+
 function family(name: string): Metric | undefined {
   const at = lineStarts().get(name);
   if (at === undefined) return undefined;
@@ -67,7 +71,7 @@ export function metricNamed(name: string): Metric | undefined {
 }
 
 /** No other program starts a name with one of these. */
-const RESERVED = /^(kubelet|apiserver|kubeproxy|alertmanager)_/;
+const RESERVED = /^(kubelet|apiserver|kubeproxy|alertmanager|etcd_object|etcd_helper)_/;
 /** Other programs, or parts that are not in the catalog, share whole families with these. */
 const SHARED = /^(scheduler_|otelcol_|prometheus_remote_write_)/;
 

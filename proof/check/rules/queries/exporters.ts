@@ -3,7 +3,7 @@ import { SPAN_METRICS } from "../../../../components/contracts/span-metrics";
 import { nearest, slipOf } from "../../../../lib/nearest";
 import { NOT_NEGATIVE, SHARE, UNBOUNDED } from "../../../../lib/queries/meaning/bounds";
 import { meets, textsOf, valuesOf, written } from "../../../../lib/queries/meaning/conditions";
-import type { Context } from "../../../../lib/queries/meaning/context";
+import { type Context, OF_TARGETS } from "../../../../lib/queries/meaning/context";
 import type { Selector } from "../../../../lib/queries/meaning/expression";
 import { relabel } from "../../../../lib/queries/meaning/relabeling";
 import {
@@ -23,7 +23,7 @@ import { flagOf } from "../../../part-api/rendered/configs";
 import { containersOf } from "../../../part-api/rendered/pods";
 import { minorOf } from "../../../part-api/rendered/processes";
 import type { RenderedStack } from "../../../part-api/rendered/stack";
-import { type Metric, metricNamed, strayOf, versionOf } from "./catalog";
+import { declares, type Metric, metricNamed, strayOf, versionOf } from "./catalog";
 import { programOf, type Scrape } from "./scrapes";
 import { withheld, withheldLabel } from "./state-metrics";
 
@@ -38,8 +38,12 @@ function servedBy({ exporter, name }: Metric): string | undefined {
   return { kubelet: "kubelet/metrics", prober: "kubelet/metrics/probes", apiserver: "apiserver/metrics" }[word];
 }
 
+/** The labels in which series of one node, or of one pod, differ. */
+const MULTIPLYING = /^(cpu|mode|mountpoint|resource|phase|condition|pod|container)$/;
+
 function ownLabel({ labels, optional }: Metric, name: string): Label | undefined {
-  if (labels.has(name)) return { ...LIKELY, varies: name === "cpu" || name === "mode" };
+  if (labels.has(name))
+    return { ...LIKELY, varies: name === "cpu" || name === "mode", multiplies: MULTIPLYING.test(name) || undefined };
   const has = optional.some((one) => (one.endsWith("*") ? name.startsWith(one.slice(0, -1)) : one === name));
   return has ? UNKNOWN : undefined;
 }
@@ -54,6 +58,9 @@ function lacking(metric: Metric, name: string, { title }: Partial<Scrape> = {}):
     outside: true,
     unheard: true,
     misspelt: meant !== undefined,
+    get foreign() {
+      return !OF_TARGETS.test(name) && declares(metric.exporter, name);
+    },
   };
 }
 
@@ -145,7 +152,7 @@ export class Exporters {
     if (program === "prometheus" && !valuesOf(wanted)) return [];
     const admits = (job: string | undefined): boolean => job === undefined || wanted.every((one) => meets(job, one));
     if (all.some(({ target }) => admits(onlyValue(target.label("job"))))) return all;
-    const isOthers = valuesOf(wanted)?.some((job) => job.includes("/") || this.jobs.has(job)) ?? true;
+    const isOthers = valuesOf(wanted)?.some((job) => /^(?!integrations\/).*\//.test(job) || this.jobs.has(job)) ?? true;
     return isOthers || others.length > 0 ? [] : all;
   }
 
@@ -193,7 +200,7 @@ export class Exporters {
       job &&
       scrapes.length === 0 &&
       !this.scrapes.some(({ mayReach }) => mayReach) &&
-      (slipOf(job, this.jobs) ?? (this.jobs.has(`kube-${job}`) && `kube-${job}`));
+      (slipOf(job, this.jobs) ?? (this.jobs.has(`kube-${job}`) ? `kube-${job}` : this.jobOf(job)));
     if (meant) note({ text: `selects up by the job ${job}, which no scrape has`, fix: `Write ${meant}.` });
     if (scrapes.length === 0) return [withLabel(withLabel(series, "job", LIKELY), "instance", LIKELY)];
     return scrapes.map(({ target }) => ({
@@ -201,6 +208,11 @@ export class Exporters {
       named: target.named,
       label: (name) => (target.label(name).lost && this.external.includes(name) ? UNKNOWN : target.label(name)),
     }));
+  }
+
+  private jobOf(program: string): string | undefined {
+    const scrape = this.scrapes.find(({ programs, owner }) => owner.release && programs[0] === program);
+    return scrape && onlyValue(scrape.target.label("job"));
   }
 
   private noteValues({ name, labels, exporter }: Metric, { matchers }: Selector, { note }: Context): void {

@@ -1,6 +1,6 @@
 // Something can pass each of Kubernetes's label selectors, and each of the collector's filters.
 import { escapeRegex } from "../../../../lib/escape";
-import { contradiction, negated } from "../../../../lib/queries/meaning/conditions";
+import { contradiction, negated, slipIn } from "../../../../lib/queries/meaning/conditions";
 import type { Matcher } from "../../../../lib/queries/selectors";
 import { labelsAt, listOf, mapAt, mapsAt, mapsIn, parseJson } from "../../../../lib/tree";
 import { formatPath, leaves, type Values } from "../../../../lib/values";
@@ -43,10 +43,16 @@ function* selectorProblems(stack: RenderedStack): Generator<Problem> {
     }
 }
 
-const COMPARISON = /^([\w.]+(?:\["[^"]*"\])*)\s*([=!]=)\s*("(?:[^"\\]|\\.)*")$/;
+const PATH = String.raw`[\w.]+(?:\["[^"]*"\])*`;
+const TEXT = String.raw`"(?:[^"\\]|\\.)*"`;
+const COMPARISON = new RegExp(String.raw`^(~?${PATH})\s*([=!]=)\s*(${TEXT})$`);
+/** Who drops what fails a pattern wants one of several, so these are read as comparisons, with a ~ before the path. */
+const UNMATCHED = new RegExp(String.raw`\bnot\s+IsMatch\((${PATH}),\s*(${TEXT})\)`, "g");
+const BRACKETED = new RegExp(String.raw`(?<!\w)\(\s*(~?${PATH}\s*[=!]=\s*${TEXT})\s*\)`, "g");
 
 /** The comparisons with a text in an OTTL condition that is a plain list of terms joined by one word. */
-function termsOf(condition: string, word: "and" | "or"): Matcher[] {
+function termsOf(written: string, word: "and" | "or"): Matcher[] {
+  const condition = written.replace(UNMATCHED, "~$1 != $2").replace(BRACKETED, "$1");
   const code = condition.replace(/"(?:[^"\\]|\\.)*"/g, (text) => "_".repeat(text.length));
   if (/\bnot\b|(?<!\w)\(/.test(code) || (word === "and" && /\bor\b/.test(code))) return [];
   const cuts = [...code.matchAll(new RegExp(`\\s${word}\\s`, "g"))].map(({ index }) => index);
@@ -73,10 +79,25 @@ function* collectorProblems({ owner, value }: ConfigFile): Generator<Problem> {
         .map((term) => ({ ...term, ...negated(term) }));
       const always = contradiction(surviving)?.[0]?.label;
       const never = conditions.map((text) => contradiction(termsOf(text, "and"))?.[0]?.label).find(Boolean);
+      for (const { label, operator, value } of conditions.flatMap((text) => [
+        ...termsOf(text, "and"),
+        ...termsOf(text, "or"),
+      ])) {
+        const slip = !label.startsWith("~") && slipIn({ operator, value: value.slice(1) });
+        if (!slip) continue;
+        yield warning(
+          owner,
+          `A condition on ${label} in the filter's ${list} ${slip[0]}.`,
+          "Write the plain value, or match a pattern with IsMatch.",
+        );
+        break;
+      }
       if (always)
         yield warning(
           owner,
-          `The filter's ${list} drops everything, since any value of ${always} meets one of its conditions.`,
+          always.startsWith("~")
+            ? `The filter's ${list} drops everything whose ${always.slice(1)} does not match all of its patterns at once.`
+            : `The filter's ${list} drops everything, since any value of ${always} meets one of its conditions.`,
           "To keep only a few values, join the comparisons with and in one condition.",
         );
       if (never)

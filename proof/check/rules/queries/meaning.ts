@@ -1,7 +1,7 @@
 // Each rule and each query of a dashboard can give what it is used for.
 import { groupBy } from "../../../../lib/lists";
-import { MULTI_CLUSTER } from "../../../../lib/queries/meaning/context";
-import { type Fault, faultOf, lostFromAll, type Series } from "../../../../lib/queries/meaning/series";
+import { MULTI_CLUSTER, OF_TARGETS } from "../../../../lib/queries/meaning/context";
+import { type Fault, faultOf, keeping, lostFromAll, type Series } from "../../../../lib/queries/meaning/series";
 import { labelsRead, readsValue } from "../../../../lib/queries/templates";
 import { labelsAt } from "../../../../lib/tree";
 import { andOthers } from "../../../../lib/wording";
@@ -10,10 +10,15 @@ import type { StackObject } from "../../../part-api/rendered/objects";
 import type { RenderedStack } from "../../../part-api/rendered/stack";
 import { type GrafanaQuery, grafanaQueries } from "../../../parts/grafana/queries";
 import { takenAsOne, withStandIns } from "../../../parts/grafana/variables";
+import { alloySelectors } from "./alloy-rules";
 import { type Followed, type Rule, type Store, storeOf } from "./store";
 import { isUpstreamFault } from "./upstream";
 
 const ALWAYS_FIRES = /watchdog|dead_?man|heartbeat|always|^test/i;
+const SET_LATER = {
+  text: "a template sees only the labels of the series, and not those that the rule sets",
+  fix: "Write the value itself.",
+};
 
 function* lostLabels(names: string[], series: Series[], use: string): Generator<Fault> {
   for (const name of new Set(names)) {
@@ -23,9 +28,13 @@ function* lostLabels(names: string[], series: Series[], use: string): Generator<
 }
 
 function* alertFaults({ body, labels }: Rule, { series }: Followed): Generator<Fault> {
+  // A label that the rule sets for its routing is hardly one of the series too.
+  const ofRule = (name: string): boolean =>
+    name in labels && !labelsRead(labels[name] ?? "").includes(name) && !OF_TARGETS.test(name);
+  const seen = series.map((one) => keeping(one, (name) => !ofRule(name) || !!one.label(name).presence, SET_LATER));
   for (const [section, texts] of Object.entries({ labels, annotations: labelsAt(body, ["annotations"]) }))
     for (const [name, text] of Object.entries(texts))
-      yield* lostLabels(labelsRead(text), series, `fills ${section}.${name} from`);
+      yield* lostLabels(labelsRead(text), seen, `fills ${section}.${name} from`);
   for (const [name, text] of Object.entries(labels))
     if (readsValue(text))
       yield {
@@ -33,7 +42,13 @@ function* alertFaults({ body, labels }: Rule, { series }: Followed): Generator<F
         fix: "Move it to the annotations.",
       };
   const isDeliberate = ALWAYS_FIRES.test(String(body.alert)) || /^\s*(vector\(1\)|1)\s*$/.test(String(body.expr));
-  if (!isDeliberate && series.some(({ result }) => result && result !== "raw"))
+  const latched = series.find(({ result }) => result === "latched");
+  if (latched)
+    yield {
+      text: `compares the counter ${latched.metric} itself, which only rises, so once it fires it does until a restart`,
+      fix: "Compare its increase or its rate over some minutes.",
+    };
+  if (!isDeliberate && series.some(({ result }) => result === "always" || result === "unfiltered"))
     yield {
       text: "fires whatever the values are, because an alert fires for every series that its expression returns",
       fix: "End it with a comparison that can fail, with no bool, and put any `or vector(…)` inside that.",
@@ -98,6 +113,10 @@ export function* meaningProblems(stack: RenderedStack): Generator<Problem> {
   }
   for (const query of grafanaQueries(stack).queries)
     add(query.file.owner, `The query of ${query.place} in ${query.file.key}`, panelFaults(query, stack, store));
+  for (const { config } of stack.processes("alloy"))
+    for (const selector of config ? alloySelectors(config.text) : [])
+      if (config)
+        add(config.owner, "The selector of a stage.match", store.follow(config.owner, "LogQL", selector, true).faults);
   // One cause can take a label from dozens of queries.
   const causes = groupBy(found, ({ owner, subject, text, shared }) =>
     [owner.namespace, shared ?? `${owner.name} ${subject} ${text.replace(/^fills \S+/, "")}`].join(" "),

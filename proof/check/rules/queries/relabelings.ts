@@ -1,6 +1,7 @@
 // Something can pass each chain of relabelings, and each step can apply to something.
 import { nearest } from "../../../../lib/nearest";
-import { missingGroup, slipIn } from "../../../../lib/queries/meaning/conditions";
+import { missingGroup, slipIn, valuesOf } from "../../../../lib/queries/meaning/conditions";
+import { OF_TARGETS } from "../../../../lib/queries/meaning/context";
 import { relabel, type Step, stepOf } from "../../../../lib/queries/meaning/relabeling";
 import { type Cause, type Labelled, lostBy, UNKNOWN } from "../../../../lib/queries/meaning/series";
 import { regexProblem } from "../../../../lib/queries/regex";
@@ -14,7 +15,7 @@ import { alloyChains } from "./alloy-rules";
 import { DISCOVERY_LABELS } from "./discovery-labels";
 import { staticLabelsOf } from "./scrapes";
 
-type Stage = "targets" | "series" | "alerts" | "anything";
+type Stage = "targets" | "series" | "alerts" | "lines" | "anything";
 
 interface Chain {
   owner: StackObject;
@@ -62,7 +63,8 @@ function absence(name: string, { stage, roles, given }: Chain): Cause | undefine
       fix: "Read a __meta_ label, or move the step to the relabelings of metrics.",
     };
   if (stage === "targets") return roles?.length && name.startsWith(DISCOVERED) ? undiscovered(name, roles) : undefined;
-  if (stage === "anything" || !/^__(meta_|param_|(address|scheme|metrics_path)__$)/.test(name)) return undefined;
+  if (stage === "anything" || !/^__(meta_|param_|journal_|syslog_|(address|scheme|metrics_path)__$)/.test(name))
+    return undefined;
   return {
     text: `only targets have it, and ${stage} do not`,
     fix: "Move the step to the relabelings of targets, or copy the label to a plain one there.",
@@ -107,6 +109,22 @@ function stepProblem(
       ];
 }
 
+/** A step that goes by the names of labels. */
+function namesProblem(
+  { action, sources, regex, place }: Step,
+  before: Labelled,
+  { given }: Chain,
+): [string, string] | undefined {
+  if (action !== "labeldrop" && action !== "labelkeep") return undefined;
+  // The metrics part reports these where Prometheus reads them. Only Alloy calls its steps rules.
+  if (sources.length > 0 && place.startsWith("rule "))
+    return ["has source labels, but its regex is for the names of labels", "Write only the action and the regex."];
+  const names = given && action === "labeldrop" ? (valuesOf([{ operator: "=~", value: regex }]) ?? []) : [];
+  // People drop the operator's labels without looking which of them a target has.
+  const lost = names.some((name) => OF_TARGETS.test(name)) ? [] : names.map((name) => before.label(name).lost);
+  return lost[0] && !lost.includes(undefined) ? [`never applies, as ${lost[0].text}`, lost[0].fix] : undefined;
+}
+
 const NEEDED: Partial<Record<Stage, string>> = { targets: "__address__", series: "__name__", alerts: "alertname" };
 
 function* chainProblems(chain: Chain): Generator<Problem> {
@@ -122,7 +140,9 @@ function* chainProblems(chain: Chain): Generator<Problem> {
   const problems: Problem[] = [];
   const { series } = relabel(start, steps, (step, verdict, before) => {
     const isStop = step.action !== "replace" && verdict === (step.action === "drop");
-    const [fault, fix = ""] = stepProblem(step, verdict, before, isStop) ?? [];
+    const reads = /^(keep|drop|replace)$/.test(step.action);
+    const [fault, fix = ""] =
+      (reads ? stepProblem(step, verdict, before, isStop) : namesProblem(step, before, chain)) ?? [];
     if (fault) problems.push(warning(owner, `The ${step.action} in ${step.place} ${fault}.`, fix));
   });
   yield* problems;
@@ -196,9 +216,7 @@ export function* relabelingProblems(stack: RenderedStack): Generator<Problem> {
     ...stack
       .processes("alloy")
       .flatMap(({ config }) =>
-        config
-          ? alloyChains(config.text).map((steps): Chain => ({ owner: config.owner, steps, stage: "anything" }))
-          : [],
+        config ? alloyChains(config.text).map((chain) => ({ ...chain, owner: config.owner })) : [],
       ),
   ];
   for (const chain of chains) yield* chainProblems(chain);

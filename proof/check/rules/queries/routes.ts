@@ -2,7 +2,15 @@
 import { slipOf } from "../../../../lib/nearest";
 import { parseMatchers } from "../../../../lib/queries/alert-matchers";
 import { canHold, contradiction, implies, slipIn, valuesOf, written } from "../../../../lib/queries/meaning/conditions";
-import { fixedTo, narrowed, onlyValue, type Series, UNKNOWN, withLabel } from "../../../../lib/queries/meaning/series";
+import {
+  fixedTo,
+  lostFromAll,
+  narrowed,
+  onlyValue,
+  type Series,
+  UNKNOWN,
+  withLabel,
+} from "../../../../lib/queries/meaning/series";
 import type { Matcher } from "../../../../lib/queries/selectors";
 import { itemsAt, labelsAt, listOf, mapAt, read, textAt } from "../../../../lib/tree";
 import { formatPath, isMap, type Path, type Values } from "../../../../lib/values";
@@ -42,8 +50,13 @@ const limitOf = ({ limit }: Routing): Matcher[] => (limit ? [{ label: "namespace
 
 type Slip = [fault: string, fix: string];
 
-/** The names of the alerts and their severities, where the stack's own rules are given. */
-type Vocabulary = Map<string, string[]>;
+/** What is known of the alerts whose rules are given. */
+interface Vocabulary {
+  /** Their names and their severities. */
+  values: Map<string, string[]>;
+  /** The alerts that some matchers pick by name. None unless each name has its rule. */
+  named(matchers: Matcher[]): Series[];
+}
 
 function matchersProblem(
   own: Matcher[],
@@ -57,14 +70,24 @@ function matchersProblem(
     const slip = slipIn(matcher);
     if (slip)
       return [`has the matcher ${isSecret ? `on ${matcher.label}` : written(matcher)}, which ${slip[0]}`, slip[1]];
-    const known = words.get(matcher.label) ?? [];
+    const known = words.values.get(matcher.label) ?? [];
     for (const value of known.length > 0 ? (valuesOf([matcher]) ?? []) : []) {
       const meant = !known.includes(value) && slipOf(value, known);
       if (meant) return [`has a matcher on ${matcher.label} with a value that no rule gives`, `Write ${meant}.`];
     }
   }
   const clash = contradiction([...inherited, ...own]);
-  if (!clash) return undefined;
+  if (!clash) {
+    // The operator's own matcher is judged from the side of the rules.
+    const all = [...inherited, ...own].filter(({ label }) => !limit || label !== "namespace");
+    const alerts = words.named(all);
+    const unmet = alerts.length > 0 && all.find((matcher) => !alerts.some((alert) => narrowed(alert, matcher)));
+    if (!unmet) return undefined;
+    return [
+      `matches no alert, since those that it names never meet its matcher on ${unmet.label}`,
+      "Remove that matcher, or give their rules such a label.",
+    ];
+  }
   const wanted = isSecret ? `its matchers on ${clash[0]?.label}` : clash.map(written).join(" and ");
   const fault = `matches no alert, since no value meets ${wanted}`;
   return limit && clash[0]?.label === "namespace"
@@ -120,6 +143,18 @@ function inhibitionProblem(rule: Values, routing: Routing, words: Vocabulary): S
       `inhibits nothing: the label ${String(unequal)} must be equal, but its two sides ask for different values`,
       "Take the label out of equal.",
     ];
+  const [sources = [], targets = []] = [source, target].map((side) => words.named(side));
+  for (const label of listOf(rule.equal).map(String)) {
+    const lost = [sources, targets].map((alerts) => lostFromAll(alerts, label));
+    // A label that both sides lack is equal, which does no harm beside one that they have.
+    const isIdle = lost.every(Boolean) && listOf(rule.equal).length > 1;
+    const cause = lost.find(Boolean);
+    if (cause && !isIdle)
+      return [
+        `needs the label ${label} to be equal, but its ${lost[0] ? "source" : "target"} lacks it, as ${cause.text}`,
+        "Keep the label in that alert, or take it out of equal.",
+      ];
+  }
   if (!implies(source, target) || !implies(target, source)) return undefined;
   return [
     "inhibits nothing: its two sides match the same alerts, which never inhibit each other",
@@ -207,10 +242,21 @@ function* unroutedProblems(stack: RenderedStack, routings: Routing[], store: Sto
 export function* routeProblems(stack: RenderedStack): Generator<Problem> {
   const store = storeOf(stack);
   const routings = routingsOf(stack);
-  const words: Vocabulary = new Map([
+  const values = new Map([
     ["alertname", store.rules.flatMap(({ body }) => textAt(body, ["alert"]) ?? [])],
     ["severity", [...new Set(store.rules.flatMap(({ labels }) => labels.severity ?? []))]],
   ]);
+  const specs = stack.ofKind("Prometheus").map(({ body }) => mapAt(body, ["spec"]));
+  const isRelabelled = specs.some((spec) => spec.additionalAlertRelabelConfigs ?? spec.enforcedNamespaceLabel);
+  const external = ["cluster", "prometheus", ...specs.flatMap((spec) => Object.keys(mapAt(spec, ["externalLabels"])))];
+  const named = (matchers: Matcher[]): Series[] => {
+    const names = valuesOf(matchers.filter(({ label }) => label === "alertname")) ?? [];
+    const rules = names.map((name) => store.rules.filter(({ body }) => body.alert === name));
+    if (isRelabelled || rules.some((list) => list.length === 0)) return [];
+    const alerts = rules.flat().flatMap((rule) => alertsOf(rule, store));
+    return alerts.map((alert) => external.reduce((one, label) => withLabel(one, label, UNKNOWN), alert));
+  };
+  const words = { values, named };
   for (const routing of routings) {
     const { owner, config } = routing;
     yield* branchProblems(routing, mapAt(config, ["route"]), ["route"], limitOf(routing), words);

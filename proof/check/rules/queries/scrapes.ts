@@ -122,7 +122,8 @@ function operatorLabels({ kind, body, namespace, name }: StackObject, reached: R
     ["namespace", oneOf(reached.map((one) => one.namespace))],
     ["endpoint", UNKNOWN],
   ]);
-  if (kind === "ServiceMonitor") labels.set("service", UNKNOWN);
+  if (kind === "ServiceMonitor")
+    labels.set("service", reached[0]?.component ? UNKNOWN : oneOf(reached.map((one) => one.name)));
   if (!reached[0]?.component) for (const label of ["pod", "container"]) labels.set(label, hasPods ? LIKELY : UNKNOWN);
   if (!hasPods && reached[0]?.component !== "apiserver") labels.set("node", UNKNOWN);
   for (const key of ["targetLabels", "podTargetLabels"])

@@ -1,6 +1,7 @@
 // What a query finds in the stack's Prometheus and Loki: exporters' series, recorded ones, and applications' own.
 import { groupBy } from "../../../../lib/lists";
 import { slipOf } from "../../../../lib/nearest";
+import { ANY, isPositive, meets, textsOf, written } from "../../../../lib/queries/meaning/conditions";
 import type { Context } from "../../../../lib/queries/meaning/context";
 import type { Expression, Selector } from "../../../../lib/queries/meaning/expression";
 import { follow } from "../../../../lib/queries/meaning/follow";
@@ -12,7 +13,10 @@ import {
   type Fault,
   fixedTo,
   keeping,
+  type Label,
   LIKELY,
+  lostBy,
+  lostFromAll,
   onlyValue,
   type Series,
   UNKNOWN,
@@ -23,6 +27,7 @@ import type { Values } from "../../../../lib/values";
 import { type Language, parsedIn } from "../../../part-api/check/languages";
 import type { StackObject } from "../../../part-api/rendered/objects";
 import type { RenderedStack } from "../../../part-api/rendered/stack";
+import { metricNamed } from "./catalog";
 import { Exporters } from "./exporters";
 import { lokiRuleFiles } from "./rule-files";
 import { type Scrape, scrapesOf, secondsOf } from "./scrapes";
@@ -133,6 +138,7 @@ export class Store {
     // A name with no colon may be scraped as well as recorded.
     if (rules && !metric.includes(":")) return [ANY_SERIES];
     if (rules) return rules.flatMap((rule) => this.recorded(rule, metric));
+    if (!metric.includes(":")) this.noteTargets(owner, selector, context);
     if (!metric.includes(":"))
       return this.exporters.seriesOf(selector, context) ?? [this.own(owner, selector, context)];
     const names = this.isWhole ? [...this.recording.keys()].filter((name) => typeof name === "string") : [];
@@ -147,6 +153,29 @@ export class Store {
         unknown: true,
       });
     return [{ ...ANY_SERIES, metric }];
+  }
+
+  private scrapesOfTeam({ namespace }: StackObject): Scrape[] {
+    return namespace === this.server?.namespace
+      ? []
+      : this.scrapes.filter(({ owner }) => owner.namespace === namespace);
+  }
+
+  /** A team's query that names a job or a Service nearly as the team's own monitors do. */
+  private noteTargets(owner: StackObject, { metric = "", matchers }: Selector, { note }: Context): void {
+    const ofTeam = this.scrapesOfTeam(owner);
+    for (const matcher of ofTeam.length > 0 && !metricNamed(metric) ? matchers : []) {
+      const { label } = matcher;
+      // An application's own series may well have a label named service.
+      if (!isPositive(matcher) || (label !== "job" && (label !== "service" || metric !== "up"))) continue;
+      const given = (scrapes: Scrape[]): (string | undefined)[] =>
+        scrapes.map(({ target }) => onlyValue(target.label(label)));
+      if (given(ofTeam).includes(undefined) || given(this.scrapes).some((one) => one && meets(one, matcher))) continue;
+      const word = textsOf(matcher)?.[0]?.replaceAll(ANY, "");
+      const meant = word && given(ofTeam).find((one) => one?.includes(word) || slipOf(word, [one ?? ""]));
+      if (meant)
+        note({ text: `selects ${metric} by ${written(matcher)}, which no scrape has`, fix: `Write ${meant}.` });
+    }
   }
 
   private recorded(rule: Rule, name: string): Series[] {
@@ -173,7 +202,10 @@ export class Store {
   /** An application's metric, of which only the conventions and its possible scrapes are known. */
   private own(owner: StackObject, { metric = "", matchers }: Selector, { note }: Context): Series {
     const isCounter = /_(total|bucket)$/.test(metric);
-    const series: Series = { ...ANY_SERIES, metric, type: isCounter ? "counter" : undefined, result: "raw" };
+    // Series that tell of a state may be there only while it lasts.
+    const isState = /^ALERTS|_info$/.test(metric) || matchers.some(({ label }) => !/^(job|namespace)$/.test(label));
+    const result = isState ? "raw" : "unfiltered";
+    const series: Series = { ...ANY_SERIES, metric, type: isCounter ? "counter" : undefined, result };
     if (/^(ALERTS|traces_)/.test(metric)) return series;
     const job = matchers.find(({ label, operator }) => label === "job" && operator === "=")?.value;
     const ofJob = this.scrapes.filter(({ target }) => job !== undefined && onlyValue(target.label("job")) === job);
@@ -188,9 +220,7 @@ export class Store {
         shared: text,
       });
     }
-    const ofTeam = this.scrapes.filter(
-      (one) => one.owner.namespace === owner.namespace && owner.namespace !== this.server?.namespace,
-    );
+    const ofTeam = this.scrapesOfTeam(owner);
     const ofProgram = this.scrapes.filter(({ programs }) => programs.includes(metric.split("_")[0] ?? ""));
     const ofApplications = this.scrapes.filter(({ owner: { release, kind } }) => !release || kind !== "ServiceMonitor");
     const candidates =
@@ -198,7 +228,19 @@ export class Store {
     const quickest = candidates.toSorted((a, b) => a.interval - b.interval)[0];
     const labelled = withLabel(withLabel(series, "job", LIKELY), "instance", LIKELY);
     const scraped: Series = { ...labelled, interval: quickest && [quickest.interval, quickest.title] };
-    return metric.endsWith("_bucket") ? withLabel(scraped, "le", LIKELY) : scraped;
+    // Jobs that find pods by annotation give such labels, and the operator's monitors do not.
+    const isPlain = ofTeam.length > 0 && ofTeam.every(({ metricSteps }) => metricSteps.length === 0);
+    const label = (name: string): Label => {
+      const lost =
+        isPlain &&
+        /^kubernetes_(namespace|name|pod_name|node)$/.test(name) &&
+        lostFromAll(
+          ofTeam.map(({ target }) => target),
+          name,
+        );
+      return lost ? lostBy(lost) : scraped.label(name);
+    };
+    return metric.endsWith("_bucket") ? withLabel({ ...scraped, label }, "le", LIKELY) : { ...scraped, label };
   }
 }
 
