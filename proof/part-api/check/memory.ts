@@ -20,6 +20,9 @@ export type Allowance = [setting: string, bytes: number | undefined, share?: num
 /** A heap, a cache or a store's data is never all that needs room. */
 export const SAFE_SHARE = 0.9;
 
+/** So much room is enough, however large the limit. */
+const AMPLE = 3072 * MIB;
+
 /** Container runtimes refuse less. */
 export const SMALLEST_LIMIT = 6 * MIB;
 
@@ -31,6 +34,7 @@ export function* overLimit({ owner }: PodSet, container: Values, allowances: Ite
   for (const [setting, bytes, share = SAFE_SHARE] of allowances) {
     // A size that is rounded up to whole mebibytes still counts as its share.
     if (!bytes || bytes <= Math.min(limit, limit * share + MIB) || limit < SMALLEST_LIMIT) continue;
+    if (limit - bytes >= AMPLE) continue;
     const [problem, relation, outcome] =
       bytes > limit ? [error, "is above", "is"] : [warning, "leaves almost no room under", "can be"];
     yield problem(

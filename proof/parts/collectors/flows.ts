@@ -1,6 +1,6 @@
 import { isTrue, listOf, mapAt, read, textAt } from "../../../lib/tree";
 import type { Process } from "../../part-api/rendered/configs";
-import { addressesUnder, parseAddress } from "../../../lib/address";
+import { addressesIn, addressesUnder, parseAddress } from "../../../lib/address";
 import { type Flow, type Protocol, tenantIn } from "../../part-api/check/flow";
 import { bareTypeOf, typeOf } from "./config";
 
@@ -75,7 +75,7 @@ const ALLOY_PROTOCOLS: Record<string, Protocol> = {
   "loki.write": "Loki push",
 };
 
-/** Reads the literal addresses of Alloy's exporters. One that is computed is left alone. */
+/** Reads the literal addresses of Alloy's components. One that is computed is left alone. */
 export function* alloyFlows({ config, pods }: Process): Generator<Flow> {
   if (!config) return;
   const text = config.text.replace(/^\s*\/\/.*$/gm, "").replace(/^\s*\/\*[^]*?\*\//gm, "");
@@ -84,6 +84,11 @@ export function* alloyFlows({ config, pods }: Process): Generator<Flow> {
     const [, type = "", label = ""] = /^([\w.]+)\s+"(\w+)"/.exec(block) ?? [];
     const protocol = ALLOY_PROTOCOLS[type];
     const where = `${type}.${label}`;
+    for (const [, key = "", value = ""] of protocol ? [] : block.matchAll(/(\w+?)_*"?\s*=\s*"([^"]*)"(?!\s*\+)/g)) {
+      const isBalanced = type.endsWith(".loadbalancing") && /^(service|hostname)$/.test(key);
+      for (const address of isBalanced ? [parseAddress(value)] : addressesIn(key, value))
+        if (address) yield { ...origin, where, address: { ...address, doubtful: true } };
+    }
     if (!protocol || !text.includes(`${where}.`)) continue;
     const named = /(?:tenant_id|"x-scope-orgid")\s*=\s*(?:"([^"]*)")?/i.exec(block);
     const tenant = named ? named[1] : /\bauth\s*=|stage\.tenant/.test(text) ? undefined : "";

@@ -108,11 +108,14 @@ function* homeProblems({ pods, setting }: Grafana, stack: RenderedStack): Genera
   const sidecar = sidecarsOf(pods).find(({ folder }) => path.startsWith(`${folder}/`));
   const name = path.slice(path.lastIndexOf("/") + 1);
   if (sidecar && !stack.files.some(({ key, owner }) => name.endsWith(key) && !whyIgnored(sidecar, owner)))
-    yield warning(
-      pods.owner,
-      `Grafana's home dashboard is ${path}, but its sidecar copies no ${name} from the stack.`,
-      "Name the file after the key in the dashboard's ConfigMap.",
-    );
+    yield {
+      ...warning(
+        pods.owner,
+        `Grafana's home dashboard is ${path}, but its sidecar copies no ${name} from the stack.`,
+        "Name the file after the key in the dashboard's ConfigMap.",
+      ),
+      absent: `the dashboard ${name}`,
+    };
 }
 
 export function grafanaReadings(stack: RenderedStack): Reading[] {

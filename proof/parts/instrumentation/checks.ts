@@ -30,11 +30,16 @@ function* requestProblems(
     if (!LANGUAGES.includes(language))
       yield warning(object, `Its annotation ${key} names no language of the operator's.`, suggest(language, LANGUAGES));
     else if (!isFound)
-      yield warning(
-        object,
-        `Its annotation ${key} is "${value}", which finds no Instrumentation of the stack, so its pods get no agent.`,
-        `Set it to ${names[0]}.`,
-      );
+      yield {
+        ...warning(
+          object,
+          `Its annotation ${key} is "${value}", which finds no Instrumentation of the stack, so its pods get no agent.`,
+          `Set it to ${names[0]}.`,
+        ),
+        absent: known.some((one) => wanted.startsWith(`${one.namespace}/`))
+          ? undefined
+          : `an Instrumentation of ${wanted.split("/")[0]}`,
+      };
   }
 }
 

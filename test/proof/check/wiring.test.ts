@@ -10,7 +10,7 @@ import { partChecks } from "../../../proof/parts";
 
 const parts = await partChecks();
 const checks = CHECKS.filter(({ name }) =>
-  /^(flags|configs|references|addresses|paths|memory|disruption|workloads)$/.test(name),
+  /^(flags|configs|references|addresses|receivers|paths|memory|disruption|workloads)$/.test(name),
 );
 
 const API = {
@@ -39,7 +39,9 @@ async function found(...layers: object[]) {
   const stack = new RenderedStack({ resources: [] } as any, [release as any]);
   const context: any = { stack, parts, stated: {}, kubernetesVersion: "1.36" };
   const problems = await Promise.all(checks.map(async ({ run }) => [...(await run(context))]));
-  return problems.flat().map(({ level, message, fix }) => `${level}: ${message} ${fix}`);
+  return problems
+    .flat()
+    .map(({ level, message, fix, absent }) => `${level}: ${message} ${fix}${absent ? " (absent)" : ""}`);
 }
 
 const { cases } = parse(readFileSync(join(__dirname, "fixtures/wiring.yaml"), "utf8"), {

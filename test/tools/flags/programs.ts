@@ -65,7 +65,6 @@ const sections = (name: string, titles: RegExp): Flags =>
     .flatMap((section) => (titles.test(section) ? goHelp(section) : []));
 
 const apiServer = (): Flags => [
-  ...klog(),
   ...sections("kube-apiserver", /^(Auditing|Features|Logs) flags/),
   ...sections("kube-scheduler", /^(Secure serving|Authentication|Authorization) flags/),
 ];
@@ -192,7 +191,7 @@ function alloyComponents(clones: string): Record<string, string[]> {
     for (const [{ args }] of chains(source, /^Register$/)) {
       const [name] = captures(args[0] ?? "", /^component\.Registration\{[^]*?Name: +(\S+),/g);
       if (!name) continue;
-      const level = /Stability(Experimental|PublicPreview)/.exec(args[0]!)?.[1];
+      const level = /Stability: +featuregate\.Stability(Experimental|PublicPreview)/.exec(args[0]!)?.[1];
       const title = level === "Experimental" ? "experimental" : level ? "public-preview" : "generally-available";
       const text = literal(name) ?? constantsIn([source]).get(name);
       if (!text) throw new Error(`The name of one of Alloy's components is not in its file: ${args[0]}`);

@@ -8,6 +8,7 @@ import { componentFaults, keyFaults, rivalFaults } from "./keys";
 import { PROGRAMS } from "./programs";
 import { type Fault, syntaxFaults } from "./syntax";
 import { Table } from "./table";
+import { valueFaults } from "./values";
 
 function faultsOf(command: Command, stack: RenderedStack): Fault[] {
   const program = PROGRAMS.get(command.image);
@@ -19,6 +20,7 @@ function faultsOf(command: Command, stack: RenderedStack): Fault[] {
   if (!table.hasCommand(name)) return [];
   return [
     ...syntaxFaults(table, name, program.parser, words),
+    ...valueFaults(command, stack),
     ...keyFaults(command, table, stack),
     ...rivalFaults(command, table),
     ...componentFaults(command, table, stack),
@@ -40,10 +42,10 @@ export const flags: Check = {
       found,
       ({ command, cause }) => `${command.pods.owner.urn} ${command.image} ${cause}`,
     ).values()) {
-      const [{ command, cause, fix, starts }] = group;
+      const [{ command, cause, fix, starts, absent }] = group;
       const others = andOthers(new Set(group.map((each) => each.command)).size);
       const message = `Its ${command.image} ${command.version} ${cause}${starts ? "" : ", so it does not start"}.${others}`;
-      yield (starts ? warning : error)(command.pods.owner, message, fix);
+      yield { ...(starts ? warning : error)(command.pods.owner, message, fix), absent };
     }
   },
 };

@@ -9,6 +9,7 @@ export interface Fault {
   fix: string;
   /** The program starts all the same, or may. */
   starts?: boolean;
+  absent?: string;
 }
 
 const VALUES: Record<string, [RegExp, string]> = {

@@ -2,11 +2,13 @@ import { posix } from "node:path";
 import { listOf, mapAt, mapsAt, read, textAt } from "../../../../lib/tree";
 import type { Reading } from "../../../part-api/check/readings";
 import { type Problem, warning } from "../../../part-api/check/rule";
-import { type Command, commandsOf } from "../../../part-api/rendered/commands";
+import { diskAt, mountAt } from "../../../part-api/check/stores";
+import { type Command, commandsOf, valueOf } from "../../../part-api/rendered/commands";
 import { alertmanagerSecret } from "../../../part-api/rendered/operator";
 import { fieldOf } from "../../../part-api/rendered/processes";
 import { serversOf } from "../../../part-api/rendered/servers";
 import type { RenderedStack } from "../../../part-api/rendered/stack";
+import { started } from "../../../parts/collectors/config";
 import { configurationsOf } from "../../../parts/metrics/scrapes";
 import { PROGRAMS } from "../flags/programs";
 
@@ -18,6 +20,8 @@ const NEEDED = /config|cert|key|-ca\b/;
 /** The examples that the programs' images hold. */
 const IN_IMAGE =
   /^\/etc\/(prometheus\/prometheus\.yml|alertmanager\/alertmanager\.yml|blackbox_exporter\/config\.yml|loki\/local-config\.yaml|otel\w*(-\w+)?\/config\.yaml)$/;
+
+const OWN_OR_PODS = /^\/($|var\/log\/(pods|containers)\/)/;
 
 function flagReading(command: Command): Reading[] {
   const { pods, container, image, flags } = command;
@@ -41,8 +45,8 @@ function flagReading(command: Command): Reading[] {
   });
 }
 
-/** A variable may name a file to write, or one in the image, so only a missing key of a mounted object counts. */
-function variableReading({ pods, container }: Command): Reading {
+/** A variable or an argument may name a file to write, or one in the image, so only a missing key of a mounted object counts. */
+function variableReading({ pods, container, words }: Command): Reading {
   const files = mapsAt(container, ["env"]).flatMap(({ name, value }): [string, string][] =>
     typeof value === "string" &&
     value.startsWith("/") &&
@@ -50,7 +54,31 @@ function variableReading({ pods, container }: Command): Reading {
       ? [[`variable ${String(name)}`, value]]
       : [],
   );
+  for (const word of words) if (/^\/\S+\.(sh|py|js|rb|sql)$/.test(word)) files.push(["script", word]);
   return { pods, container, files, doubtful: true, mayBeInImage: true };
+}
+
+/** The node's files that a program is there to read. No image holds them. */
+function* nodeReadings(stack: RenderedStack): Generator<Reading> {
+  for (const { pods, container, image, flags } of commandsOf(stack)) {
+    if (image !== "node-exporter") continue;
+    const folders = flags.filter(
+      ([name, path]) => /^path\.\w+fs$|\.directory$/.test(name) && !/^\/(proc|sys)?$/.test(path),
+    );
+    yield { pods, container, files: folders.map(([name, path]) => [`flag --${name}`, path]), doubtful: true };
+  }
+  for (const { config, ...place } of stack.processes("alloy")) {
+    const paths = [
+      ...(config?.text ?? "").matchAll(/^(?!\s*\/\/).*?(?:__path__"?|replacement)\s*=\s*"(\/var\/[^"$]*)/gm),
+    ];
+    yield { ...place, files: paths.map(([, path = ""]) => ["path of logs", path]), doubtful: true };
+  }
+  for (const { config, ...place } of stack.processes("collector"))
+    for (const [id, { root_path: root, include }] of started(config?.value, "receivers")) {
+      // The collector's own checks judge the logs of pods.
+      const paths = [...listOf(root), ...listOf(include)].map(String).filter((path) => !OWN_OR_PODS.test(path));
+      yield { ...place, files: paths.map((path) => [`receiver ${id}'s path`, path]), doubtful: true };
+    }
 }
 
 /** The files of limits for each tenant, without which Loki and Tempo do not start. */
@@ -87,9 +115,40 @@ function* globReadings(stack: RenderedStack): Generator<Reading> {
 export const fileReadings = (stack: RenderedStack): Reading[] => [
   ...commandsOf(stack).flatMap(flagReading),
   ...commandsOf(stack).map(variableReading),
+  ...nodeReadings(stack),
   ...overrideReadings(stack),
   ...globReadings(stack),
 ];
+
+/** Folders that any program writes to, and those of the programs that are known here. */
+const SCRATCH = /(cache|te?mp|wal|logs?|pid)[-_.]?(dir|directory)$|^GF_PATHS_DATA$/i;
+const DATA = /^--(data-dir|(storage|tsdb|storage\.tsdb|storage\.agent)\.path|persistence\.file|cert-dir)$/;
+
+/** What a flag or a variable has a program write to can be written. */
+export function* writingProblems(stack: RenderedStack): Generator<Problem> {
+  for (const command of commandsOf(stack)) {
+    const { pods, container, flags, image, isOperated } = command;
+    const hasCertificate = valueOf(command, "tls-cert-file");
+    const settings = [
+      ...flags.map(([name, value]) => [`--${name}`, value]),
+      ...mapsAt(container, ["env"]).map(({ name, value }) => [String(name), String(value)]),
+    ];
+    for (const [name = "", path = ""] of isOperated ? [] : settings) {
+      if (!/^\/(?!dev\/)[^$]*$/.test(path)) continue;
+      const isData =
+        PROGRAMS.has(image) &&
+        DATA.test(name) &&
+        !(name === "--cert-dir" && (hasCertificate || mountAt(container, path)));
+      // A folder that is mounted to be read is another program's.
+      if ((isData || (SCRATCH.test(name) && !mountAt(container, path))) && diskAt(command, path) === "read-only")
+        yield warning(
+          pods.owner,
+          `The path ${path} (${name}) cannot be written in its container ${String(container.name)}.`,
+          "Use a path under a writable volume, or mount one there.",
+        );
+    }
+  }
+}
 
 /** For a subPath that its volume lacks, the kubelet makes an empty folder. */
 export function* subPathProblems(stack: RenderedStack): Generator<Problem> {

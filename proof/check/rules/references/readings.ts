@@ -8,7 +8,8 @@ import { commandsOf } from "../../../part-api/rendered/commands";
 import { mountedFiles } from "../../../part-api/rendered/configs";
 import { environmentOf } from "../../../part-api/rendered/environment";
 import type { RenderedStack } from "../../../part-api/rendered/stack";
-import { fileReadings, subPathProblems } from "./files";
+import { fileReadings, subPathProblems, writingProblems } from "./files";
+import { modeProblems } from "./modes";
 import { GIVEN, unexpandedProblems } from "./variables";
 
 /** What images hold, and what Kubernetes and the Prometheus operator mount unasked. */
@@ -74,6 +75,12 @@ function* fileProblems(reading: Reading, stack: RenderedStack): Generator<Proble
       continue;
     }
     const volume = mapsAt(pods.spec, ["volumes"]).find(({ name }) => name === mount.name);
+    if ((volume?.secret || volume?.configMap) && mount.mountPath === path && !mount.subPath && /\.\w{3,4}$/.test(path))
+      yield warning(
+        pods.owner,
+        `Its ${where} is ${path}, which is a folder, as a whole volume is mounted there.`,
+        "Give the mount a subPath, or mount the folder above it.",
+      );
     const held = mountedFiles(pods, { volumeMounts: [mount] }, stack.filesOf);
     if (held.size === 0 || holds(held.keys(), path) || read(volume, ["projected"])) continue;
     const name = textAt(volume, ["secret", "secretName"]) ?? textAt(volume, ["configMap", "name"]);
@@ -106,5 +113,7 @@ export function* readingProblems({ stack, parts }: CheckContext): Generator<Prob
     yield* fileProblems(reading, stack);
   }
   yield* subPathProblems(stack);
+  yield* writingProblems(stack);
+  for (const command of commandsOf(stack)) yield* modeProblems(command);
   yield* unexpandedProblems(stack);
 }

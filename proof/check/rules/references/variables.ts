@@ -1,4 +1,4 @@
-import { listOf, mapsAt } from "../../../../lib/tree";
+import { listOf, mapAt, mapsAt } from "../../../../lib/tree";
 import { formatPath, leaves } from "../../../../lib/values";
 import { type Problem, warning } from "../../../part-api/check/rule";
 import { type Command, commandsOf } from "../../../part-api/rendered/commands";
@@ -13,13 +13,24 @@ import { PROGRAMS } from "../flags/programs";
 /** What the runtime, the kubelet, EKS's webhooks and the programs' images set. */
 export const GIVEN = /^(HOSTNAME|HOME|PATH|AWS_\w+|KUBERNETES_\w+|GF_PATHS_\w+|\w+_SERVICE_(HOST|PORT\w*))$/;
 
+const ONE_WORD = /(URL|ENDPOINT|HOST|ADDR(ESS)?|USER(NAME)?|PASSWORD|TOKEN|SECRET|KEY|_ID)$/;
+
 const SHELL_STYLE = /(?<!\$)\$\{?([A-Z][A-Z\d_]+)\b(?![.:])/;
 
 /** Kubernetes fills in `$(NAME)` from the variables listed before, and knows no other form. */
 function* containerProblems({ pods, container, words, image }: Command, stack: RenderedStack): Generator<Problem> {
   const env = mapsAt(container, ["env"]);
   const within = `of its container ${String(container.name)}`;
-  for (const [index, { name, value }] of env.entries()) {
+  for (const [index, { name, value, valueFrom }] of env.entries()) {
+    const { name: secret, key } = mapAt(valueFrom, ["secretKeyRef"]);
+    const held =
+      value ?? stack.filesOf("Secret", pods.namespace, String(secret)).find((file) => file.key === key)?.text;
+    if (ONE_WORD.test(String(name)) && /^[^\s{[]+\n$/.test(String(held)))
+      yield warning(
+        pods.owner,
+        `The variable ${String(name)} ${within} ends in a line break, which the program gets too.`,
+        "Write the value on its key's line, or encode it with echo -n.",
+      );
     if (typeof value !== "string" || !value.includes("$")) continue;
     const before = environmentOf(pods, { ...container, env: env.slice(0, index) }, stack.filesOf);
     for (const [, used = ""] of value.matchAll(/(?<!\$)\$\(([A-Z_][A-Z\d_]*)\)/g)) {
@@ -41,7 +52,9 @@ function* containerProblems({ pods, container, words, image }: Command, stack: R
       );
   }
   const used = words.map((word) => SHELL_STYLE.exec(word)?.[1]).find(Boolean);
-  const isDirect = listOf(container.command).length > 0 || PROGRAMS.has(image);
+  // An image's own script passes a flag on as it is. Spring expands its own.
+  const isFlag = words.some((word) => /^--?(?!D|spring|server\.)\w[\w.-]*=/.test(word) && SHELL_STYLE.test(word));
+  const isDirect = listOf(container.command).length > 0 || PROGRAMS.has(image) || isFlag;
   if (!used || !isDirect || /collector/.test(image) || words.some((word) => /sh$|^-\w*[ce]$|envsubst/.test(word)))
     return;
   if (environmentOf(pods, container, stack.filesOf).values.has(used))

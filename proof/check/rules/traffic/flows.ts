@@ -1,7 +1,7 @@
 import { groupBy } from "../../../../lib/lists";
 import { isTrue, mapAt, mapsAt, mapsIn, read, textAt } from "../../../../lib/tree";
 import type { Values } from "../../../../lib/values";
-import { type Address, addressesIn, addressesUnder, parseAddress } from "../../../../lib/address";
+import { type Address, addressesIn, addressesInText, addressesUnder, parseAddress } from "../../../../lib/address";
 import { type Flow, TENANT_HEADER } from "../../../part-api/check/flow";
 import type { CheckContext } from "../../../part-api/check/rule";
 import { type ConfigFile, mountedFiles, type Process } from "../../../part-api/rendered/configs";
@@ -12,6 +12,14 @@ import { argsOf, containersOf, type PodSet } from "../../../part-api/rendered/po
 import { proberOf, readerNamespace } from "../../../part-api/rendered/probers";
 import { readsSection } from "../../../part-api/rendered/processes";
 import type { RenderedStack } from "../../../part-api/rendered/stack";
+import { isCharts } from "../workloads/ports";
+
+/** What the adapter and Promtail send. */
+const KNOWN_SETTINGS = new Map<string, Pick<Flow, "protocol" | "reads">>([
+  ["--prometheus-url", { protocol: "queries", reads: "prometheus" }],
+  ["-client.url", { protocol: "Loki push" }],
+  ["clients.url", { protocol: "Loki push" }],
+]);
 
 const addressesOf = once(({ value }: ConfigFile) => [...addressesUnder(value)]);
 
@@ -49,11 +57,22 @@ function* containerFlows(pods: PodSet, container: Values): Generator<Flow> {
     ...mapsAt(container, ["env"]).map(({ name, value }): [string, string] => [String(name), String(value ?? "")]),
   ]);
   for (const [where, text] of settings) {
+    const filled = text.replace(/\$\((\w+)\)/g, (whole, name: string) => settings.get(name) || whole);
+    if (filled !== text && !parseAddress(text))
+      for (const address of addressesIn(where, filled))
+        yield { ...origin, where, address: { ...address, doubtful: true } };
+    if (!isCharts(pods.owner)) for (const address of addressesInText(text)) yield { ...origin, where, address };
+    if (
+      where.endsWith("_HOST") &&
+      /^[a-z][a-z\d-]+$/.test(text) &&
+      !isCharts(pods.owner) &&
+      !settings.has(where.replace(/HOST$/, "PORT"))
+    )
+      yield { ...origin, where, address: { host: text, path: "", doubtful: true } };
     const portSetting = where.replace(/host$/, "port").replace(/Host$/, "Port").replace(/HOST$/, "PORT");
     const port = portSetting !== where && settings.get(portSetting);
     for (const address of addressesIn(where, port && !text.includes(":") ? `${text}:${port}` : text)) {
-      const isPrometheusUrl = where === "--prometheus-url";
-      yield { ...origin, where, address, ...(isPrometheusUrl && { protocol: "queries", reads: "prometheus" }) };
+      yield { ...origin, where, address, ...KNOWN_SETTINGS.get(where) };
     }
   }
 }
@@ -79,10 +98,14 @@ function* dataSourceFlows(file: ConfigFile, senders: PodSet[]): Generator<Flow> 
 function* fileFlows(file: ConfigFile, senders: PodSet[]): Generator<Flow> {
   const { owner, key, text } = file;
   const origin = { source: owner, namespace: owner.namespace, senders };
-  // Dashboards and rules hold prose. A proxy's routes name components that need not run.
-  if (/"panels"\s*:|^groups:|proxy_pass/m.test(text)) return;
-  if (/\.(ya?ml|json)$/.test(key)) {
-    for (const [path, address] of addressesUnder(file.value)) yield { ...origin, where: `${path} of ${key}`, address };
+  // Dashboards and rules hold prose.
+  if (/"panels"\s*:|^groups:/m.test(text)) return;
+  if (key.endsWith(".sh") || text.includes("proxy_pass")) {
+    // A chart's proxy and scripts name components that need not run.
+    if (!isCharts(owner)) for (const address of addressesInText(text)) yield { ...origin, where: key, address };
+  } else if (/\.(ya?ml|json)$/.test(key)) {
+    for (const [path, address] of addressesUnder(file.value))
+      yield { ...origin, where: `${path} of ${key}`, address, ...(/promtail/.test(key) && KNOWN_SETTINGS.get(path)) };
   } else if (key.endsWith(".ini")) {
     for (const section of text.split(/^(?=\[)/m).filter((part) => !/^enabled\s*=\s*false/m.test(part)))
       for (const [, name = "", value = ""] of section.matchAll(/^(\w+) *= *(\S+)$/gm))

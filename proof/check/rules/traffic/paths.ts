@@ -7,7 +7,7 @@ import type { StackObject } from "../../../part-api/rendered/objects";
 import type { Service } from "../../../part-api/rendered/services";
 import type { RenderedStack } from "../../../part-api/rendered/stack";
 import { isUnder, trimmed, type WebServer, webServersOf } from "./prefixes";
-import { containerPort, routesOf } from "./routes";
+import { containerPort, loopbackFlows, routesOf } from "./routes";
 
 /** Whether a port of a Service, by its name or number, ends at the server. */
 const leadsTo = (server: WebServer, service: Service | undefined, port: unknown, stack: RenderedStack): boolean =>
@@ -39,7 +39,7 @@ const openingsOf = (server: WebServer, stack: RenderedStack): Opening[] =>
   );
 
 /** The annotations with which the common controllers change a request's path, or may. */
-const REWRITES = /rewrite|strip-?path|middlewares|snippet|\/transforms\.|backend-path-prefix|rule[.-]type/;
+const REWRITES = /rewrite|strip-?path|middlewares|\/transforms\.|backend-path-prefix|rule[.-]type/;
 
 /** The servers' own routes. An Ingress may publish only one of them. */
 const OWN_ROUTES =
@@ -48,7 +48,9 @@ const OWN_ROUTES =
 function mismatch(server: WebServer, { ingress, host, path }: Opening): Problem | undefined {
   const { name, prefix, links, url, settings } = server;
   const annotations = labelsAt(ingress.body, ["metadata", "annotations"]);
-  const rewrite = Object.keys(annotations).find((key) => REWRITES.test(key));
+  const rewrite = Object.keys(annotations).find((key) =>
+    key.endsWith("snippet") ? /rewrite|proxy_pass|sub_filter|lua/.test(annotations[key] ?? "") : REWRITES.test(key),
+  );
   const shown = (text: string): string => text || "/";
   const address = `https://${host || "HOST"}${path}/`;
   const prefixValue = name === "Grafana" ? "true" : shown(path);
@@ -149,14 +151,17 @@ function* clientProblems(server: WebServer, context: CheckContext): Generator<Pr
   }
   for (const [monitor, path] of scrapesOf(server, context.stack))
     if (misses(path)) yield warning(monitor, `It scrapes ${path}, ${but}`, fix);
-  for (const route of routesOf(context)) {
-    const { flow } = route;
-    if ("cause" in route || !route.targets.some((target) => target.pods === pods && target.port === port)) continue;
+  const flows = routesOf(context).flatMap((route) => {
+    if ("cause" in route || !route.targets.some((target) => target.pods === pods && target.port === port)) return [];
     // The check of receivers knows the whole path of a flow with a protocol.
-    const isJudged = flow.protocol && pods.owner.kind !== pods.controller;
-    if (!isJudged && flow.address.scheme && misses(flow.address.path))
+    return route.flow.protocol && pods.owner.kind !== pods.controller ? [] : route.flow;
+  });
+  const own = loopbackFlows(context).filter(
+    ({ senders, address }) => senders.includes(pods) && address.port === port && !address.doubtful,
+  );
+  for (const flow of [...flows, ...own])
+    if (flow.address.scheme && misses(flow.address.path))
       yield warning(flow.source, `${subject(flow)} has another path, ${but}`, fix);
-  }
 }
 
 /** Ingresses, probes, monitors and clients use the path under which a server answers. */

@@ -38,6 +38,10 @@ export function containerPort(pods: PodSet, port: number | string): number | und
   return Number(portsOf(pods).find(({ name }) => name === port)?.containerPort) || undefined;
 }
 
+/** The Prometheus operator sets the policy for its own pods. */
+const asksNode = ({ spec: { dnsPolicy = "ClusterFirst", hostNetwork }, owner, controller }: PodSet): boolean =>
+  dnsPolicy === "Default" || (dnsPolicy === "ClusterFirst" && hostNetwork === true && owner.kind === controller);
+
 class Resolver {
   private readonly namespaces: Set<string>;
   private readonly byName: Map<string, Service[]>;
@@ -86,6 +90,13 @@ class Resolver {
       };
     if (!name) return undefined;
     const service = this.stack.service(namespace, name);
+    if ((service || flow.address.host.includes(".svc")) && flow.senders.length > 0 && flow.senders.every(asksNode))
+      return {
+        flow,
+        cause: "is looked up in the node's DNS, which knows no Service",
+        fix: "Set the pod's dnsPolicy to ClusterFirstWithHostNet.",
+        unsure: true,
+      };
     if (service) {
       const end = this.through(flow, service, pod);
       return end && { ...end, service };
@@ -170,12 +181,15 @@ function endsOf(context: CheckContext): [Flow, Route | DeadEnd | undefined][] {
   return known.get(stack) ?? [];
 }
 
-/** Where each in-cluster flow ends. Those that leave the stack are left out. */
-export const routesOf = (context: CheckContext): (Route | DeadEnd)[] => endsOf(context).flatMap(([, end]) => end ?? []);
+/** Where each in-cluster flow ends. Those that leave the stack are left out, and doubtful ones that arrive. */
+export const routesOf = (context: CheckContext): (Route | DeadEnd)[] =>
+  endsOf(context).flatMap(([flow, end]) => (end && ("cause" in end || !flow.address.doubtful) ? end : []));
 
 /** The flows that leave the stack. */
 export const leavingFlows = (context: CheckContext): Flow[] =>
-  endsOf(context).flatMap(([flow, end]) => (!end && flow.address.host !== "localhost" ? flow : []));
+  endsOf(context).flatMap(([flow, end]) =>
+    !end && !flow.address.doubtful && flow.address.host !== "localhost" ? flow : [],
+  );
 
 /** The flows that stay in their pod. */
 export const loopbackFlows = (context: CheckContext): Flow[] =>

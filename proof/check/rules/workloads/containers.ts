@@ -8,7 +8,7 @@ const portsIn = (container: Values): string[] =>
   mapsAt(container, ["ports"]).map((port) => `${String(port.containerPort)}/${String(port.protocol ?? "TCP")}`);
 
 /** Where a container names a program to run. */
-const COMMANDS = [
+export const COMMANDS = [
   ["command"],
   ...["startupProbe", "readinessProbe", "livenessProbe"].map((probe) => [probe, "exec", "command"]),
   ...["postStart", "preStop"].map((hook) => ["lifecycle", hook, "exec", "command"]),

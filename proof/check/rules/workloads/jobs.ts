@@ -7,7 +7,11 @@ import { argsOf, containersOf } from "../../../part-api/rendered/pods";
 const SERVERS =
   /^(cloud-?sql-proxy|gce-proxy|alloydb-auth-proxy|envoy(-\w+)?|proxyv2|aws-sigv4-proxy|oauth2-proxy|kube-rbac-proxy|pgbouncer|fluent-bit|aws-for-fluent-bit|fluentd|filebeat|promtail|vector|aws-xray-daemon|aws-otel-collector|cloudwatch-agent|jaeger-agent|opentelemetry-collector[\w-]*|statsd-exporter|standalone-(chrome|chromium|firefox)|nginx|redis|memcached)$/;
 
-function isEndless({ image, container, words }: Command): boolean {
+const isCompactor = ({ image, words }: Command): boolean => image === "thanos" && words.includes("compact");
+
+function isEndless(command: Command): boolean {
+  const { image, container, words } = command;
+  if (isCompactor(command)) return words.some((word) => /^(--wait|-w)$/.test(word));
   if (/\bsleep infinity\s*$|\btail -f \/dev\/null\s*$/.test(words.join(" "))) return true;
   const [binary = ""] = listOf(container.command).map(String);
   const isOwnEntry = binary ? binary.includes(image.replace(/.*-/, "")) && !/-cli$/.test(binary) : true;
@@ -22,7 +26,7 @@ function isEndless({ image, container, words }: Command): boolean {
 const AS_SIDECAR =
   "Put it under initContainers with restartPolicy: Always, which Kubernetes stops when the others end.";
 
-/** Containers that never end, where something waits for them to. */
+/** Containers that never end, where something waits for them to, and the reverse. */
 export function* jobProblems(command: Command): Generator<Problem> {
   const { pods, container } = command;
   const name = String(container.name);
@@ -37,6 +41,21 @@ export function* jobProblems(command: Command): Generator<Problem> {
       yield warning(pods.owner, `Its init container ${name} runs until it is stopped, so the others never start.`, fix);
     return;
   }
+  // These images start a shell, which ends at once without a terminal.
+  const isIdle =
+    /^(busybox|alpine|ubuntu|debian)$/.test(command.image) &&
+    command.words.length === 0 &&
+    !container.stdin &&
+    !container.tty;
+  if (
+    /^(Deployment|StatefulSet|DaemonSet)$/.test(pods.controller) &&
+    (isIdle || (isCompactor(command) && !isEndless(command)))
+  )
+    yield warning(
+      pods.owner,
+      `Its container ${name} ends by itself, so it is restarted again and again.`,
+      isIdle ? "Give it a command that goes on running." : "Add --wait.",
+    );
   if (!pods.controller.endsWith("Job")) return;
   const others = containersOf(pods, "containers").filter((other) => other !== container);
   const isStopped =

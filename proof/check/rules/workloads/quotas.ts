@@ -49,11 +49,14 @@ function* hardProblems(quota: StackObject, all: PodSet[], ranges: Values[]): Gen
           ? [1]
           : containersOf(pods, "containers").map((one) => amountOf(one, side, resource, ranges));
       if (amounts.includes(undefined))
-        yield warning(
-          pods.owner,
-          `One of its containers states no ${side}.${resource}, which the ResourceQuota ${quota.name} requires, so its pods are refused.`,
-          "State it, or give the namespace a LimitRange with a default.",
-        );
+        yield {
+          ...warning(
+            pods.owner,
+            `One of its containers states no ${side}.${resource}, which the ResourceQuota ${quota.name} requires, so its pods are refused.`,
+            "State it, or give the namespace a LimitRange with a default.",
+          ),
+          absent: ranges.length > 0 ? undefined : `a LimitRange of ${quota.namespace}`,
+        };
       if (!pods.controller.endsWith("Job"))
         total += pods.replicas * amounts.reduce<number>((sum, one = 0) => sum + one, 0);
     }

@@ -49,7 +49,7 @@ export function* scheduleProblems(cronJob: StackObject): Generator<Problem> {
   for (const [cause, fix] of words.length === FIELDS.length ? surprises(words) : [])
     yield warning(cronJob, `Its schedule "${schedule}" ${cause}.`, fix);
   const deadline = read(spec, ["startingDeadlineSeconds"]);
-  if (typeof deadline === "number" && deadline < SHORTEST_DEADLINE)
+  if (typeof deadline === "number" && deadline <= SHORTEST_DEADLINE)
     yield warning(
       cronJob,
       `Its startingDeadlineSeconds is ${deadline}, so a run is skipped whenever the controller is that late.`,

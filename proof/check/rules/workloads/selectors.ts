@@ -86,11 +86,14 @@ function* spreadProblems({ owner, spec, labels }: PodSet, stack: RenderedStack):
     ];
     const own = [owner.name, ...Object.values(labels)];
     if (values.length === 0 || values.some((value) => own.some((name) => name.includes(String(value)))))
-      yield warning(
-        owner,
-        "A term of its podAntiAffinity matches no pod, not even its own, so nothing is kept apart.",
-        "Set the labelSelector to the labels of the pod template.",
-      );
+      yield {
+        ...warning(
+          owner,
+          "A term of its podAntiAffinity matches no pod, not even its own, so nothing is kept apart.",
+          "Set the labelSelector to the labels of the pod template.",
+        ),
+        absent: values.some((value) => own.includes(String(value))) ? undefined : `the pods that ${owner.name} avoids`,
+      };
   }
   for (const { labelSelector, topologyKey } of mapsAt(spec, ["topologySpreadConstraints"]))
     if (!selects(labelSelector, labels) && stack.selectPods(labelSelector, owner.namespace).length === 0)

@@ -14,7 +14,7 @@ function* portProblems(
   stack: RenderedStack,
 ): Generator<Problem> {
   const declared = behind.flatMap(portsOf);
-  for (const { targetPort, protocol } of ports) {
+  for (const { name, port: own, targetPort, protocol } of ports) {
     const isTarget = (port: Record<string, unknown>): boolean =>
       port.name === targetPort || port.containerPort === targetPort;
     const found = declared.filter(isTarget);
@@ -27,7 +27,18 @@ function* portProblems(
     const lacks = (pods: PodSet): boolean =>
       !portsOf(pods).some(isTarget) && !(isNumber && mentions(pods, targetPort, stack));
     const stray = isNumber && found.length > 0 && behind.find(lacks);
-    if (stray)
+    const isReached = (port: Record<string, unknown>): boolean =>
+      ports.some((one) => one.targetPort === port.name || one.targetPort === port.containerPort);
+    const namesake = declared.find(
+      (port) => name && port.name === name && port.containerPort === own && !isReached(port),
+    );
+    if (namesake && found.length > 0 && ports.filter((one) => one.targetPort === targetPort).length > 1)
+      yield warning(
+        owner,
+        `Its port ${name} leads to ${targetPort}, as another does, and none to its pods' port ${name}.`,
+        `Set its targetPort to ${name}.`,
+      );
+    else if (stray)
       yield warning(
         owner,
         `Its selector also matches the pods of ${describe(stray.owner)}, which do not have the port ${targetPort}, so some requests fail.`,
