@@ -1,5 +1,6 @@
 /** The windows over which the error ratio is recorded. */
-export type SloWindow = "5m" | "30m" | "1h" | "2h" | "6h" | "1d" | "3d";
+export const SLO_WINDOWS = ["5m", "30m", "1h", "2h", "6h", "1d", "3d"] as const;
+export type SloWindow = (typeof SLO_WINDOWS)[number];
 
 /** What each SLO records. Every series has the labels `slo` and `namespace`, and `team` where the SLO has one. */
 export const SLO_METRICS = {

@@ -1,4 +1,5 @@
 // What a query finds in the stack's Prometheus and Loki: exporters' series, recorded ones, and applications' own.
+import { SLO_METRICS, SLO_WINDOWS } from "../../../../components/workloads/slo/metrics";
 import { groupBy } from "../../../../lib/lists";
 import { slipOf } from "../../../../lib/nearest";
 import { ANY, isPositive, meets, textsOf, written } from "../../../../lib/queries/meaning/conditions";
@@ -141,6 +142,8 @@ export class Store {
     if (!metric.includes(":")) this.noteTargets(owner, selector, context);
     if (!metric.includes(":"))
       return this.exporters.seriesOf(selector, context) ?? [this.own(owner, selector, context)];
+    // An SLO records only the windows that its period and the retention have room for.
+    if (SLO_WINDOWS.some((window) => metric === SLO_METRICS.errorRatio(window))) return [{ ...ANY_SERIES, metric }];
     const names = this.isWhole ? [...this.recording.keys()].filter((name) => typeof name === "string") : [];
     const stem = metric.replace(/[^:]*$/, "");
     const isKin = (name: string): boolean =>
