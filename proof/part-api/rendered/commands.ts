@@ -59,3 +59,10 @@ export const commandsOf = once((stack: RenderedStack): Command[] =>
 /** The last value of a flag. */
 export const valueOf = ({ flags }: Command, flag: string): string | undefined =>
   flags.findLast(([name]) => name === flag)?.[1];
+
+/** Where a container names a program to run. */
+export const COMMANDS = [
+  ["command"],
+  ...["startupProbe", "readinessProbe", "livenessProbe"].map((probe) => [probe, "exec", "command"]),
+  ...["postStart", "preStop"].map((hook) => ["lifecycle", hook, "exec", "command"]),
+];

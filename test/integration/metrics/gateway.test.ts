@@ -1,6 +1,6 @@
 import { afterAll, afterEach, beforeAll, describe, expect, it } from "vitest";
 import { COLLECTOR_METRICS } from "../../../components/contracts/stack-metrics";
-import { storedNames } from "../../../components/observability/collectors/metrics/stored-names";
+import { storedNames } from "../../../components/observability/collectors/shared/stored-names";
 import { gatewayOf, PROMETHEUS_HOST, reaches, send, spansOf, startGateway, traceIds } from "../pipeline/traces-support";
 import { skippingCharts } from "../support/charts";
 import { metricsOf } from "../support/collector";

@@ -1,8 +1,8 @@
 import type { Values } from "../../../../lib/values";
 import { urlOf } from "../../../contracts/connection";
 import { SPAN_METRICS } from "../../../contracts/span-metrics";
-import { metricDropProcessors } from "../metrics/drop";
-import { sampleLimitProcessors } from "../metrics/sample-limit";
+import { metricDropProcessors } from "./metric-drop";
+import { sampleLimitProcessors } from "./sample-limit";
 import { metricStamps } from "./cluster-stamps";
 import { gatewayDiskGiB, type GatewaySite } from "./options";
 

@@ -2,8 +2,7 @@ import { posix } from "node:path";
 import { listOf, mapAt, mapsAt, read } from "../../../../lib/tree";
 import { type Problem, warning } from "../../../part-api/check/rule";
 import { mountAt } from "../../../part-api/check/stores";
-import type { Command } from "../../../part-api/rendered/commands";
-import { COMMANDS } from "../workloads/containers";
+import { type Command, COMMANDS } from "../../../part-api/rendered/commands";
 
 /** A container may read the files of its Secrets and ConfigMaps, and run those that it starts. Root owns them. */
 export function* modeProblems({ pods, container }: Command): Generator<Problem> {

@@ -12,7 +12,7 @@ import { argsOf, containersOf, type PodSet } from "../../../part-api/rendered/po
 import { proberOf, readerNamespace } from "../../../part-api/rendered/probers";
 import { readsSection } from "../../../part-api/rendered/processes";
 import type { RenderedStack } from "../../../part-api/rendered/stack";
-import { isCharts } from "../workloads/ports";
+import { isCharts } from "../../../part-api/rendered/ports";
 
 /** What the adapter and Promtail send. */
 const KNOWN_SETTINGS = new Map<string, Pick<Flow, "protocol" | "reads">>([

@@ -6,7 +6,7 @@ import { commandsOf } from "../../../part-api/rendered/commands";
 import { containersOf, type PodSet, portsOf } from "../../../part-api/rendered/pods";
 import type { RenderedStack } from "../../../part-api/rendered/stack";
 import { hostPortsOf } from "../scheduling/workloads";
-import { isOutline } from "../workloads/ports";
+import { isOutline } from "../../../part-api/rendered/ports";
 import { webServersOf } from "./prefixes";
 import { loopbackFlows } from "./routes";
 

@@ -1,18 +1,11 @@
 import { listOf, mapsAt, read } from "../../../../lib/tree";
 import type { Values } from "../../../../lib/values";
 import { error, type Problem, warning } from "../../../part-api/check/rule";
-import type { Command } from "../../../part-api/rendered/commands";
+import { COMMANDS, type Command } from "../../../part-api/rendered/commands";
 import { containersOf, numberOr } from "../../../part-api/rendered/pods";
 
 const portsIn = (container: Values): string[] =>
   mapsAt(container, ["ports"]).map((port) => `${String(port.containerPort)}/${String(port.protocol ?? "TCP")}`);
-
-/** Where a container names a program to run. */
-export const COMMANDS = [
-  ["command"],
-  ...["startupProbe", "readinessProbe", "livenessProbe"].map((probe) => [probe, "exec", "command"]),
-  ...["postStart", "preStop"].map((hook) => ["lifecycle", hook, "exec", "command"]),
-];
 
 function* commandProblems({ pods: { owner }, container }: Command): Generator<Problem> {
   for (const path of COMMANDS) {

@@ -4,7 +4,7 @@ import { type Problem, warning } from "../../../part-api/check/rule";
 import type { Command } from "../../../part-api/rendered/commands";
 import { numberOr, portsOf } from "../../../part-api/rendered/pods";
 import type { RenderedStack } from "../../../part-api/rendered/stack";
-import { isCharts, listenersOf, mentions } from "./ports";
+import { isCharts, listenersOf, mentions } from "../../../part-api/rendered/ports";
 
 const PROBES = ["startupProbe", "readinessProbe", "livenessProbe"];
 

@@ -5,7 +5,7 @@ import { type PodSet, portsOf } from "../../../part-api/rendered/pods";
 import type { Service } from "../../../part-api/rendered/services";
 import type { RenderedStack } from "../../../part-api/rendered/stack";
 import { routesOf } from "../traffic/routes";
-import { isCharts, isOutline, mentions } from "./ports";
+import { isCharts, isOutline, mentions } from "../../../part-api/rendered/ports";
 import { unmatched } from "./selectors";
 
 function* portProblems(

@@ -1,8 +1,8 @@
-import { read } from "../../../../lib/tree";
-import type { Command } from "../../../part-api/rendered/commands";
-import type { StackObject } from "../../../part-api/rendered/objects";
-import { containersOf, type PodSet } from "../../../part-api/rendered/pods";
-import type { RenderedStack } from "../../../part-api/rendered/stack";
+import { read } from "../../../lib/tree";
+import type { Command } from "./commands";
+import type { StackObject } from "./objects";
+import { containersOf, type PodSet } from "./pods";
+import type { RenderedStack } from "./stack";
 
 const LISTENS = /(listen|bind)[-_.]?(addr|address|port)$|^(listen|port|secure-port|(http|metrics)-addr(ess)?)$/;
 

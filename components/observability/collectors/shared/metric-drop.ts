@@ -1,7 +1,7 @@
 import { matchesWhole } from "../../../../lib/queries/regex";
 import type { Values } from "../../../../lib/values";
 import { type MetricDrop, scopeOf } from "../../../contracts/metric-drops";
-import { ottlString } from "../shared/ottl";
+import { ottlString } from "./ottl";
 import { isOfType, note, STORED_NAME, storedNames } from "./stored-names";
 
 const resource = (name: string): string => `resource.attributes["${name}"]`;
