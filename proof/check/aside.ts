@@ -1,22 +1,18 @@
-// The share of a check that needs only the rendered objects, and so can run on another core.
+// The share of a check that needs only the rendered objects, and so can run on another core: queries and validators.
 import { once } from "node:events";
 import { setImmediate as nextTurn } from "node:timers/promises";
 import type { MessagePort } from "node:worker_threads";
-import { type Check, partProblems, type Problem } from "../part-api/check/rule";
+import type { Check, Problem } from "../part-api/check/rule";
 import { RenderedStack } from "../part-api/rendered/stack";
 import { partChecks } from "../parts";
 import { Answers } from "./real/answers";
 import { runValidators, type Verdicts } from "./real/validators";
-import { queryProblems } from "./rules/queries";
+import { queries as queriesCheck, queryProblems } from "./rules/queries";
 
 export interface Share {
-  /** By the name of each check in the share. */
-  problems: Record<(typeof SHARED)[number], Problem[]>;
+  queries: Problem[];
   validated: Verdicts;
 }
-
-/** About half of the work, beside the validators. */
-const SHARED = ["configs", "queries"] as const;
 
 export type Aside = (stack: RenderedStack) => Promise<Share>;
 
@@ -25,20 +21,19 @@ export type Sent = Pick<RenderedStack, "plan" | "releases" | "more">;
 export async function judgeShare(stack: RenderedStack, images = false, answers = new Answers()): Promise<Share> {
   const context = { stack, parts: await partChecks() };
   const validations = context.parts.flatMap((part) => [...(part.validations?.(stack) ?? [])]);
-  const [validated, problems] = await Promise.all([
+  const [validated, queries] = await Promise.all([
     runValidators(validations, images, answers),
     // The validators start first, and run meanwhile.
-    nextTurn().then(() => ({ configs: partProblems("configs", context), queries: [...queryProblems(context)] })),
+    nextTurn().then(() => [...queryProblems(context)]),
   ]);
-  return { problems, validated };
+  return { queries, validated };
 }
 
-/** The same checks, of which those in the share only wait for it. */
+/** The same checks, of which that of the queries only waits for the share. */
 export const awaitingShare = (checks: Check[], shareOf: Aside): Check[] =>
-  checks.map((check) => {
-    const name = SHARED.find((one) => one === check.name);
-    return name ? { name, run: async ({ stack }) => (await shareOf(stack)).problems[name] } : check;
-  });
+  checks.map((check) =>
+    check === queriesCheck ? { ...check, run: async ({ stack }) => (await shareOf(stack)).queries } : check,
+  );
 
 /** What bin/check-aside.js runs. Until the stack comes, it does what needs none. */
 export async function serveShare(port: MessagePort, prepare: () => void): Promise<void> {
