@@ -13,13 +13,16 @@ import { statementsOf } from "./harness/ci-roles";
 import { EVERYTHING, planItsRoles } from "./harness/everything";
 import { deploy, expectNoChange } from "./harness/steps";
 
+/** 0.2.0 had no SNS receiver. */
+const RELEASED = { ...EVERYTHING, notifications: undefined };
+
 let account: Account;
 let saved: Plan;
 let state: Record<string, any>;
 
 beforeAll(async () => {
-  [account, saved] = await Promise.all([openAccount(), plan("prod", EVERYTHING)]);
-  const released = await planOfRelease(RELEASES["0.2.0"], "prod", EVERYTHING);
+  [account, saved] = await Promise.all([openAccount(), plan("prod", RELEASED)]);
+  const released = await planOfRelease(RELEASES["0.2.0"], "prod", RELEASED);
   // That release's plan lacks the name of the Backup vault, though its program passes it.
   ({ state } = await deploy(expect, account, withTodaysPlaceholders(released, saved).resources));
 }, 600_000);
@@ -45,7 +48,7 @@ function withDeployedName(planned: Plan): Plan["resources"] {
 
 /** The URNs of the AWS resources that are created, replaced and deleted, by the provider and by `--against`. */
 async function verdicts(change: object) {
-  const planned = await plan("prod", changed(EVERYTHING, change));
+  const planned = await plan("prod", changed(RELEASED, change));
   const [before, after] = await Promise.all([saved.resources, withDeployedName(planned)].map(account.translated));
   const actions = await account.changesFor(after);
   const urns = (action: string) => [
@@ -80,7 +83,7 @@ describe("--against agrees with the provider", () => {
 });
 
 it("a month's ordinary changes are made by calls that the deploy role allows, and leave nothing to change", async () => {
-  const updated = await deploy(expect, account, (await plan("prod", changed(EVERYTHING, ROUTINE))).resources);
+  const updated = await deploy(expect, account, (await plan("prod", changed(RELEASED, ROUTINE))).resources);
   expect(updated.calls.map(({ operation }) => operation)).toEqual(
     expect.arrayContaining([
       "UpdateClusterVersion",

@@ -16,7 +16,13 @@ async function rendered(stack: string, settings: object) {
   expect(stdout, stderr).not.toBe("");
   const { findings, violations } = JSON.parse(stdout);
   expect({ status, findings, violations }).toEqual({ status: 0, findings: [], violations: [] });
-  return Object.fromEntries(textsUnder(out).map(([file, text]) => [file.replace(/\.\w+$/, ""), text]));
+  // The runbooks are prose, which may speak of any part.
+  const withoutRunbooks = (text: string) =>
+    text
+      .split(/^---\n/m)
+      .filter((object) => !/^ {2}name: eks-observability-runbooks$/m.test(object))
+      .join("---\n");
+  return Object.fromEntries(textsUnder(out).map(([file, text]) => [file.replace(/\.\w+$/, ""), withoutRunbooks(text)]));
 }
 
 const TRACES_OF = {
