@@ -13,8 +13,14 @@ import { statementsOf } from "./harness/ci-roles";
 import { EVERYTHING, planItsRoles } from "./harness/everything";
 import { deploy, expectNoChange } from "./harness/steps";
 
-/** 0.2.0 had no SNS receiver. */
-const RELEASED = { ...EVERYTHING, notifications: undefined };
+/** Without the settings that 0.2.0 did not have. */
+const RELEASED = changed(EVERYTHING, {
+  ingress: null,
+  awsMetrics: null,
+  notifications: null,
+  install: { podIdentity: null },
+  cluster: { addonVersions: { "eks-pod-identity-agent": null } },
+});
 
 let account: Account;
 let saved: Plan;
