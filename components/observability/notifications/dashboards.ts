@@ -40,7 +40,11 @@ function subjects(site: NotificationsSite): Destination[] {
     { uid: ours("slos"), when: { slo: ANY }, variables: { namespace, slo: "slo" } },
     // Prometheus's own alerts have its namespace and job, which are not the culprit's.
     { uid: ours("cardinality"), when: { alertname: "Prometheus(Series|Memory|ScrapeSampleLimit).*" } },
-    { uid: ours("cardinality"), when: { alertname: ".*SampleLimit.*|OtlpDeltaLimitHit" }, variables: { namespace, job: "job" } },
+    {
+      uid: ours("cardinality"),
+      when: { alertname: ".*SampleLimit.*|OtlpDeltaLimitHit" },
+      variables: { namespace, job: "job" },
+    },
     {
       uid: ours("probes"),
       when: { alertname: "Probe[A-Z].*" },
