@@ -34,8 +34,10 @@ beforeAll(async () => {
 }, 600_000);
 afterAll(stopAll);
 
-it("what 0.2.0 deployed needs no change today", async () => {
-  expect(await account.changesFor(await account.translated(saved.resources))).toEqual({});
+it("what 0.2.0 deployed needs no change today, but Grafana's right to read alarms", async () => {
+  expect(await account.changesFor(await account.translated(saved.resources))).toEqual({
+    "aws_iam_role_policy.eks-grafana": "update",
+  });
 });
 
 function changed(settings: any, change: any) {
