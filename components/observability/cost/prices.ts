@@ -1,4 +1,5 @@
 // The plan's prices, as rules. PromQL has no tables, so each number is a term that selects what it applies to.
+import { groupBy } from "../../../lib/lists";
 import { instancePrices } from "../../aws/instance-types";
 import { PRICES } from "../../aws/prices";
 import { priceFactor, regionTable } from "../../aws/regions";
@@ -8,11 +9,8 @@ import { KSM, onEc2, stateLabel } from "../common/pod-queries";
 import { labelOfEach, withCopy, withLabel } from "./labels";
 import { ITEMS, COST_METRICS as M } from "./metrics";
 
-function grouped<Key>(pairs: [Key, string][]): [Key, string[]][] {
-  const groups = new Map<Key, string[]>();
-  for (const [key, name] of pairs) groups.set(key, [...(groups.get(key) ?? []), name]);
-  return [...groups];
-}
+const namesByKey = <Key>(pairs: [Key, string][]): [Key, string[]][] =>
+  [...groupBy(pairs, ([key]) => key)].map(([key, same]) => [key, same.map(([, name]) => name)]);
 
 /** Joins terms in halves. Prometheus parses a rule each time that it runs, and takes twice as long over one long chain. */
 function union(terms: string[]): string {
@@ -23,7 +21,7 @@ function union(terms: string[]): string {
 
 /** Multiplies the series that `select` finds for some names by the number that those names share. */
 const lookUp = (numbers: [number, string][], select: (names: string[]) => string): string =>
-  union(grouped(numbers).map(([number, names]) => `${select(names)} * ${number}`));
+  union(namesByKey(numbers).map(([number, names]) => `${select(names)} * ${number}`));
 
 const either = (names: string[]): string => (names.length > 1 ? `(${names.join("|")})` : names.join());
 
@@ -70,7 +68,7 @@ function nodeCost(): string {
   ]);
   const ofTypes = (types: string[]): string => {
     if (types.length === 1) return `${M.nodeSize}{instance_type="${types.join()}"}`;
-    const families = grouped(types.map(familyAndSize)).map(([family, sizes]) => `${family}[.]${either(sizes)}`);
+    const families = namesByKey(types.map(familyAndSize)).map(([family, sizes]) => `${family}[.]${either(sizes)}`);
     return `${M.nodeSize}{instance_type=~"${families.join("|")}"}`;
   };
   const paidShare = `${M.nodes}{item="${ITEMS.spot}"} * ${PRICES.spotShare} or ${M.nodes}`;
