@@ -1,4 +1,4 @@
-import { execFileSync } from "node:child_process";
+import { execFileSync, spawnSync } from "node:child_process";
 import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import fc from "fast-check";
@@ -31,6 +31,13 @@ const PASSING = stringify(casesOf("Declined", 120));
 
 describe("test, on manifests alone", () => {
   const testOf = (text: string) => run(["test", "--manifests", TEAM, tempFile("payments.yaml", text)]);
+
+  test("is what npm test runs in the checkout, when it is given some", () => {
+    const args = (text: string) => ["run", "-s", "test", "--", "--manifests", TEAM, tempFile("payments.yaml", text)];
+    expect(spawnSync("npm", args(PASSING), { cwd: ROOT }).status).toBe(0);
+    const failing = spawnSync("npm", args(stringify(casesOf("Declined", 0))), { cwd: ROOT, encoding: "utf8" });
+    expect(failing).toMatchObject({ status: 1, stdout: expect.stringContaining("Declined") });
+  });
 
   test.each([
     ["YAML", PASSING],
