@@ -2,7 +2,7 @@
 import { once } from "node:events";
 import { setImmediate as nextTurn } from "node:timers/promises";
 import type { MessagePort } from "node:worker_threads";
-import type { Check, Problem } from "../part-api/check/rule";
+import { type Check, type Problem, validationsOf } from "../part-api/check/rule";
 import { RenderedStack } from "../part-api/rendered/stack";
 import { partChecks } from "../parts";
 import { Answers } from "./real/answers";
@@ -20,9 +20,8 @@ export type Sent = Pick<RenderedStack, "plan" | "releases" | "more">;
 
 export async function judgeShare(stack: RenderedStack, images = false, answers = new Answers()): Promise<Share> {
   const context = { stack, parts: await partChecks() };
-  const validations = context.parts.flatMap((part) => [...(part.validations?.(stack) ?? [])]);
   const [validated, queries] = await Promise.all([
-    runValidators(validations, images, answers),
+    runValidators(validationsOf(context), images, answers),
     // The validators start first, and run meanwhile.
     nextTurn().then(() => [...queryProblems(context)]),
   ]);

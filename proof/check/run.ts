@@ -56,12 +56,9 @@ export async function judgeAmong(context: CheckContext, neighbours: Neighbours, 
   if (others.length === 0) return runChecks(context, judging);
 
   const theirs = new Set(others.map(describe));
-  // A connection that is blocked is reported on the policy, whoever makes it.
-  const isOwn = ({ check, object }: { check?: string; object: string }): boolean =>
-    !theirs.has(object) || check === "network-policies";
-  const checks = judging.checks.map(({ name, run }): Check => ({
+  const checks = judging.checks.map(({ name, run, reportsNeighbours }): Check => ({
     name,
-    run: async (known) => [...(await run(known))].filter((problem) => isOwn({ check: name, ...problem })),
+    run: async (known) => [...(await run(known))].filter(({ object }) => reportsNeighbours || !theirs.has(object)),
   }));
   const judged = await runChecks({ ...context, stack: whole }, { ...judging, checks });
   if (!neighbours.areAssumed || judged.findings.every(({ level }) => level !== "error")) return judged;

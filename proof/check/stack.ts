@@ -7,7 +7,7 @@ import { type ChartSource, findHelm, locateCharts } from "../helm/locate";
 import { type PlannedRelease, releasesOf } from "../helm/releases";
 import { Renderer } from "../helm/renderer";
 import { ChartError } from "../helm/template";
-import type { Finding } from "../part-api/check/findings";
+import { faultyObjects, type Finding } from "../part-api/check/findings";
 import { type CheckContext, error, isOwnRelease, overridesOf, type Stated, warning } from "../part-api/check/rule";
 import { describe } from "../part-api/rendered/objects";
 import { type RenderedRelease, RenderedStack } from "../part-api/rendered/stack";
@@ -162,8 +162,7 @@ export async function checkPlan(request: CheckRequest, helm = findHelm(), aside?
   });
   if (!summary) return { stack, findings: masked(findings) };
 
-  // To report each cause once, the validators' findings are dropped for objects that already have an error.
-  const faulty = new Set(found.flatMap(({ level, object }) => (level === "error" ? object : [])));
+  const faulty = faultyObjects(found);
   const { validated } = await shareOf(stack);
   const refusals = validated.findings.filter(({ object }) => !faulty.has(object));
   const sound = stack.objects.filter((object) => !faulty.has(describe(object)));

@@ -10,8 +10,8 @@ import { judgeAmong, type Judged } from "../check/run";
 import { type Silenced, withSilences } from "../check/silences";
 import { noCost } from "../cost/estimate";
 import { Renderer } from "../helm/renderer";
-import type { Finding } from "../part-api/check/findings";
-import type { CheckContext, Stated } from "../part-api/check/rule";
+import { faultyObjects, type Finding } from "../part-api/check/findings";
+import { type CheckContext, type Stated, validationsOf } from "../part-api/check/rule";
 import { describe, type StackObject } from "../part-api/rendered/objects";
 import { RenderedStack } from "../part-api/rendered/stack";
 import { partChecks } from "../parts";
@@ -35,23 +35,6 @@ export interface CheckedManifests extends ManifestResult {
   /** What the files name and do not hold, and whatever else no rule could see. */
   notJudged: string[];
 }
-
-/** These have run on each object already, where they can name its line. */
-const DONE = ["schema", "policy"];
-/** These need a plan, or all that the cluster holds. */
-const NEED_MORE = [
-  "overrides",
-  "stores",
-  "ownership",
-  "exposure",
-  "permissions",
-  "identity",
-  "scheduling",
-  "eks",
-  "mirrors",
-];
-/** These refuse what works, but not well enough for a stack of ours. */
-const ADVICE = ["disruption", "daemon-sets"];
 
 const NO_PLAN: Plan = { stack: "", resources: [], outputs: {}, violations: [], cost: noCost() };
 
@@ -79,19 +62,19 @@ async function judgeGroup(
     parts: await partChecks(),
   };
   const objects = neighbours && !monitorsItself(stack) ? neighbours : outlineBeside(stack).objects;
-  const checks = CHECKS.filter(({ name }) => ![...DONE, ...NEED_MORE].includes(name));
+  const checks = CHECKS.filter(({ onFiles }) => onFiles !== "done" && onFiles !== "blind");
   const { findings, absent } = await judgeAmong(context, { objects, areAssumed: !neighbours }, { checks });
 
-  // The stack's Prometheus says which promtool counts. Each cause is reported once.
+  // The stack's Prometheus says which promtool counts.
   const withServer = stack.with(objects.filter(({ kind }) => kind === "Prometheus"));
-  const validations = context.parts.flatMap((part) => [...(part.validations?.(withServer) ?? [])]);
-  const refusals = (await runValidators(validations, false, answers)).findings.filter(
-    ({ object }) => !findings.some((other) => other.level === "error" && other.object === object),
-  );
+  const validated = await runValidators(validationsOf({ ...context, stack: withServer }), false, answers);
+  const faulty = faultyObjects(findings);
+  const refusals = validated.findings.filter(({ object }) => !faulty.has(object));
+  const advice = checks.flatMap(({ name, onFiles }) => (onFiles === "advice" ? name : []));
   const manifests = new Map([...group].map(([object, manifest]) => [describe(object), manifest]));
   const located = (finding: Finding): Finding => {
     const manifest = manifests.get(finding.object);
-    const level = ADVICE.includes(finding.check) ? "warning" : finding.level;
+    const level = advice.includes(finding.check) ? "warning" : finding.level;
     return { ...finding, level, ...(manifest && { file: manifest.file, line: lineOf(finding, manifest) }) };
   };
   return { findings: [...findings, ...refusals].map(located), absent, isOutlined: !neighbours && objects.length > 0 };

@@ -107,6 +107,7 @@ function* zoneProblems({ plan }: RenderedStack): Generator<Problem> {
  */
 export const eks: Check = {
   name: "eks",
+  onFiles: "blind",
   *run({ stack, stated, kubernetesVersion }) {
     if (stated.local) return;
     yield* controlPlaneProblems(stack);

@@ -5,6 +5,7 @@ import { type Check, error } from "../../part-api/check/rule";
 /** With an image mirror set, no pod pulls from anywhere else. The mirror is not asked whether it has the image. */
 export const mirrors: Check = {
   name: "mirrors",
+  onFiles: "blind",
   *run({ stack, stated }) {
     for (const { owner, image } of imageUses(stack)) {
       const mirrored = mirroredImage(image, stated.mirrors);

@@ -22,6 +22,7 @@ const groupOf = ({ body }: StackObject): string => apiGroupOf(String(body.apiVer
 /** Helm and Pulumi both refuse to create an object that is already there. */
 export const ownership: Check = {
   name: "ownership",
+  onFiles: "blind",
   *run({ stack, stated }) {
     // A patch changes an object without owning it, and Helm skips a CRD that exists.
     const owned = stack.objects.filter(

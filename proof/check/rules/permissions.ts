@@ -72,6 +72,7 @@ function* podProblems(pods: PodSet, needs: Permission[], stack: RenderedStack): 
  */
 export const permissions: Check = {
   name: "permissions",
+  onFiles: "blind",
   *run({ stack, parts }) {
     const needs = parts.flatMap((part) => [...(part.permissions?.(stack) ?? [])]);
     for (const pods of new Set(needs.map((need) => need.pods))) {

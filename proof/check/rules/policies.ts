@@ -7,6 +7,7 @@ import { policyOf } from "../../part-api/tier";
 /** The plan's own violations, and the per-object rules on the charts' objects, which a policy pack never sees. */
 export const policies: Check = {
   name: "policy",
+  onFiles: "done",
   *run({ stack: { plan, objects } }) {
     const config = policyOf(plan);
     for (const violation of plan.violations)

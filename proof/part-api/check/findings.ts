@@ -22,6 +22,10 @@ export interface Finding {
   line?: number;
 }
 
+/** The objects that have an error. To report each cause once, the real programs are not heard on those. */
+export const faultyObjects = (findings: Finding[]): Set<string> =>
+  new Set(findings.flatMap(({ level, object }) => (level === "error" ? object : [])));
+
 /** `Job shop/migrate`. */
 export function objectName(object: KubernetesObject): string {
   const [namespace, name, generateName] = ["namespace", "name", "generateName"].map((key) =>

@@ -91,6 +91,9 @@ export interface PartChecks extends Partial<Record<Subject, (stack: RenderedStac
 export const partProblems = (subject: Subject, { parts, stack }: Pick<CheckContext, "parts" | "stack">): Problem[] =>
   parts.flatMap((part) => [...(part[subject]?.(stack) ?? [])]);
 
+export const validationsOf = ({ parts, stack }: Pick<CheckContext, "parts" | "stack">): Validation[] =>
+  parts.flatMap((part) => [...(part.validations?.(stack) ?? [])]);
+
 export interface Problem extends Omit<Finding, "check">, Partial<Pick<Finding, "check">> {
   /** The object, such as `Secret shop/db`, whose absence is the whole fault. In a partial view that is none. */
   absent?: string;
@@ -99,6 +102,13 @@ export interface Problem extends Omit<Finding, "check">, Partial<Pick<Finding, "
 /** One subject of `check`. It judges the rendered objects, since an override can undo any setting. */
 export interface Check {
   name: string;
+  /**
+   * How `--manifests` treats it, if not as a stack does. "done": it has run on each object, where it can name a line.
+   * "blind": it needs a plan, or all that the cluster holds. "advice": it refuses what works, so it only warns.
+   */
+  onFiles?: "done" | "blind" | "advice";
+  /** Whether its findings stand on objects that are in the cluster already, too. */
+  reportsNeighbours?: boolean;
   run(context: CheckContext): Iterable<Problem> | Promise<Iterable<Problem>>;
 }
 

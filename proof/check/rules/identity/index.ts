@@ -76,6 +76,7 @@ function* locationProblems(
  */
 export const identity: Check = {
   name: "identity",
+  onFiles: "blind",
   *run(context) {
     const { stack } = context;
     const roles = rolesOf(stack.plan);

@@ -91,6 +91,7 @@ async function releaseProblems(release: RenderedRelease, override: Values, conte
  */
 export const overrides: Check = {
   name: "overrides",
+  onFiles: "blind",
   async run(context) {
     const problems = context.stack.releases.map((release) => {
       const override = asMerged(overridesOf(context.stated, release), release.values);

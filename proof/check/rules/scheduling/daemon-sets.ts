@@ -37,6 +37,7 @@ const KUBELET_PORTS = ["10250/TCP", "10248/TCP"];
 /** DaemonSets stay off Fargate, and no pod wants a port of a node that one of them or the kubelet has. */
 export const daemonSets: Check = {
   name: "daemon-sets",
+  onFiles: "advice",
   *run({ stack, stated }) {
     const usesFargate =
       fargateSelectorsOf(stack.plan.resources).length > 0 || stated.existing?.cluster?.fargate === true;

@@ -74,6 +74,7 @@ function* rolloutProblems(pods: PodSet, stack: RenderedStack, groups: NodeGroup[
 /** Nodes can be drained and workloads updated. */
 export const disruption: Check = {
   name: "disruption",
+  onFiles: "advice",
   *run({ stack }) {
     for (const budget of stack.ofKind("PodDisruptionBudget")) yield* budgetProblems(budget, stack);
     const groups = nodeGroupsOf(stack);

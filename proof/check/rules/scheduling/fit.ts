@@ -137,6 +137,7 @@ function* ec2Problems(sets: PodSet[], stack: RenderedStack, groups: NodeGroup[])
  */
 export const scheduling: Check = {
   name: "scheduling",
+  onFiles: "blind",
   *run({ stack }) {
     const selectors = fargateSelectorsOf(stack.plan.resources);
     const onEc2: PodSet[] = [];

@@ -62,6 +62,7 @@ function parsedCrds({ chart, version, path, crds }: RenderedRelease): StackObjec
  */
 export const schemas: Check = {
   name: "schema",
+  onFiles: "done",
   *run({ stack, kubernetesVersion }) {
     const kinds = new Kinds({
       texts: stack.releases.flatMap(({ crds }) => crds),

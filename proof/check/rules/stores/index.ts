@@ -29,6 +29,7 @@ export function* retentionProblems({ stack, parts }: CheckContext): Iterable<Pro
 /** Each store runs, can take writes, and keeps its data for as long as it should. */
 export const stores: Check = {
   name: "stores",
+  onFiles: "blind",
   *run(context) {
     yield* workloadProblems(context.stack, context.stated.metrics?.enabled !== false);
     yield* partProblems("stores", context);

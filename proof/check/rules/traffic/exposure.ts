@@ -88,6 +88,7 @@ function* balancerProblems(service: Service, { stack, stated }: CheckContext): G
 /** Whatever is opened to the outside has a controller to make it, and pods that take its traffic. */
 export const exposure: Check = {
   name: "exposure",
+  onFiles: "blind",
   *run(context) {
     if (plansCluster(context.stack)) yield* ingressProblems(context);
     for (const service of context.stack.services)

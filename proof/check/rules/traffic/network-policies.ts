@@ -124,6 +124,8 @@ const onHost = (peer: Peer): boolean => typeof peer !== "string" && peer.spec.ho
  */
 export const networkPolicies: Check = {
   name: "network-policies",
+  // A connection that is blocked is reported on the policy, whoever makes it.
+  reportsNeighbours: true,
   *run(context) {
     const { stack } = context;
     const applying = new Map<Peer, StackObject[]>();
