@@ -14,7 +14,7 @@ const RULES: Dialect = {
 };
 
 const BUILT_IN = "and call eq ge gt html index js le len lt ne not or print printf println slice urlquery".split(" ");
-const QUOTED = String.raw`"(?:\\.|[^"\\\n])*"|\x60[^\x60]*\x60|'(?:\\.|[^'\\\n])*'`;
+export const QUOTED = String.raw`"(?:\\.|[^"\\\n])*"|\x60[^\x60]*\x60|'(?:\\.|[^'\\\n])*'`;
 const ACTION = new RegExp(String.raw`\{\{(?:-\s)?(/\*[^]*?\*/|(?:${QUOTED}|[^"'\x60])*?)(?:\s-)?\}\}`, "g");
 const NAME = String.raw`[\p{L}\p{N}_]`;
 const TOKEN = new RegExp(String.raw`${QUOTED}|\s+|:=|[-+]?\.?\d[\w.]*(?:[-+]\d+)?|[$.]${NAME}*|${NAME}+|[^]`, "gu");
@@ -133,18 +133,24 @@ export const templateNames = (text: string, keyword: "define|block" | "template"
     ([, action = ""]) => new RegExp(`^\\s*(?:${keyword})\\s+["\x60](.*?)["\x60]`).exec(action)?.[1] ?? [],
   );
 
-const actionsIn = (text: string): string[] => [...text.matchAll(ACTION)].map(([, action = ""]) => action.trim());
+export const actionsIn = (text: string): string[] => [...text.matchAll(ACTION)].map(([, action = ""]) => action.trim());
 
-const LABEL = /(?:\$labels|(?<![\w)])\.Labels)\.(\w+)|index\s+(?:\$labels|\.Labels)\s+"([^"]+)"/g;
-
-/** The labels that a rule's template prints. One that it also tests for, or has a fallback for, is not needed. */
-export function labelsRead(text: string): string[] {
+/**
+ * The labels that a template prints of a set such as `labels`, which is a variable or a field. One that it also tests
+ * for, or has a fallback for, is not needed.
+ */
+export function labelsRead(text: string, set = "labels"): string[] {
   if (!text.includes("abels")) return [];
+  const holder = String.raw`(?:\$${set}|(?<![\w)])\.${set.charAt(0).toUpperCase()}${set.slice(1)})`;
+  const label = new RegExp(
+    String.raw`${holder}\.(?!(?:SortedPairs|Names|Values|Remove|String)\b)(\w+)|index\s+${holder}\s+"([^"]+)"`,
+    "g",
+  );
   const actions = actionsIn(text);
   // Inside these blocks, the dot is some other value.
   const hasOwnDot = actions.some((action) => /^(range|with)\b/.test(action));
   const namesIn = (action: string): string[] =>
-    [...action.matchAll(LABEL)].flatMap(([whole, a, b]) => (hasOwnDot && !whole.includes("$") ? [] : (a ?? b ?? [])));
+    [...action.matchAll(label)].flatMap(([whole, a, b]) => (hasOwnDot && !whole.includes("$") ? [] : (a ?? b ?? [])));
   const tested = actions.filter((action) => /^(if|with|else)\b|\bor\s|^\/\*/.test(action)).flatMap(namesIn);
   return actions.flatMap(namesIn).filter((name) => !tested.includes(name));
 }

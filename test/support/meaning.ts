@@ -62,6 +62,8 @@ const running = (image: string, args: string[], text: string) => [
 export const routes = (list: object[], more: object = {}) =>
   running("alertmanager:v0.34.0", ["--config.file=/c/config"], JSON.stringify({ route: { routes: list }, ...more }));
 export const collector = (config: object) => running("otelcol:0.165.0", ["--config=/c/config"], JSON.stringify(config));
+export const adapter = (rule: object) =>
+  object("ConfigMap", { data: { "config.yaml": JSON.stringify({ rules: [rule] }) } });
 export const alloy = (text: string) => running("alloy:v1.18.1", ["run", "/c/config"], text);
 
 /** What the check of queries finds in some objects, alone or beside a rendered stack. */

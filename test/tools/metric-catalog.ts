@@ -1,40 +1,38 @@
 // The metrics that the stack's exporters make, read from the source of their pinned Go modules.
 import { readdirSync, readFileSync } from "node:fs";
-import { tmpdir } from "node:os";
-import { dirname, join } from "node:path";
+import { basename, dirname, join } from "node:path";
 import { parse } from "yaml";
 import { groupBy } from "../../lib/lists";
-import { runInstaller } from "./recipe";
+import { moduleFolder } from "./flags/sources";
 
 /** A label that ends in `?` may be there, one that ends in `*` is a prefix, and `=a|b` lists its values. */
-interface Metric {
+export interface Metric {
   name: string;
   type: string;
   labels: string[];
+  /** Where it is declared. */
+  file?: string;
 }
 
 const read = (...path: string[]) => readFileSync(join(...path), "utf8");
-const found = (text: string, pattern: RegExp) => [...text.matchAll(pattern)].map((match) => match[1]!);
+export const found = (text: string, pattern: RegExp) => [...text.matchAll(pattern)].map((match) => match[1]!);
 const stringsIn = (code: string) => found(code, /"(\w+)"/g);
 const maybe = (labels: string[]) => labels.map((label) => `${label}?`);
 
-const filesIn = (folder: string, pattern: RegExp) =>
+export const filesIn = (folder: string, pattern: RegExp) =>
   readdirSync(folder, { recursive: true, encoding: "utf8" })
     .filter((file) => pattern.test(file) && !/_test\.go$|(^|\/)(test|testdata|examples?|documentation)\//.test(file))
     .sort()
     .map((file) => join(folder, file));
 
-function folderOf(module: string, version: string): string {
-  const args = ["mod", "download", "-json", `${module}@${version}`];
-  return JSON.parse(runInstaller("go", "Go 1.26 or later", args, { cwd: tmpdir() })).Dir;
-}
+const folderOf = (module: string, version: string) => moduleFolder(`${module}@${version}`);
 
 const pinIn = (tool: string, module: string) =>
   new RegExp(`^(?:require)?\\s+${module} (v\\S+)`, "m").exec(read(__dirname, tool, "go.mod"))![1]!;
 
 /** The arguments of the call, or the fields of the literal, whose bracket opens at an index. */
 function itemsAt(code: string, open: number): { items: string[]; end: number } {
-  const token = /"(?:\\.|[^"\\])*"|`[^`]*`|\/\/.*|[^]/y;
+  const token = /"(?:\\.|[^"\\])*"|'\\?.'|`[^`]*`|\/\/.*|[^]/y;
   const items = [""];
   token.lastIndex = open + 1;
   for (let depth = 0; ;) {
@@ -46,11 +44,13 @@ function itemsAt(code: string, open: number): { items: string[]; end: number } {
   }
 }
 
-/** Metrics that are declared with client_golang. A name that is computed ends in `*`. */
-function* declaredIn(files: string[]): Generator<Metric> {
-  const packages = [...groupBy(files, dirname).values()].map((ofPackage) => ofPackage.map((file) => read(file)));
-  for (const sources of packages) {
-    for (const code of sources) {
+/** Metrics that are declared with client_golang. A `*` stands for each part of a name that is computed. */
+export function* declaredIn(files: string[]): Generator<Metric> {
+  const folders = [...groupBy(files, dirname).values()];
+  const packages = folders.map((ofPackage) => ofPackage.map((file) => read(file).replace(/^\s*\/\/.*/gm, "")));
+  for (const [folder, sources] of packages.entries()) {
+    for (const [place, code] of sources.entries()) {
+      const file = folders[folder]![place];
       const valueOf = (expression: string, value: string, before: number) => {
         if (!/^[\w.]+$/.test(expression)) return new RegExp(`^${value}$`).exec(expression)?.[1];
         const definition = new RegExp(`\\b${expression.replace(/.*\./, "")}\\s*:?=\\s*${value}$`, "gm");
@@ -58,8 +58,10 @@ function* declaredIn(files: string[]): Generator<Metric> {
         return found(code.slice(0, before), definition).at(-1) ?? others.flatMap((one) => found(one, definition))[0];
       };
       const nameOf = (parts: (string | undefined)[], at: number) => {
-        const words = parts.map((part) => (part === undefined ? "" : (valueOf(part, '"(\\w*)"', at) ?? "*")));
-        return words.filter(Boolean).join("_").replace(/\*.*/, "*");
+        const computed = (part: string) =>
+          /Sprintf\("([\w%]+)"/.exec(part)?.[1]?.replace(/%[svd]/g, "*") ?? `*${/\+\s*"(\w+)"$/.exec(part)?.[1] ?? ""}`;
+        const words = parts.map((part) => part && (valueOf(part, '"(\\w*)"', at) ?? computed(part)));
+        return words.filter(Boolean).join("_");
       };
       const labelsOf = (list: string | undefined, at: number): string[] => {
         if (list === undefined || list === "nil") return [];
@@ -78,17 +80,21 @@ function* declaredIn(files: string[]): Generator<Metric> {
         const list =
           /^,\s*(\[\]string\{[^}]*\}|append\([^)]*\)|\w+(?=,?\s*\)))/.exec(code.slice(end))?.[1] ?? "(unknown)";
         const labels = [...(isVector ? labelsOf(list, index) : []), ...(fields.ConstLabels ? ["*"] : [])];
-        yield { name: nameOf([fields.Namespace, fields.Subsystem, fields.Name], index), type: kind!, labels };
+        yield { name: nameOf([fields.Namespace, fields.Subsystem, fields.Name], index), type: kind!, labels, file };
       }
       for (const { 0: start, index } of code.matchAll(/\bNewDesc\(/g)) {
         const [named = "", , list, constant] = itemsAt(code, index + start.length - 1).items;
         const name = nameOf(named.includes("BuildFQName(") ? itemsAt(named, named.indexOf("(")).items : [named], index);
         const labels = [...labelsOf(list, index), ...(constant === "nil" ? [] : ["*"])];
-        yield { name, type: name.endsWith("_total") ? "counter" : "unknown", labels };
+        yield { name, type: name.endsWith("_total") ? "counter" : "unknown", labels, file };
       }
     }
   }
 }
+
+/** For a program whose names have a fixed start. */
+const startsIn = (files: string[]): Metric[] =>
+  [...declaredIn(files)].map((metric) => ({ ...metric, name: metric.name.replace(/\*.*/, "*") }));
 
 /** Each family in a scrape. */
 export function* scrapedIn(text: string): Generator<Metric> {
@@ -99,19 +105,34 @@ export function* scrapedIn(text: string): Generator<Metric> {
   }
 }
 
-function* nodeExporter(folder: string): Generator<Metric> {
-  const scraped = [...scrapedIn(read(folder, "collector/fixtures/e2e-output.txt"))];
-  yield* scraped.filter(({ name }) => name.startsWith("node_"));
+function nodeExporter(folder: string): Metric[] {
   const files = filesIn(join(folder, "collector"), /^(?!.*_(\w*bsd|darwin|solaris|aix|dragonfly)(_\w+)?\.go)\w+\.go$/);
-  for (const metric of declaredIn(files)) {
-    if (scraped.some(({ name }) => name === metric.name) || metric.name === "node_memory_*") continue;
-    // The project's own scrape leaves this collector out. All of its values are gauges.
-    yield metric.name.startsWith("node_filesystem_") ? { ...metric, type: "gauge" } : metric;
-  }
-  // The host's hardware decides these names.
-  for (const family of ["ethtool", "hwmon", "zfs"]) yield { name: `node_${family}_*`, type: "unknown", labels: ["*"] };
-  for (const field of found(read(folder, "collector/meminfo_linux.go"), /metrics\["(\w+)"\]/g))
-    yield { name: `node_memory_${field}`, type: "gauge", labels: [] };
+  const declared = startsIn(files);
+  const scraped = [...scrapedIn(read(folder, "collector/fixtures/e2e-output.txt"))];
+  const fields = found(read(folder, "collector/meminfo_linux.go"), /metrics\["(\w+)"\]/g);
+  const metrics = [
+    ...scraped.filter(({ name }) => name.startsWith("node_")),
+    ...declared
+      .filter((metric) => !scraped.some(({ name }) => name === metric.name) && metric.name !== "node_memory_*")
+      // The project's own scrape leaves this collector out. All of its values are gauges.
+      .map((metric) => (metric.name.startsWith("node_filesystem_") ? { ...metric, type: "gauge" } : metric)),
+    // The host's hardware decides these names.
+    ...["ethtool", "hwmon", "zfs"].map((family) => ({ name: `node_${family}_*`, type: "unknown", labels: ["*"] })),
+    ...fields.map((field) => ({ name: `node_memory_${field}`, type: "gauge", labels: [] })),
+  ];
+  const stemOf = (file: string) => basename(file).replace(/(_linux|_common)?\.go$/, "");
+  const collectorIn = ({ file }: Metric) => {
+    const code = files.flatMap((other) => (stemOf(other) === stemOf(file!) ? read(other) : [])).join("");
+    const [, literal, constant, state] = /\tregisterCollector\((?:"([\w-]+)"|(\w+)), default(\w+)/.exec(code) ?? [];
+    const name = literal ?? new RegExp(`${constant}\\s*=\\s*"(\\w+)"`).exec(code)?.[1];
+    return name && `@${state === "Disabled" ? "!" : ""}${name}`;
+  };
+  return metrics.map((metric) => {
+    const exact = declared.filter(({ name }) => name === metric.name);
+    const kin = declared.filter(({ name }) => /_\w+_\*$/.test(name) && metric.name.startsWith(name.slice(0, -1)));
+    const [collector, ...others] = new Set((exact.length > 0 ? exact : kin).map(collectorIn));
+    return collector && others.length === 0 ? { ...metric, labels: [collector, ...metric.labels] } : metric;
+  });
 }
 
 /** Its manual says which labels a metric has. Its source has some that the manual forgets, and names the resource. */
@@ -131,9 +152,11 @@ function* stateMetrics(folder: string): Generator<Metric> {
           .get(name)
           ?.split(" | ")
           .findLast((cell) => /`\s*=/.test(cell)) ?? "";
+      // Such a family sometimes gives a series without its own labels.
+      const hasPlain = /return &metric\.Family\{\s*Metrics: \[\]\*metric\.Metric\{\s*\{\s*Value:.*\s*\}/.test(code);
       const labels = [...column.matchAll(/`(\w+)`\s*=\s*(?:&lt;(.*?)&gt;)?/g)].map(([, label, values = ""]) => {
         if (/_[A-Z]/.test(label!)) return label!.replace(/[A-Z].*/, "*");
-        if (!`${head}${code}`.includes(`"${label}"`)) return `${label}?`;
+        if (!`${head}${code}`.includes(`"${label}"`) || (hasPlain && !common.includes(label!))) return `${label}?`;
         return /^\w+(\\\|\w+)+$/.test(values) ? `${label}=${values.replaceAll("\\", "")}` : label!;
       });
       const inCode = found(code, /(?:LabelKeys|[lL]abelKeys|[kK]eys)\b.*?(?:\[\]string\{|append\()([^})]*)/g);
@@ -183,7 +206,7 @@ function* kubernetes(folder: string): Generator<Metric> {
 /** `computed` are the starts of names that the program puts together as it runs. */
 const programWith = (prefix: RegExp, more: string[] = [], computed: string[] = []) =>
   function* (folder: string): Generator<Metric> {
-    for (const metric of declaredIn(filesIn(folder, /\.go$/)))
+    for (const metric of startsIn(filesIn(folder, /\.go$/)))
       if (prefix.test(metric.name)) yield { ...metric, labels: [...metric.labels, ...more] };
     for (const start of computed) yield { name: `${start}*`, type: "unknown", labels: ["*"] };
   };
@@ -258,13 +281,16 @@ function lineOf(exporter: string, all: [Metric, ...Metric[]]): string {
   return [name, exporter, kind, ...[...labels.values()].map(([first]) => first)].join(" ");
 }
 
+export const linesOf = (exporter: string, metrics: Metric[]): string[] =>
+  [...groupBy(metrics, ({ name }) => name).values()].map((all) => lineOf(exporter, all)).sort();
+
 export function metricCatalog(): string {
   const lines = ["# Generated by npm run generate."];
   for (const [exporter, [module, version, metricsIn]] of Object.entries(exporters())) {
     // The module of Prometheus 3.16.0 is v0.316.0.
     lines.push(`= ${exporter} ${module === PROMETHEUS ? version.replace(/^v0\.(\d)0?/, "$1.") : version.slice(1)}`);
     const metrics = [...metricsIn(folderOf(module, version))].filter(({ name }) => /^\w+_\w+\*?$/.test(name));
-    lines.push(...[...groupBy(metrics, ({ name }) => name).values()].map((all) => lineOf(exporter, all)).sort());
+    lines.push(...linesOf(exporter, metrics));
   }
   return `${lines.join("\n")}\n`;
 }

@@ -116,14 +116,26 @@ export function slipIn(condition: Condition): [fault: string, fix: string] | und
   const { operator, value } = condition;
   if (/^[\w/-]*[a-zA-Z\d]$/.test(value)) return undefined;
   if (/^(["']).*\1$/.test(value)) return ["has quotes that count as part of the value", "Remove the inner quotes."];
+  if (/\w\n$|\)\n$|\*\n$/.test(value))
+    return [
+      "ends in a line break, which counts as part of the value",
+      "Write it on one line, or start its block with |-.",
+    ];
   if (!isPattern(condition))
     return /\.[*+]|^\*$|^[\w-]+[-_]\*$|^\(?[\w.-]+(\|[\w.-]+)+\)?$|^\d\.\.$|^~|^\^.*\$$|\[0-9\]|\\d/.test(value)
       ? ["compares with that very text, not with a pattern", `Match a regular expression, with ${operator[0]}~.`]
       : undefined;
   if (/(^|\|)\^?[\w-]*(\w[-_]|[a-z]{3}|\d)\*($|\|)|\\\.\*$/.test(value))
     return ["has a * that only repeats the character before it", "Write .* for any text."];
-  if (/\w \| ?\w|\w\| \w/.test(value))
+  if (/[\w*)]\s\|\s*\w|[\w*)]\|\s+\w/.test(value))
     return ["has spaces beside a |, which count as part of the value", "Remove them."];
+  if (
+    /^\[[a-z][\w-]{2,}([|,] ?[a-z][\w-]{2,})+\]$|^\(?[a-z][\w-]+(\.\*)?(, ?[a-z][\w-]+(\.\*)?)+\)?$/i.test(value) &&
+    !/\b\w-\w\b/.test(value)
+  )
+    return ["is a list, and not a pattern for any one of its items", "Write a|b."];
+  if (/^\(?!\(?\w/.test(value))
+    return ["starts with a !, which negates nothing", "Use the opposite operator or action."];
   if (/^\^?\(?([\w-]+[-_]\|)*[\w-]*[a-z\d][-_]\)?$|\)[-_]$/.test(value))
     return ["must match the whole value, not only its start", "End it with .* to match a prefix."];
   return undefined;

@@ -3,8 +3,8 @@ import { formatDuration } from "../../duration";
 import type { Matcher } from "../selectors";
 import { followBinary } from "./binary";
 import { type Bounds, exactly, NOT_NEGATIVE, SHARE, spanning, UNBOUNDED } from "./bounds";
-import { meets, missingGroup } from "./conditions";
-import { type Aggregation, type Binary, type Call, type Expression, isComparison } from "./expression";
+import { ANY, meets, missingGroup, textsOf, written } from "./conditions";
+import { type Aggregation, type Binary, type Call, type Expression, isComparison, type Selector } from "./expression";
 import { followLogs, followSelector } from "./selection";
 import {
   ANY_SERIES,
@@ -29,6 +29,14 @@ const KEEP_VALUES = /^((avg|min|max|last|first)_over_time|sort.*|label_.*|avg|mi
 const NEVER_NEGATIVE = /^(i?rate|increase|changes|resets|abs|std.*|bytes_.*)$/;
 const PICK_SERIES = /^(topk|bottomk|limitk|limit_ratio)$/;
 
+const CALENDAR: Record<string, Bounds | undefined> = {
+  minute: { low: 0, high: 59 },
+  hour: { low: 0, high: 23 },
+  day_of_week: { low: 0, high: 6 },
+  day_of_month: { low: 1, high: 31 },
+  month: { low: 1, high: 12 },
+};
+
 function unlabelled(cause: Cause, bounds: Bounds): Series {
   const lost = lostBy(cause);
   return { label: () => lost, named: [], ...bounds };
@@ -37,6 +45,7 @@ function unlabelled(cause: Cause, bounds: Bounds): Series {
 const textOf = (arg: Expression | undefined): string => (arg?.kind === "string" ? arg.value : "");
 
 function boundsAfter(name: string, { low, high }: Bounds): Bounds {
+  if (CALENDAR[name]) return CALENDAR[name];
   if (KEEP_VALUES.test(name)) return { low, high };
   if (/^count/.test(name)) return { low: 1, high: Infinity };
   if (/^(group|present_over_time)$/.test(name)) return exactly(1);
@@ -44,7 +53,8 @@ function boundsAfter(name: string, { low, high }: Bounds): Bounds {
   return NEVER_NEGATIVE.test(name) ? NOT_NEGATIVE : UNBOUNDED;
 }
 
-function followAggregation({ name, args, labels, without }: Aggregation, context: Context): Series[] {
+function followAggregation({ name, args, labels: listed, without }: Aggregation, context: Context): Series[] {
+  const labels = listed.filter((label) => label !== VARIABLE);
   const inner = args.map((arg) => follow(arg, context)).at(-1);
   const before = Array.isArray(inner) ? inner : [];
   if (PICK_SERIES.test(name))
@@ -64,6 +74,9 @@ function followAggregation({ name, args, labels, without }: Aggregation, context
   };
   return before.map((series) => {
     let after = keeping(series, (label) => labels.includes(label) !== without, cause);
+    // A dashboard's variable may hold any label. If it offers le, that is written out beside it.
+    if (listed.includes(VARIABLE))
+      after = withLabel({ ...after, named: [], label: () => UNKNOWN }, "le", after.label("le"));
     for (const label of without ? [] : labels) {
       const known = after.label(label);
       if (!known.lost)
@@ -73,7 +86,7 @@ function followAggregation({ name, args, labels, without }: Aggregation, context
     const adds = name === "sum" && series.type === "counter";
     const type = adds ? "total" : /^(sum|avg|min|max)$/.test(name) ? series.type : undefined;
     // What is counted may well be there only when something is wrong.
-    const counts = /^(count|group)/.test(name) && series.result !== "always";
+    const counts = /^(count|group)/.test(name) && series.result !== "always" && series.result !== "states";
     // So may a state of Kubernetes, which people add up in order to count it.
     const measures = series.result === "raw" && !/^(kube_|ALERTS)/.test(series.metric ?? "");
     const result = counts ? undefined : measures ? "unfiltered" : series.result;
@@ -147,17 +160,41 @@ function noteSamples({ name }: Call, arg: Expression, before: Series[], { note }
     });
 }
 
+/** An old and a new name of one metric are hardly there at once, so a name that starts with another does not count. */
+function noteNames({ name }: Call, { matchers }: Selector, { note }: Context): void {
+  const pattern = matchers.find(({ label, operator }) => label === "__name__" && operator === "=~");
+  const [first = "", ...others] = pattern?.value.includes(VARIABLE) ? [] : ((pattern && textsOf(pattern)) ?? []);
+  if (pattern && (first.includes(ANY) || others.some((other) => !other.startsWith(first) && !first.startsWith(other))))
+    note({
+      text: `gives ${name} all metrics with ${written(pattern)} and so drops their names, which fails if two have the same labels`,
+      fix: "Apply it to each metric by its name, and join the results.",
+    });
+}
+
 function quantiles({ name, args }: Call, before: Series[], { note }: Context): Series[] {
   const lost = lostFromAll(before, "le");
   // A native histogram needs no le, and has none of these endings.
   const classic = before.every(({ metric = "" }) => /_bucket(:|$)/.test(metric));
-  const other = before.find(({ metric = "" }) => /_(sum|count|total)$/.test(metric));
+  // Nor does anyone group one by le.
+  const other = before.find(
+    ({ metric = ":", label }) =>
+      /_(sum|count|total)$/.test(metric) ||
+      (!/:|_bucket(_i?rate|_sum|$)/.test(metric) &&
+        !metric.includes(VARIABLE) &&
+        (label("le").varies || label("quantile").presence)),
+  );
+  const isCut = before.every((series) => series.label("le").conditions.some((one) => !meets("+Inf", one)));
   if (other)
     note({
       text: `gives ${name} the metric ${other.metric}, which has no buckets, so it returns nothing`,
-      fix: "Give it the histogram's series that end in _bucket.",
+      fix: "Give it the histogram's series that end in _bucket. Only a native histogram has none, and no le.",
     });
   else if (lost && classic) note(faultOf(`gets nothing from ${name}, which needs the label le`, "le", lost));
+  else if (classic && isCut)
+    note({
+      text: `gives ${name} no bucket le="+Inf", so it returns NaN`,
+      fix: "Remove the matcher on le.",
+    });
   else if (classic && before.every(({ type }) => type === "counter" || type === "total"))
     note({
       text: `gives ${name} the buckets' own counts, so it describes all time since the program started`,
@@ -181,12 +218,18 @@ function followCall(call: Call, context: Context): Result {
   if (!before) {
     if (name === "-") return UNBOUNDED;
     const cause = { text: `${name} gives no labels`, fix: "Match with on (), or set the label with label_replace." };
-    return [{ ...unlabelled(cause, name === "vector" ? (results[0] as Bounds) : UNBOUNDED), result: "always" }];
+    return [
+      {
+        ...unlabelled(cause, name === "vector" ? (results[0] as Bounds) : boundsAfter(name, UNBOUNDED)),
+        result: "always",
+      },
+    ];
   }
   if (name === "info") return [ANY_SERIES];
   if (/^label_(replace|join)$/.test(name)) return relabelled(call, before, context);
   if (/^histogram_(quantiles?|fraction)$/.test(name)) return quantiles(call, before, context);
   const arg = args[at] as Expression;
+  if (arg.kind === "selector" && arg.range && !/^(last|first)_/.test(name)) noteNames(call, arg, context);
   if (NEED_TWO_SAMPLES.test(name)) noteSamples(call, arg, before, context);
   const ofLines = arg.kind === "logs" && !arg.unwraps;
   return before.map((series) => {

@@ -17,7 +17,7 @@ function numberOf(node: Node | undefined, text: string): number {
   return /[smhdwy]$/.test(written) ? (parseDuration(written) ?? NaN) : Number(written.replace(/inf/i, "Infinity"));
 }
 
-function selectorOf(node: Node, text: string): Selector {
+export function selectorOf(node: Node, text: string): Selector {
   let metric = sourceOf(node.getChild("Identifier"), text) || undefined;
   const matchers: Matcher[] = [];
   for (const matcher of node.getChild("LabelMatchers")?.children ?? []) {

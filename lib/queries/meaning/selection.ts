@@ -7,13 +7,20 @@ import { ANY_SERIES, faultOf, keeping, lostFromAll, narrowed, type Series, UNKNO
 
 const NEVER_A_STAR = /^(job|instance|namespace|pod|container|node|app)$/;
 
+/** Other tools fill in the forms that have braces or capitals before the objects are applied. */
+const UNFILLED = /^\$[a-z]\w*$/;
+const NO_SUCH_VARIABLE = [
+  "names a variable that nothing defines",
+  "Write the value, or define it in the dashboard.",
+] as const;
+
 const hasVariable = ({ value }: Matcher): boolean => value.includes(VARIABLE);
 
 /** The matchers that can be judged, or undefined after a fault in them. */
-function sound(all: Matcher[], { note }: Context): Matcher[] | undefined {
+export function sound(all: Matcher[], { note }: Pick<Context, "note">): Matcher[] | undefined {
   const matchers = all.filter((matcher) => !hasVariable(matcher));
   for (const matcher of matchers) {
-    const slip = slipIn(matcher);
+    const slip = UNFILLED.test(matcher.value) ? NO_SUCH_VARIABLE : slipIn(matcher);
     // A route or a host is often named by its pattern.
     const isName = matcher.value.includes("/") || (matcher.value === "*" && !NEVER_A_STAR.test(matcher.label));
     if (!slip || (isName && !matcher.operator.endsWith("~"))) continue;
@@ -29,10 +36,11 @@ function sound(all: Matcher[], { note }: Context): Matcher[] | undefined {
   return undefined;
 }
 
-function select(all: Series[], matchers: Matcher[], what: string, { note }: Context): Series[] {
+export function select(all: Series[], matchers: Matcher[], what: string, { note }: Pick<Context, "note">): Series[] {
   let left = all;
   for (const matcher of matchers) {
     const { label } = matcher;
+    if (label === VARIABLE) continue;
     const isOpen = hasVariable(matcher);
     const missing = label === MULTI_CLUSTER ? undefined : lostFromAll(left, label);
     // Such a matcher may let all pass, but never does what it is there for.

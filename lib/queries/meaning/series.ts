@@ -27,7 +27,7 @@ export interface Label {
   /** Whether its exporter makes a series for each of its values, all other labels being the same. */
   multiplies?: boolean;
   conditions: Condition[];
-  /** For `job`: the exporter whose job it is. */
+  /** For `job` and `instance`: whose it is. */
   exporter?: string;
 }
 
@@ -48,9 +48,10 @@ export interface Series extends Labelled {
   interval?: [seconds: number, source: string];
   /**
    * `always` has a result whatever the data, and `unfiltered` wherever there is data. So has `raw`, but its series may
-   * be there only when something is wrong. `latched` keeps a result once it has had one.
+   * be there only when something is wrong. `states` is unfiltered, with a 0 for each state that does not hold.
+   * `latched` keeps a result once it has had one.
    */
-  result?: "always" | "unfiltered" | "raw" | "latched";
+  result?: "always" | "unfiltered" | "raw" | "states" | "latched";
 }
 
 export const UNKNOWN: Label = { conditions: [] };

@@ -1,6 +1,7 @@
 // The queries of dashboards, and of the alerts that Grafana is provisioned with.
 import { OPERATOR_RELEASE } from "../../../components/contracts/addresses";
-import { itemsAt, mapAt, mapsAt, parseJson, read, textAt } from "../../../lib/tree";
+import { labelsRead } from "../../../lib/queries/templates";
+import { itemsAt, labelsAt, mapAt, mapsAt, parseJson, read, textAt } from "../../../lib/tree";
 import { isMap, type Values } from "../../../lib/values";
 import type { Language } from "../../part-api/check/languages";
 import { type ConfigFile, rulesIn } from "../../part-api/rendered/configs";
@@ -15,7 +16,7 @@ export interface GrafanaQuery {
   text: string;
   variables: Variables;
   isAlert?: boolean;
-  /** The labels of the result that a legend shows, or that a variable lists. */
+  /** The labels of the result that a legend or an alert shows, or that a variable lists. */
   shows: string[];
   /** The address of its data source, if that is provisioned. */
   url?: string;
@@ -116,13 +117,21 @@ function* dashboardQueries(file: ConfigFile, dashboard: Values, sources: Sources
 function* alertQueries(file: ConfigFile, sources: Sources): Generator<GrafanaQuery> {
   for (const rule of rulesIn(file.value)) {
     const place = `alert "${String(rule.title)}"`;
-    for (const step of mapsAt(rule, ["data"])) {
+    const steps = mapsAt(rule, ["data"]);
+    // With several queries, a label may come from any of them.
+    const isAlone =
+      steps.filter((step) => read(step, ["model", "expr"]) ?? step.datasourceUid !== "__expr__").length === 1;
+    const printed = Object.values(labelsAt(rule, ["annotations"])).flatMap((text) => labelsRead(text));
+    const shows = isAlone
+      ? printed.filter((name) => !/^(alertname|grafana_folder)$/.test(name) && !read(rule, ["labels", name]))
+      : [];
+    for (const step of steps) {
       const text = textAt(step, ["model", "expr"]);
       const source = sources.get(step.datasourceUid);
       const language = LANGUAGES.get(source?.type ?? read(step, ["model", "datasource", "type"]));
       const url = textAt(source, ["url"]);
       if (language && text !== undefined)
-        yield { file, place, language, text, variables: new Map(), isAlert: true, shows: [], url };
+        yield { file, place, language, text, variables: new Map(), isAlert: true, shows, url };
     }
   }
 }

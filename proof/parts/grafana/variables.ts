@@ -31,20 +31,35 @@ const PLACES: [RegExp, string][] = [
   [/(?<=[{,]\s*)\$(\w+|\{\w+(:\w+)?\})(?=\s*\})/g, `${STAND_IN}!="${STAND_IN}"`],
 ];
 
-/**
- * A query with stand-ins for its variables, if those are only in strings, ranges and those places. One that is anywhere
- * else could change what the query means.
- */
+const GROUPING = /\b(by|without)\s*\([^()]*\)/g;
+const FUNCTION = /\$(\w+|\{\w+\})(?=\s*(\(|by\b|without\b))/g;
+const METRIC = /(?<=(^|[(,])\s*[\w:]*)\$(\w+|\{\w+\})(?=[\w:]*\s*[{[])/g;
+
+const currentOf = (variables: Variables, name: string): string =>
+  String(listOf(read(variables.get(name), ["current", "value"]))[0] ?? "");
+
+/** A query with stand-ins for its variables, if each is in a place whose meaning is known. */
 export function withStandIns(text: string, variables: Variables): string | undefined {
   const isKnown = (name: string): boolean => variables.has(name) || builtIn(name) !== undefined;
-  const rangeOf = (name: string): string =>
-    /^\d+[smhd]$/.exec(String(read(variables.get(name), ["current", "value"])))?.[0] ?? "1h";
+  const rangeOf = (name: string): string => /^\d+[smhd]$/.exec(currentOf(variables, name))?.[0] ?? "1h";
+  // A dashboard with no variables to choose from may be filled in by some other tool.
+  const hasOwn = [...variables.values()].some(({ type }) => type !== "datasource");
+  const isLeft = (name: string, literal: string): boolean =>
+    !variables.has(name) && (/^\d/.test(name) || (hasOwn && /^[a-z]/.test(name) && literal === `"$${name}"`));
   const parts = text.split(STRING).map((part, index) => {
-    if (index % 2) return fill(part, (name) => (/^\d/.test(name) && !variables.has(name) ? undefined : STAND_IN));
+    if (index % 2) return fill(part, (name) => (isLeft(name, part) ? undefined : STAND_IN));
     if (!/[$[]/.test(part)) return part;
-    return PLACES.reduce(
-      (code, [place, value]) => code.replace(place, (one) => fill(one, (name) => (isKnown(name) ? value : undefined))),
-      part.replace(/\[[^[\]]*\]/g, (range) => fill(range, (name) => (isKnown(name) ? rangeOf(name) : undefined))),
+    const filled = (code: string, place: RegExp, valueOf: (name: string) => string | undefined): string =>
+      code.replace(place, (one) => fill(one, (name) => (isKnown(name) ? valueOf(name) : undefined)));
+    const ranged = filled(part, /(?<!\[)\[(?!\[\w+\]\](?!\]))(?:[^[\]]|\[\[\w+\]\])*\]/g, rangeOf);
+    const placed = PLACES.reduce((code, [place, value]) => filled(code, place, () => value), ranged);
+    const grouped = filled(placed, GROUPING, (name) =>
+      /\ble\b/.test(JSON.stringify(variables.get(name))) ? `le, ${STAND_IN}` : STAND_IN,
+    );
+    return filled(
+      filled(grouped, FUNCTION, (name) => /^\w+$/.exec(currentOf(variables, name))?.[0]),
+      METRIC,
+      () => STAND_IN,
     );
   });
   return parts.some((part, index) => index % 2 === 0 && variableIn(part)) ? undefined : parts.join("");
@@ -74,7 +89,7 @@ export function templatedProblem(language: Language, text: string, variables: Va
     };
     return problemIn(language, parts.map((part, index) => fill(part, index % 2 ? inString : inCode)).join(""));
   };
-  const problem = attempt((name) => String(listOf(read(variables.get(name), ["current", "value"]))[0] ?? "5m"));
+  const problem = attempt((name) => currentOf(variables, name) || "5m");
   if (problem === undefined || open.size === 0) return problem;
   const names = [...open];
   const tries = STAND_INS.length ** names.length;

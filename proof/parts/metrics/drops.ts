@@ -1,11 +1,14 @@
 // What `metrics.drop` became: the metric relabelings of the default scrape class.
-import { parser } from "@prometheus-io/lezer-promql";
 import { isForAnyMetric } from "../../../components/contracts/metric-drops";
+import { meets } from "../../../lib/queries/meaning/conditions";
+import { selectorOf } from "../../../lib/queries/meaning/from-promql";
 import { matchesWhole, regexProblem } from "../../../lib/queries/regex";
-import { type Matcher, matchersOf } from "../../../lib/queries/selectors";
+import type { Matcher } from "../../../lib/queries/selectors";
 import { listOf, mapsAt, read, textAt } from "../../../lib/tree";
 import type { Values } from "../../../lib/values";
+import { parsedIn } from "../../part-api/check/languages";
 import { type Problem, warning } from "../../part-api/check/rule";
+import { rulesIn } from "../../part-api/rendered/configs";
 import type { StackObject } from "../../part-api/rendered/objects";
 import type { RenderedStack } from "../../part-api/rendered/stack";
 import { configurationsOf } from "./scrapes";
@@ -19,21 +22,16 @@ interface Use {
 }
 
 function usesOf(stack: RenderedStack): Use[] {
-  const rules = stack
-    .ofKind("PrometheusRule")
-    .flatMap(({ body }) => mapsAt(body, ["spec", "groups"]).flatMap((group) => mapsAt(group, ["rules"])));
+  const rules = stack.ofKind("PrometheusRule").flatMap(({ body }) => rulesIn(body.spec));
   const uses: Use[] = [];
   // Alerts first, since a finding names only a few.
   for (const rule of rules.toSorted((a, b) => Number("record" in a) - Number("record" in b))) {
     const expr = String(rule.expr);
-    parser.parse(expr).iterate({
-      enter({ name, from, to }) {
-        const selector = expr.slice(from, to);
-        const metric = name === "VectorSelector" && /^[\w:]+/.exec(selector)?.[0];
-        if (metric)
-          uses.push({ rule: String(rule.alert ?? rule.record), expr, metric, matchers: matchersOf(selector) });
-      },
-    });
+    const parsed = parsedIn("PromQL", expr);
+    for (const node of parsed.problem === undefined ? parsed.top.within("VectorSelector") : []) {
+      const { metric, matchers } = selectorOf(node, expr);
+      if (metric) uses.push({ rule: String(rule.alert ?? rule.record), expr, metric, matchers });
+    }
   }
   // Prometheus makes these itself, and relabels none of them.
   const recorded = new Set(rules.map(({ record }) => record));
@@ -61,11 +59,6 @@ function dropOf(relabeling: Values): Drop | undefined {
   };
 }
 
-function admits({ operator, value: wanted }: Matcher, value: string): boolean {
-  const matches = operator.endsWith("~") ? !regexProblem(wanted) && matchesWhole(wanted, value) : wanted === value;
-  return matches !== operator.startsWith("!");
-}
-
 /** Nothing offline says which job has a metric, or which labels. So a drop of any metric needs the rule to name them. */
 function takesFrom(drop: Drop, uses: Use[]): Use[] {
   const isBroad = isForAnyMetric(drop);
@@ -75,7 +68,7 @@ function takesFrom(drop: Drop, uses: Use[]): Use[] {
   return uses.filter(({ metric, matchers, expr }) => {
     const on = (label: string): Matcher[] => matchers.filter((matcher) => matcher.label === label);
     if (!named.has(metric) || (ofSpans && !metric.startsWith("traces_"))) return false;
-    if (!drop.scope.every(([label, value]) => on(label).every((matcher) => admits(matcher, value)))) return false;
+    if (!drop.scope.every(([label, value]) => on(label).every((matcher) => meets(value, matcher)))) return false;
     if (isBroad && ofJob && !on("job").some(({ operator }) => operator.startsWith("="))) return false;
     return !isBroad || !drop.label || expr.split(/\W+/).includes(drop.label);
   });

@@ -1,5 +1,6 @@
 import { join, posix } from "node:path";
 import { ownFile } from "../../../lib/package";
+import { runningProblem } from "../../../lib/queries/template-fields";
 import { ALERTMANAGER_FUNCTIONS, ALERTMANAGER_TEMPLATES } from "../../../lib/queries/template-names";
 import { templateNames, templateProblem } from "../../../lib/queries/templates";
 import { listOf, mapAt, mapsAt, mapsIn, read, textAt } from "../../../lib/tree";
@@ -8,7 +9,7 @@ import { fieldsOf, mismatches } from "../../part-api/check/fields";
 import { faultAndFix } from "../../part-api/check/findings";
 import { hasKeys, type Need } from "../../part-api/check/needs";
 import { filesIn } from "../../part-api/check/readings";
-import { error, type PartChecks, type Problem } from "../../part-api/check/rule";
+import { error, type PartChecks, type Problem, warning } from "../../part-api/check/rule";
 import { mountAt } from "../../part-api/check/stores";
 import type { Validation } from "../../part-api/check/validation";
 import { type ConfigFile, mountedFiles } from "../../part-api/rendered/configs";
@@ -53,42 +54,77 @@ function alertmanagersOf(stack: RenderedStack): Alertmanager[] {
   });
 }
 
-function* templateProblems({ config, templates, knowsTemplates }: Alertmanager, pinned: boolean): Generator<Problem> {
-  const fields = [...leaves(read(config.value, ["receivers"]), ["receivers"])].filter(
+interface Templated {
+  owner: StackObject;
+  /** What holds the receivers. */
+  config: unknown;
+  /** The template files that are loaded, if all are known. */
+  loaded?: ConfigFile[];
+  /** Whether the version is the one whose functions and templates are known. */
+  pinned: boolean;
+}
+
+function* syntaxProblems(owner: StackObject, what: string, text: string, pinned: boolean): Generator<Problem> {
+  const problem = templateProblem(text, { functions: ALERTMANAGER_FUNCTIONS, variables: [] });
+  const [fault, fix] = faultAndFix(`Alertmanager ${what}`, problem ?? "");
+  if (problem && (pinned || !problem.includes("not a function"))) yield error(owner, `${fault}.`, fix);
+}
+
+function* receiverProblems({ owner, config, loaded, pinned }: Templated): Generator<Problem> {
+  const fields = [...leaves(read(config, ["receivers"]), ["receivers"])].flatMap(([path, text]) =>
     // Credentials are not templates, so they are not checked as such.
-    ([path, text]) => typeof text === "string" && !/password|secret|token|credentials/.test(String(path.at(-1))),
+    typeof text === "string" && !/password|secret|token|credentials/i.test(String(path.at(-1))) ? { path, text } : [],
   );
-  const texts = [
-    ...templates.map(({ owner, key, text }) => ({ owner, text, what: `does not start: the template file ${key}` })),
-    ...fields.map(([path, text]) => {
-      const what = `cannot notify: the template in ${formatPath(path)}`;
-      return { owner: config.owner, text: String(text), what };
-    }),
-  ];
-  const defined = [...ALERTMANAGER_TEMPLATES, ...texts.flatMap(({ text }) => templateNames(text, "define|block"))];
-  for (const { owner, text, what } of texts) {
-    const problem = templateProblem(text, { functions: ALERTMANAGER_FUNCTIONS, variables: [] });
-    const [fault, fix] = faultAndFix(`Alertmanager ${what}`, problem ?? "");
-    if (problem && (pinned || !problem.includes("not a function"))) yield error(owner, `${fault}.`, fix);
+  const texts = [...(loaded ?? []), ...fields].map(({ text }) => text);
+  const defined = [...ALERTMANAGER_TEMPLATES, ...texts.flatMap((text) => templateNames(text, "define|block"))];
+  for (const { path, text } of fields) {
+    const what = `cannot notify: the template in ${formatPath(path)}`;
+    const problems = [...syntaxProblems(owner, what, text, pinned)];
+    for (const name of loaded && pinned ? templateNames(text, "template") : [])
+      if (!defined.includes(name))
+        problems.push(
+          error(
+            owner,
+            `Alertmanager cannot notify: ${formatPath(path)} calls the template ${name}, which no loaded file defines.`,
+            "Correct the name, or define it in a file that the list of templates matches.",
+          ),
+        );
+    yield* problems;
+    const problem = problems.length === 0 && pinned && runningProblem(text, "notification", texts);
+    const [fault, fix] = faultAndFix(`Alertmanager ${what}`, problem || "");
+    if (problem) yield warning(owner, `${fault}.`, fix);
   }
-  for (const [path, text] of knowsTemplates && pinned ? fields : [])
-    for (const name of templateNames(String(text), "template").filter((one) => !defined.includes(one)))
-      yield error(
-        config.owner,
-        `Alertmanager cannot notify: ${formatPath(path)} calls the template ${name}, which no loaded file defines.`,
-        "Correct the name, or define it in a file that the list of templates matches.",
-      );
 }
 
 function* configProblems(server: Alertmanager): Generator<Problem> {
   const { owner, key, value, error: unreadable } = server.config;
   if (unreadable) return yield error(owner, `${key} is not valid YAML: ${unreadable}.`, "Correct its syntax.");
   const fields = fieldsOf(ownFile("proof/parts/notifications"));
-  const pinned = fields.version.startsWith(`${minorOf(server)}.`);
+  const pinned = isPinned(server);
   const found = pinned ? mismatches(fields, "config.Config", value, [], owner.kind === "Secret") : [];
   for (const { message, fix } of found.length > 0 ? found : configMismatches(value))
     yield error(owner, `Alertmanager ${message}, so it refuses ${key}.`, fix);
-  yield* templateProblems(server, pinned);
+  for (const file of server.templates)
+    yield* syntaxProblems(file.owner, `does not start: the template file ${file.key}`, file.text, pinned);
+  yield* receiverProblems({ owner, config: value, loaded: loadedBy(server), pinned });
+}
+
+const loadedBy = ({ knowsTemplates, templates }: Alertmanager): ConfigFile[] | undefined =>
+  knowsTemplates ? templates : undefined;
+
+const isPinned = (server: Server): boolean =>
+  fieldsOf(ownFile("proof/parts/notifications")).version.startsWith(`${minorOf(server)}.`);
+
+/** The operator takes a team's templates unread, so only that team's notifications fail. */
+function* teamProblems(stack: RenderedStack): Generator<Problem> {
+  const teams = stack.ofKind("AlertmanagerConfig");
+  const [server, ...others] = teams.length > 0 ? alertmanagersOf(stack) : [];
+  const loaded = server && others.length === 0 ? loadedBy(server) : undefined;
+  for (const owner of teams) {
+    const pinned = serversOf(stack, "Alertmanager").every(isPinned);
+    for (const problem of receiverProblems({ owner, config: owner.body.spec, loaded, pinned }))
+      yield { ...problem, level: "warning" };
+  }
 }
 
 function* routeProblems(owner: StackObject, config: unknown): Generator<Problem> {
@@ -130,7 +166,10 @@ function* needs(stack: RenderedStack): Generator<Need> {
 
 export const checks: PartChecks = {
   needs,
-  configs: (stack) => alertmanagersOf(stack).flatMap((server) => [...configProblems(server)]),
+  configs: (stack) => [
+    ...alertmanagersOf(stack).flatMap((server) => [...configProblems(server)]),
+    ...teamProblems(stack),
+  ],
   *references(stack) {
     for (const { pods, config } of alertmanagersOf(stack)) yield* routeProblems(pods.owner, config.value);
     for (const owner of stack.ofKind("AlertmanagerConfig")) yield* routeProblems(owner, owner.body.spec);

@@ -80,7 +80,7 @@ function* routeMismatches(config: unknown, intervals: unknown[]): Generator<Mism
   }
 }
 
-const DAYS = "sunday monday tuesday wednesday thursday friday saturday".split(" ");
+export const DAYS = "sunday monday tuesday wednesday thursday friday saturday".split(" ");
 const TIME = /^(([01]\d|2[0-3]):[0-5]\d|24:00)$/;
 
 function* intervalMismatches(named: Values): Generator<Mismatch> {

@@ -1,5 +1,5 @@
 // What the analyses say, held against the real Prometheus and Alertmanager.
-import { execFileSync } from "node:child_process";
+import { execFileSync, spawnSync } from "node:child_process";
 import fc from "fast-check";
 import { afterAll, beforeAll, expect, test } from "vitest";
 import { holds, parseMatchers } from "../../../lib/queries/alert-matchers";
@@ -9,6 +9,7 @@ import { fromPromql } from "../../../lib/queries/meaning/from-promql";
 import { relabel, stepOf } from "../../../lib/queries/meaning/relabeling";
 import { ANY_SERIES, type Fault, type Series } from "../../../lib/queries/meaning/series";
 import { parsePromql } from "../../../lib/queries/promql";
+import { runningProblem } from "../../../lib/queries/template-fields";
 import { metricNamed, strayOf } from "../../../proof/check/rules/queries/catalog";
 import { tempFile } from "../../support/files";
 import { scrapedIn } from "../../tools/metric-catalog";
@@ -223,4 +224,15 @@ test.skipIf(skippingCharts)("matchers hold where amtool's do", () => {
       execFileSync(program("amtool"), args, { encoding: "utf8", stdio: "pipe" }).trim().split("\n").at(-1),
     );
   }
+});
+
+test.skipIf(skippingCharts)("a notification's template fails where amtool's does", () => {
+  const fields = "Receiver Status Alerts.Firing Alerts.Labels GroupLabels.a ExternalURL Labels.a StartsAt Value";
+  const file = tempFile("a.tmpl", "");
+  for (const field of fields.split(" "))
+    for (const text of [`{{ .${field} }}`, `{{ range .Alerts }}{{ .${field} }}{{ end }}`]) {
+      const args = ["template", "render", `--template.glob=${file}`, `--template.text=${text}`];
+      const fails = spawnSync(program("amtool"), args).status !== 0;
+      expect(runningProblem(text, "notification") !== undefined, text).toBe(fails);
+    }
 });

@@ -4,8 +4,20 @@ import { versionOf } from "../../../proof/check/rules/queries/catalog";
 import { UPSTREAM_FAULTS } from "../../../proof/check/rules/queries/upstream";
 import { checkStack } from "../../../proof/check/stack";
 import { imagesOf } from "../../../proof/part-api/rendered/images";
+import { stackObject } from "../../../proof/part-api/rendered/objects";
 import type { RenderedStack } from "../../../proof/part-api/rendered/stack";
-import { alert, logAlert, meaningOf, monitor, object, record, saying, type Twin } from "../../support/meaning";
+import { checks as notifications } from "../../../proof/parts/notifications/checks";
+import {
+  alert,
+  logAlert,
+  meaningOf,
+  monitor,
+  object,
+  record,
+  saying,
+  teamRoutes,
+  type Twin,
+} from "../../support/meaning";
 import { plan } from "../../support/plans";
 import { renderer, skippingCharts } from "../support/charts";
 import { findingsOf } from "../support/check";
@@ -37,7 +49,12 @@ const TWINS: Twin[] = [
   ["a team's job", (job) => [{ ...service, metadata: { ...service.metadata, name: "shop-metrics" } }, monitor({}), alert(`orders{job="${job}"} == 0`)], "shop", "shop-metrics", /Write shop-metrics/],
   ["another object's label", (label) => record(`sum by (namespace, ${label}) (kube_daemonset_status_number_ready)`), "deployment", "daemonset", /no label deployment/],
   ["an exclusion by a former label", (label) => record(`node_filesystem_free_bytes{${label}!="/run"}`), "filesystem", "mountpoint", /no label filesystem/],
-  ["a label of scraping by annotation", (label) => [service, monitor({}), record(`orders{${label}="shop"}`)], "kubernetes_namespace", "namespace", /does not add it/],
+  ["a label of scraping by annotation", (label) => [service, monitor({}), record(`orders{${label}="shop"}`)], "kubernetes_namespace", "namespace", /Write namespace/],
+  ["a collector that is off", record, "node_processes_threads", "node_procs_running", /--collector.processes/],
+  ["two exporters' addresses", (on) => record(`node_load1 / on (${on}) group_left sum by (instance) (kube_node_info)`), "instance", "", /the address of node-exporter/],
+  ["a cluster label in a template", (more) => saying(`{{ ${more} }}`)("node_load1 > 4"), "$labels.cluster", "$externalLabels.env", /no label cluster/],
+  ["an external label that is not set", (label) => saying(`{{ $externalLabels.${label} }}`)("a > 4"), "cluster", "env", /external label cluster/],
+  ["a team's bound as a whole number", (le) => [service, monitor({}), record(`a_bucket{le="${le}"}`)], "2", "2.0", /Prometheus 3/],
   ["a stream's label", logAlert, 'rate({pod="a"}[5m]) > 1', 'rate({app="a"} | pod="a" [5m]) > 1', /only index labels/],
 ];
 
@@ -61,7 +78,7 @@ describe.skipIf(skippingCharts)("meaning, beside the stack", { timeout: 180_000 
       const version = versionOf(/([^/:]+):/.exec(image)![1]!);
       return version ? { image, version } : [];
     });
-    expect(known).toHaveLength(7);
+    expect(known).toHaveLength(9);
     for (const { image, version } of known) expect(image).toContain(version);
   });
 
@@ -95,6 +112,34 @@ describe.skipIf(skippingCharts)("meaning, beside the stack", { timeout: 180_000 
     expect(found[0]?.message).toMatch(/metrics_path.*ServiceMonitor monitoring\/kube-prometheus-stack-kubelet/);
     const added = { "relabelings+": relabelings, "cAdvisorRelabelings+": relabelings };
     expect(await ofChart({ kubelet: { serviceMonitor: added } })).toEqual([]);
+  });
+
+  const keeping = { metricRelabelings: [{ action: "keep", sourceLabels: ["__name__"], regex: "go_.*" }] };
+
+  test.each<[string, (spec: any) => unknown, RegExp]>([
+    ["kube-state-metrics", ({ endpoints }) => delete endpoints[0].honorLabels, /has no honorLabels/],
+    ["kubelet", ({ endpoints }) => endpoints.splice(1, 1), /does not scrape \/metrics\/cadvisor/],
+    ["loki", ({ endpoints }) => endpoints.forEach((one) => Object.assign(one, keeping)), /reads loki_.* discards/],
+  ])("a change to the monitor of %s takes from the rules what they read", (name, change, says) => {
+    const releases = structuredClone(stack.releases);
+    const objects: any[] = releases.flatMap((release) => release.objects);
+    change(objects.find(({ kind, metadata }) => kind === "ServiceMonitor" && metadata.name.endsWith(name)).spec);
+    const found = meaningOf([], { plan: stack.plan, releases });
+    expect(found.length).toBeLessThan(4);
+    expect(found[0]).toMatch(says);
+  });
+
+  test("the templates of an AlertmanagerConfig are held against those that are loaded", () => {
+    const messages = (html: string) => {
+      const team = teamRoutes({}, { receivers: [{ name: "shop", emailConfigs: [{ html }] }] });
+      const both = stack.with([stackObject(team, { urn: "shop" })]);
+      return [...notifications.configs!(both)].map(({ level, object, message }) => `${level} ${object}: ${message}`);
+    };
+    expect(messages('{{ template "shop.html" . }}')).toEqual([
+      expect.stringMatching(/^warning AlertmanagerConfig.*shop.html/),
+    ]);
+    expect(messages("{{ .Labels.job }}")).toEqual([expect.stringContaining("reads .Labels")]);
+    expect(messages('{{ template "email.default.html" . }}{{ .CommonLabels.job }}')).toEqual([]);
   });
 
   test("two keeps leave nothing to write", async () => {

@@ -1,5 +1,7 @@
 import { expect, test } from "vitest";
+import { runningProblem } from "../../../lib/queries/template-fields";
 import {
+  adapter,
   alert,
   alloy,
   collector,
@@ -22,6 +24,24 @@ const targetSteps = (relabelings) => monitor({ relabelings }, "PodMonitor");
 const keep = (label, regex, action = "keep") => ({ action, sourceLabels: [label].flat(), regex });
 const filter = (log_record) => collector({ processors: { "filter/shop": { logs: { log_record } } } });
 const burn = (window) => ({ record: `shop:burn:${window}`, expr: `rate(errors_total[${window}])`, labels: { window } });
+const stages = (...list: string[]) =>
+  alloy(`loki.source.kubernetes "a" {\n}\nloki.process "a" {\n${list.join("\n")}\n}`);
+const dropping = (selector: string) => `stage.match {\n selector = \`${selector}\`\n action = "drop"\n}`;
+const LEVEL = 'stage.json {\n expressions = { level = "", }\n}';
+const pods = (namespace = "namespace") => ({
+  overrides: { [namespace]: { resource: "namespace" }, pod: { resource: "pod" } },
+});
+const during = (route, ...intervals) =>
+  routes([route], {
+    time_intervals: intervals.map((one, index) => ({ name: `t${index}`, time_intervals: [one].flat() })),
+  });
+const hours = (start_time, end_time) => ({ times: [{ start_time, end_time }] });
+const inTurn = (a, b) =>
+  collector({
+    processors: { "filter/a": a, "filter/b": b },
+    service: { pipelines: { a: { processors: ["filter/a", "batch", "filter/b"] } } },
+  });
+const named = (names, side = "include") => ({ metrics: { [side]: { match_type: "strict", metric_names: names } } });
 
 // prettier-ignore
 const TWINS: Twin[] = [
@@ -115,6 +135,58 @@ const TWINS: Twin[] = [
   ["a team's alert without its namespace", (by) => [manager, teamRoutes({}), alert(`sum by (${by}) (a) > 1`)], "route", "namespace", /never reaches AlertmanagerConfig shop\/shop/],
   ["a team's absent alert", (labels) => [manager, teamRoutes({}), alert('absent(up{job="shop"})', { labels })], {}, { namespace: "shop" }, /never reaches/],
   ["a label selector", (values) => object("PodDisruptionBudget", { spec: { selector: { matchLabels: { app: "a" }, matchExpressions: [{ key: "app", operator: "In", values }] } } }), ["b"], ["a", "b"], /selects nothing/],
+  ["a bucket over a count", record, 'rate(a_bucket{le="0.5"}[5m]) / rate(a_count[5m])', 'rate(a_bucket{le="0.5"}[5m]) / ignoring (le) rate(a_count[5m])', /a_count has no buckets/],
+  ["a histogram's bare name", (name) => record(`histogram_quantile(0.9, sum by (le) (rate(${name}[5m])))`), "a_seconds", "a_seconds_bucket", /end in _bucket/],
+  ["a quantile of some buckets", (more) => record(`histogram_quantile(0.9, rate(a_bucket{${more}}[5m]))`), 'le!="+Inf"', 'code!="500"', /NaN/],
+  ["a rate of several names", record, 'sum(rate({__name__=~"shop_.*_total"}[5m]))', 'sum(rate({__name__=~"shop_a|shop_a_total"}[5m]))', /drops their names/],
+  ["a seventh day", (day) => alert(`a > 1 and on () day_of_week() == ${day}`), 7, 0, /between 0 and 6/],
+  ["a count of a state", alert, 'count(kube_pod_status_phase{phase="Failed"}) > 0', 'count(kube_pod_status_phase{phase="Failed"} == 1) > 0', /at 0, for each state/],
+  ["a bare state", alert, 'kube_node_status_condition{condition="DiskPressure", status="true"}', 'sum(kube_node_status_condition{status="true"}) > 0', /at 0, for each state/],
+  ["a reason as a phase", (phase) => alert(`kube_pod_status_phase{phase=~"${phase}"} > 0`), "CrashLoopBackOff", "CrashLoopBackOff|Failed", /Use one of Pending/],
+  ["a resource's own spelling", (name) => record(`kube_node_status_allocatable{resource="${name}"}`), "nvidia.com/gpu", "nvidia_com_gpu", /Write nvidia_com_gpu/],
+  ["a metric that Loki has renamed", record, "loki_distributor_ingester_append_failures_total", "loki_write_dropped_entries_total", /loki .* does not make/],
+  ["Loki's former prefix", (start) => record(`${start}_ingester_flush_queue_length{job="loki"}`), "cortex", "loki", /loki_ingester_flush_queue_length/],
+  ["a metric that Thanos has dropped", record, "thanos_compact_downsample_failed_total", "thanos_query_concurrent_gate_queries_max", /thanos_compact_downsample_failures_total/],
+  ["a misspelt metric of Tempo", record, "tempo_distributor_span_received_total", "tempo_request_duration_seconds_count", /tempo_distributor_spans_received_total/],
+  ["a misspelt metric of the autoscaler", record, "cluster_autoscaler_unschedulable_pod_count", "cluster_nodes_total", /unschedulable_pods_count/],
+  ["the alert's name in its template", (label) => saying(`{{ $labels.${label} }}`)("a > 1"), "alertname", "job", /that the rule sets/],
+  ["a notification's field in a rule", (field) => saying(`{{ .${field}.job }}`)("a > 1"), "CommonLabels", "Labels", /reads .CommonLabels/],
+  ["a percentage of a percentage", saying("{{ $value | humanizePercentage }}"), "100 * a / b > 80", "a / b > 0.8", /percentage already/],
+  ["a severity among the annotations", (section) => alert("a > 1", { [section]: { severity: "page" } }), "annotations", "labels", /no route can see/],
+  ["a dashboard's variable in a rule", alert, 'a{job="$job"} > 1', 'a{job="${JOB}"} > 1', /nothing defines/],
+  ["a variable that was renamed", (name) => dashboard({ expr: 'a{job=~"$job"}' }, [{ name }]), "jobs", "job", /nothing defines/],
+  ["a variable as a grouping", (by) => dashboard({ expr: `histogram_quantile(0.9, sum by (${by}) (rate(a_bucket[5m])))`, legendFormat: "{{pod}}" }, [{ name: "by" }]), "[[by]]", "$by, le", /needs the label le/],
+  ["variables as a function and a metric", (by) => dashboard({ expr: `$f by (${by}) (rate(\${app}_total{$more}[5m]))`, legendFormat: "{{pod}}" }, [{ name: "f", current: { value: "sum" } }, { name: "app" }, { name: "more" }]), "job", "pod", /shows the label pod/],
+  ["an adapter's sum of all pods", (by) => adapter({ seriesQuery: "a_total", resources: pods(), metricsQuery: `sum(rate(<<.Series>>{<<.LabelMatchers>>}[2m])) ${by}` }), "", "by (<<.GroupBy>>)", /the label pod, but `sum` removes/],
+  ["an adapter's former label", (label) => adapter({ seriesQuery: "container_memory_rss", resources: pods(label), metricsQuery: "<<.Series>>{<<.LabelMatchers>>}" }), "kubernetes_namespace", "namespace", /resources.overrides for the label kubernetes_namespace/],
+  ["a label in one of Grafana's alerts", (by) => object("ConfigMap", { data: { "a.yaml": JSON.stringify({ groups: [{ rules: [{ title: "A", annotations: { a: "{{ $labels.pod }}" }, data: [{ datasourceUid: "a", model: { datasource: { type: "prometheus" }, expr: `sum by (${by}) (a)` } }, { datasourceUid: "__expr__" }] }] }] }) } }), "job", "pod", /alert "A".* shows the label pod/],
+  ["an alert without its severity", (regex) => object("Prometheus", { spec: { alerting: { alertmanagers: [{ alertRelabelings: [{ action: "labeldrop", regex }] }] } } }), "severity|replica", "replica", /need the label severity/],
+  ["a list as a pattern", (regex) => metricSteps([keep("__name__", regex)]), "a_total,b_total", "a_total|b_total", /is a list/],
+  ["a list in brackets", (value) => routes([{ match_re: { severity: value } }]), "[warning|critical]", "(warning|critical)", /is a list/],
+  ["a pattern in a block", (end) => metricSteps([keep("__name__", `a_.*|b_.*${end}`)]), "\n", "", /line break/],
+  ["a separator with one source", (sources) => metricSteps([keep(sources, "a;b", "drop")]), "__name__", ["__name__", "job"], /only the source label/],
+  ["a histogram's name in a drop", (end) => metricSteps([keep("__name__", `apiserver_request_duration_seconds${end}`, "drop")]), "", "_bucket", /series end in/],
+  ["a labeldrop of le", (regex) => metricSteps([{ action: "labeldrop", regex }]), "id|le", "id", /collide/],
+  ["a labelmap among metrics", (list) => monitor({ [list]: [{ action: "labelmap", regex: "__meta_kubernetes_pod_label_(.+)" }] }), "metricRelabelings", "relabelings", /only targets have it/],
+  ["a node's label that is not attached", (node) => object("PodMonitor", { spec: { attachMetadata: { node }, podMetricsEndpoints: [{ relabelings: [{ sourceLabels: ["__meta_kubernetes_node_label_zone"], targetLabel: "zone" }] }] } }), false, true, /attachMetadata/],
+  ["a namespace that is not watched", (regex) => targetSteps([keep("__meta_kubernetes_namespace", regex)]), "cart", "cart|shop", /only ever shop/],
+  ["a prober's address as its target", (order) => targetSteps([{ sourceLabels: ["__address__"], targetLabel: "__param_target" }, { targetLabel: "__address__", replacement: "prober:9115" }][order]()), "reverse", "slice", /in the last step/],
+  ["a stage's selector on no label", (label) => stages(dropping(`{${label}="a"}`)), "namespace", "job", /no labels but job, instance/],
+  ["a selector on what is only extracted", (more) => stages(LEVEL, more, dropping('{level="debug"}')), "", 'stage.labels {\n values = { level = "" }\n}', /by level="debug"/],
+  ["two stages that each keep one value", (list) => stages(...list.map(dropping)), ['{job!="a"}', '{job!="b"}'], ['{job!~"a|b"}'], /drops every line/],
+  ["a stage before its extraction", (order) => stages(...[LEVEL, 'stage.drop {\n source = "level"\n value = "debug"\n}'][order]()), "reverse", "slice", /reads level/],
+  ["a regex stage without names", (name) => stages(`stage.regex {\n expression = "^(${name}\\\\w+)"\n}`), "", "?P<level>", /no named group/],
+  ["a misspelt label in a route", (label) => routes([{ match: { [label]: "page" } }]), "serverity", "severity", /Write severity/],
+  ["an annotation in a route", (label) => routes([{ match_re: { [label]: ".*disk.*" } }]), "summary", "device", /is an annotation/],
+  ["a misspelt label in a grouping", (label) => routes([{ group_by: [label] }]), "alertName", "alertname", /groups by the label alertName/],
+  ["a group's label that is not grouped by", (label) => routes([{ receiver: "a", group_by: [label] }], { receivers: [{ name: "a", slack_configs: [{ title: "{{ .GroupLabels.team }}" }] }] }), "job", "team", /GroupLabels.team/],
+  ["a route that is muted all day", (end) => during({ mute_time_intervals: ["t0", "t1"] }, hours("00:00", "09:00"), hours("09:00", end)), "24:00", "17:00", /muted at all times/],
+  ["a route that is muted while it is active", (weekdays) => during({ active_time_intervals: ["t0"], mute_time_intervals: ["t1"] }, { weekdays: ["saturday"] }, { weekdays }), ["friday:saturday"], ["sunday"], /t0, t1/],
+  ["two filters in turn", (side) => inTurn(named(["a"]), named(["b"], side)), "include", "exclude", /filter\/a.* with .*filter\/b.* drops everything/],
+  ["two conditions in turn", (sign) => inTurn(...['name != "a"', `name ${sign} "b"`].map((one) => ({ traces: { span: [one] } })) as [object, object]), "!=", "==", /drops everything/],
+  ["a pattern in a strict list", (name) => collector({ processors: { filter: named([name]) } }), "go_.*", "go_threads", /match_type: regexp/],
+  ["a pattern in a sampling policy", (enabled_regex_matching) => collector({ processors: { tail_sampling: { policies: [{ string_attribute: { values: ["/health.*"], enabled_regex_matching } }] } } }), false, true, /enabled_regex_matching/],
+  ["a resource's attribute on a record", (start) => filter([`${start}attributes["k8s.namespace.name"] == "a"`]), "", "resource.", /the resource's/],
   ["a filter that drops all", filter, ['attributes["a"] != "x"', 'attributes["a"] != "y"'], ['attributes["a"] != "x" and attributes["a"] != "y"'], /drops everything/],
   ["a filter that drops nothing", filter, ['body == "x" and body == "y"'], ['body == "x" or body == "y"'], /never holds/],
 ];
@@ -141,9 +213,57 @@ test.each([
   "rate(http_request_size_bytes_sum[5m]) > 1",
   'node_network_peers{job="chain"} < 3',
   'a{route="/files/.*"} > 1',
+  "kube_job_status_active == 0 and kube_job_status_failed == 0",
+  'sum(kube_pod_status_phase{phase="Running"}) / count(kube_pod_status_phase{phase="Running"}) < 0.5',
+  'prometheus_rule_evaluations_total{job=~"thanos.*"} == 0 and thanos_rule_loaded_rules > 0',
   "unknown:recorded:series > 1 and on (job) b",
   "(sum(a) > 1) and on () (hour() >= 8 < 18) unless on () day_of_week() == 0",
 ])("the alert %s is sound", (expr) => expect(meaningOf(alert(expr))).toEqual([]));
+
+test.each([
+  ['stage.match {\n selector = `{job="a"}`\n}', /keeps and has no nested stage/],
+  ['stage.match {\n selector = `{job="a"}`\n action = "drop"\n stage.cri { }\n}', /drops and has nested/],
+  [dropping('{job="a"} | json'), /selector/],
+  [dropping('{job="a"}').replace("drop", "skip"), /unknown action skip/],
+  ['stage.drop {\n value = "debug"\n longer_than = "1KB"\n}', /needs a source/],
+  ['stage.drop {\n expression = "(?!error)"\n}', /lookahead/],
+  ['stage.timestamp {\n source = "job"\n}', /has no format/],
+  ['stage.labeldrop {\n values = ["job"]\n}', /Write stage.label_drop/],
+  ['stage.regex {\n regex = "a"\n}', /unknown attribute regex/],
+])("Alloy refuses %j", (stage, says) => {
+  expect(meaningOf(stages(stage))).toEqual([expect.stringMatching(new RegExp(`^error.*${says.source}`))]);
+});
+
+test("a variable that holds matchers names no label", () => {
+  expect(meaningOf(dashboard({ expr: "node_load1{$more}" }, [{ name: "more" }]))).toEqual([]);
+});
+
+const FILES = [
+  '{{ define "each" }}{{ if .Labels }}a{{ end }}{{ .Labels.job }}{{ end }}{{ define "all" }}{{ .Alerts }}{{ end }}',
+];
+
+test.each([
+  ["{{ .Labels.job }}", "{{ (index .Alerts 0).Labels.job }}", /\.Labels, which the notification/],
+  [
+    "{{ range .Alerts }}{{ .CommonLabels.job }}{{ end }}",
+    "{{ range .Alerts }}{{ $.CommonLabels.job }}{{ else }}{{ .Receiver }}{{ end }}{{ .Receiver }}",
+    /the alert does not/,
+  ],
+  [
+    "{{ .Alerts.Annotations.summary }}",
+    "{{ range $i, $a := .Alerts.Firing }}{{ $a.Labels.a }}{{ range .Labels.SortedPairs }}{{ .Name }}{{ end }}{{ end }}",
+    /list of alerts/,
+  ],
+  [
+    '{{ template "each" . }}',
+    '{{ range .Alerts }}{{ template "each" . }}{{ end }}',
+    /calls each, which reads \.Labels/,
+  ],
+  ['{{ template "all" }}', '{{ template "all" . }}', /Write a dot/],
+])("the notification's template %s fails as it runs", (wrong, right, says) => {
+  expect(runningProblem(wrong, "notification", FILES)).toMatch(says);
+  expect(runningProblem(right, "notification", FILES)).toBeUndefined();
+});
 
 test("a label that a template tests for is not needed", () => {
   const summary = '{{ if $labels.pod }}{{ $labels.pod }}{{ end }}{{ range query "up" }}{{ .Labels.job }}{{ end }}';

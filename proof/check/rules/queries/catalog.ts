@@ -12,14 +12,17 @@ export interface Metric {
   labels: Map<string, string[]>;
   /** Labels that it may have. One that ends in `*` is a prefix. */
   optional: string[];
-  /** For kube-state-metrics, the resource that it describes. */
+  /** The resource of kube-state-metrics, or the collector of node-exporter, which starts with ! if it is off by default. */
   resource?: string;
 }
 
 let text: string | undefined;
 
 /** It is searched as text, since a check asks for few of its lines. */
-const catalog = (): string => (text ??= readFileSync(ownFile("proof/check/rules/queries/metrics.txt"), "utf8"));
+const catalog = (): string =>
+  (text ??= ["metrics.txt", "composed-metrics.txt"]
+    .map((file) => readFileSync(ownFile(`proof/check/rules/queries/${file}`), "utf8"))
+    .join(""));
 
 let starts: Map<string, number> | undefined;
 
@@ -73,7 +76,14 @@ export function metricNamed(name: string): Metric | undefined {
 /** No other program starts a name with one of these. */
 const RESERVED = /^(kubelet|apiserver|kubeproxy|alertmanager|etcd_object|etcd_helper)_/;
 /** Other programs, or parts that are not in the catalog, share whole families with these. */
-const SHARED = /^(scheduler_|otelcol_|prometheus_remote_write_)/;
+const SHARED =
+  /^(scheduler|otelcol|prometheus_remote_write|thanos_cache|loki_(write|source|process|relabel|rules)|\w+_prometheus)_/;
+
+/** A `*` in the catalog stands for what a program computes as it runs. */
+const mayBe = (name: string, listed: string): boolean =>
+  listed.includes("*") &&
+  name.includes(listed.slice(listed.lastIndexOf("*") + 1)) &&
+  new RegExp(`^${listed.replaceAll("*", ".*")}(_bucket|_sum|_count)?$`).test(name);
 
 function sharedStart(a: string, b: string): number {
   let length = 0;
@@ -92,7 +102,7 @@ export function strayOf(name: string): Stray | undefined {
   const [first = "", second = "", ...rest] = name.split("_");
   const kin = namesByFirstWord().get(first) ?? [];
   if (name.endsWith("_build_info") || kin.length === 0) return undefined;
-  if (kin.some((other) => other.endsWith("*") && name.startsWith(other.slice(0, -1)))) return undefined;
+  if (kin.some((other) => mayBe(name, other))) return undefined;
   const ending = /_(bucket|sum|count)$/.exec(name)?.[0] ?? "";
   const stem = name.slice(0, name.length - ending.length);
   const asPart = (whole: string | undefined): string | undefined => metricNamed(`${whole}${ending}`)?.name;

@@ -5,7 +5,7 @@ import { NOT_NEGATIVE, SHARE, UNBOUNDED } from "../../../../lib/queries/meaning/
 import { meets, textsOf, valuesOf, written } from "../../../../lib/queries/meaning/conditions";
 import { type Context, OF_TARGETS } from "../../../../lib/queries/meaning/context";
 import type { Selector } from "../../../../lib/queries/meaning/expression";
-import { relabel } from "../../../../lib/queries/meaning/relabeling";
+import { relabel, type Step } from "../../../../lib/queries/meaning/relabeling";
 import {
   ANY_SERIES,
   type Cause,
@@ -24,10 +24,16 @@ import { containersOf } from "../../../part-api/rendered/pods";
 import { minorOf } from "../../../part-api/rendered/processes";
 import type { RenderedStack } from "../../../part-api/rendered/stack";
 import { declares, type Metric, metricNamed, strayOf, versionOf } from "./catalog";
-import { programOf, type Scrape } from "./scrapes";
-import { withheld, withheldLabel } from "./state-metrics";
+import { ADDRESS, programOf, type Scrape } from "./scrapes";
+import { withheld, withheldLabel } from "./withheld";
 
-const ZERO_OR_ONE = /^(up|probe_success|kube_\w+_status_(phase|condition)|kube_pod_(container_)?status_ready)$/;
+/** These have a series for each state, whether or not the object is in it. */
+const STATES = /^kube_(\w+_status_(phase|condition)|pod_(container_)?status_(ready|running|waiting|terminated))$/;
+const ZERO_OR_ONE = /^(up|probe_success)$/;
+/** The exporters that describe other pods than their own. */
+const OF_OTHER_PODS = /^(kube-state-metrics|kubelet)/;
+const KNOWN_JOBS =
+  /kube|node.?exporter|^node$|cadvisor|apiserver|prometheus|alertmanager|loki|tempo|thanos|autoscaler|dns/;
 const SPAN_NAMES = [SPAN_METRICS.calls, ...["bucket", "sum", "count"].map((end) => `${SPAN_METRICS.duration}_${end}`)];
 
 /** The program, as a scrape names it, that serves a metric. */
@@ -37,6 +43,11 @@ function servedBy({ exporter, name }: Metric): string | undefined {
   const word = name.split("_")[0] ?? "";
   return { kubelet: "kubelet/metrics", prober: "kubelet/metrics/probes", apiserver: "apiserver/metrics" }[word];
 }
+
+const programServing = (metric: Metric): string | undefined => servedBy(metric)?.replace(/\/.*/, "");
+
+/** Their metrics also come from the programs that are built on their code, or from components with other images. */
+const OF_MANY_JOBS = /^(prometheus|thanos|loki|tempo)$/;
 
 /** The labels in which series of one node, or of one pod, differ. */
 const MULTIPLYING = /^(cpu|mode|mountpoint|resource|phase|condition|pod|container)$/;
@@ -64,9 +75,16 @@ function lacking(metric: Metric, name: string, { title }: Partial<Scrape> = {}):
   };
 }
 
+const overwritten = (name: string, { title }: Scrape): Cause => ({
+  text: `${title} has no honorLabels, so it renames that exported_${name} and puts the exporter's own in its place`,
+  fix: `Set honorLabels: true on ${title}.`,
+  outside: true,
+});
+
 function bare(metric: Metric): Series {
   const { name, type, exporter, labels } = metric;
-  const bounds = ZERO_OR_ONE.test(name) ? SHARE : type === "counter" ? NOT_NEGATIVE : UNBOUNDED;
+  const isState = STATES.test(name);
+  const bounds = isState || ZERO_OR_ONE.test(name) ? SHARE : type === "counter" ? NOT_NEGATIVE : UNBOUNDED;
   // Some gauges only ever rise, and say so by their names.
   const isGauge = type === "gauge" && !/_(total|count|generation)$/.test(name);
   return {
@@ -74,16 +92,45 @@ function bare(metric: Metric): Series {
     metric: name,
     type: type === "counter" ? type : isGauge ? "gauge" : undefined,
     // An alert may well be about the mere presence of an object, or of a piece of information.
-    result: exporter === "kube-state-metrics" || name.endsWith("_info") ? "raw" : "unfiltered",
-    named: [...labels.keys(), "job"],
+    result: isState ? "states" : exporter === "kube-state-metrics" || name.endsWith("_info") ? "raw" : "unfiltered",
+    named: [...labels.keys(), "job", "instance"],
     label(label) {
-      if (label === "job") return { ...LIKELY, exporter: servedBy(metric)?.replace(/\/.*/, "") };
+      if (label === "job")
+        return { ...LIKELY, exporter: OF_MANY_JOBS.test(exporter) ? undefined : programServing(metric) };
+      if (label === "instance") return LIKELY;
       const own = ownLabel(metric, label);
       const cause = own ? undefined : lacking(metric, label);
       // Without its scrape, any label may be a target's.
       return own ?? (cause?.misspelt ? lostBy(cause) : UNKNOWN);
     },
   };
+}
+
+const discardedBy = ({ action, place }: Step): Cause => ({
+  text: `the ${action} in ${place} discards that`,
+  fix: "Read another metric, or change that relabeling.",
+});
+
+/** For a metric of which only the name is known, and the scrapes that it can come by. */
+export function noteDiscarded(metric: string, scrapes: Scrape[], { note }: Context): void {
+  const named = withLabel(ANY_SERIES, "__name__", { conditions: [{ operator: "=", value: metric }] });
+  const stops = scrapes.map(({ metricSteps }) => relabel(named, metricSteps).stoppedBy);
+  // Prometheus adds the series about a scrape itself, after the relabelings.
+  if (!stops[0] || stops.includes(undefined) || metric.startsWith("scrape_")) return;
+  const { text, fix } = discardedBy(stops[0]);
+  note({ text: `reads ${metric}, but ${text}`, fix, shared: text });
+}
+
+/** For a histogram that is scraped. One that is sent by OTLP keeps its bounds as they are. */
+export function noteWholeBound({ metric = "", matchers }: Selector, { note }: Context): void {
+  const bound = matchers.find(
+    ({ label, operator, value }) => label === "le" && operator === "=" && /^\d{1,5}$/.test(value),
+  );
+  if (bound && metric.endsWith("_bucket"))
+    note({
+      text: `selects ${metric} by ${written(bound)}, but Prometheus 3 stores that bound as ${bound.value}.0`,
+      fix: `Write le="${bound.value}.0".`,
+    });
 }
 
 export class Exporters {
@@ -109,10 +156,26 @@ export class Exporters {
     if (!metric) return this.noteStray(selector, context);
     if (!this.pinned(metric.exporter)) return undefined;
     this.noteValues(metric, selector, context);
+    noteWholeBound(selector, context);
     const program = servedBy(metric) ?? "";
     const others = this.othersFor(program, selector);
     const scrapes = this.scrapesOf(program, selector, others);
-    if (scrapes.length === 0) return [bare(metric)];
+    const kubelet = this.scrapes.find(({ programs }) => programs[0]?.startsWith("kubelet/"));
+    const isScraped = others.length > 0 || this.scrapes.some(({ programs }) => programs.includes(program));
+    if (kubelet && program.startsWith("kubelet/") && !isScraped) {
+      const text = `${kubelet.title} does not scrape ${program.replace("kubelet", "")}`;
+      context.note({ text: `reads ${name}, but ${text}`, fix: "Turn that endpoint on.", shared: text });
+    }
+    if (scrapes.length === 0) {
+      const isOurs = others.length === 0 && !valuesOf(selector.matchers.filter(({ label }) => label === "job"));
+      if (isOurs && program !== "blackbox-exporter")
+        noteDiscarded(
+          name,
+          this.scrapes.filter(({ programs }) => programs.includes(program)),
+          context,
+        );
+      return [bare(metric)];
+    }
     const outcomes = scrapes.map((scrape) => this.scraped(metric, scrape, selector, others));
     const stored = outcomes.filter((outcome) => "label" in outcome);
     const [cause] = outcomes;
@@ -148,8 +211,7 @@ export class Exporters {
     if (program === "blackbox-exporter") return [];
     const all = this.scrapes.filter(({ programs }) => programs.includes(program));
     const wanted = matchers.filter(({ label }) => label === "job");
-    // Thanos, Loki and others are built on its code, and make its metrics with labels of their own.
-    if (program === "prometheus" && !valuesOf(wanted)) return [];
+    if (OF_MANY_JOBS.test(program) && !valuesOf(wanted)) return [];
     const admits = (job: string | undefined): boolean => job === undefined || wanted.every((one) => meets(job, one));
     if (all.some(({ target }) => admits(onlyValue(target.label("job"))))) return all;
     const isOthers = valuesOf(wanted)?.some((job) => /^(?!integrations\/).*\//.test(job) || this.jobs.has(job)) ?? true;
@@ -169,6 +231,9 @@ export class Exporters {
         own === UNKNOWN && exporter && /^(label|annotation)_/.test(name) && withheldLabel(metric, exporter, name);
       if (refused && added.lost) return lostBy(refused);
       if (own && (added.lost || (honorsLabels && name !== "job"))) return own;
+      if (added === ADDRESS) return { ...added, exporter: `the address of ${programServing(metric)}` };
+      if (metric.labels.has(name) && /^(namespace|pod)$/.test(name) && OF_OTHER_PODS.test(servedBy(metric) ?? ""))
+        return lostBy(overwritten(name, scrape));
       if (!added.lost || !added.lost.unheard) return added;
       const isRenamed = !honorsLabels && name.startsWith("exported_") && ownLabel(metric, name.slice(9));
       return isRenamed || this.mayBeAdded(name, others) ? UNKNOWN : lostBy(lacking(metric, name, scrape));
@@ -182,8 +247,7 @@ export class Exporters {
     const { stoppedBy } = relabel(selected, metricSteps);
     const onlyFilters = metricSteps.every(({ action }) => action === "drop" || action === "keep");
     if (!stoppedBy) return onlyFilters ? start : relabel(start, metricSteps).series;
-    const text = `the ${stoppedBy.action} in ${stoppedBy.place} discards that`;
-    return { text, fix: "Read another metric, or change that relabeling." };
+    return discardedBy(stoppedBy);
   }
 
   private mayBeAdded(name: string, others: Scrape[]): boolean {
@@ -215,34 +279,47 @@ export class Exporters {
     return scrape && onlyValue(scrape.target.label("job"));
   }
 
-  private noteValues({ name, labels, exporter }: Metric, { matchers }: Selector, { note }: Context): void {
+  private noteValues({ labels, exporter }: Metric, { matchers }: Selector, { note }: Context): void {
     for (const matcher of matchers) {
       const listed = labels.get(matcher.label) ?? [];
+      // The manual's lists of reasons and conditions are only examples.
+      const isClosed = matcher.label === "phase" || listed.includes("true");
       for (const value of listed.length > 0 ? (textsOf(matcher) ?? []) : []) {
-        const meant = /^\w+$/.test(value) && !listed.includes(value) && slipOf(value, listed);
-        if (meant)
+        if (!/^\w+$/.test(value) || listed.includes(value)) continue;
+        const meant = slipOf(value, listed);
+        if (meant || (isClosed && !listed.some((one) => meets(one, matcher))))
           note({
             text: `has the matcher ${written(matcher)}, but ${exporter} has no such value`,
-            fix: `Write ${meant}.`,
+            fix: meant ? `Write ${meant}.` : `Use one of ${listed.join(", ")}.`,
           });
       }
-      if (matcher.label === "le" && labels.has("le") && matcher.operator === "=" && /^\d{1,5}$/.test(matcher.value))
+      if (
+        matcher.label === "resource" &&
+        exporter === "kube-state-metrics" &&
+        labels.has("unit") &&
+        matcher.operator === "=" &&
+        /\W/.test(matcher.value)
+      )
         note({
-          text: `selects ${name} by ${written(matcher)}, but Prometheus 3 stores that bound as ${matcher.value}.0`,
-          fix: `Write le="${matcher.value}.0".`,
+          text: `has the matcher ${written(matcher)}, but ${exporter} writes _ for each other sign there`,
+          fix: `Write ${matcher.value.replace(/\W/g, "_")}.`,
         });
     }
   }
 
   private noteStray({ metric: name = "", matchers }: Selector, { note }: Context): undefined {
     const ofSpans = /^traces_span_?metrics_/.test(name) && !SPAN_NAMES.includes(name) && this.hasOurSpanMetrics();
-    const stray = ofSpans
-      ? { exporter: "the gateway", meant: nearest(name.replace(/duration(_\w*seconds)?/, "latency"), SPAN_NAMES) }
-      : strayOf(name);
+    // Loki 3 gave its own prefix to the names that it had from Cortex.
+    const renamed = matchers.some(({ value }) => value.includes("loki")) && /^cortex_/.test(name);
+    const stray = renamed
+      ? { exporter: "loki", meant: name.replace("cortex", "loki") }
+      : ofSpans
+        ? { exporter: "the gateway", meant: nearest(name.replace(/duration(_\w*seconds)?/, "latency"), SPAN_NAMES) }
+        : strayOf(name);
     if (!stray || !this.pinned(stray.exporter) || this.mayBeMade(name)) return;
     // An application may use any name under a job of its own.
     const [job] = valuesOf(matchers.filter(({ label }) => label === "job")) ?? [];
-    if (job !== undefined && !/kube|node.?exporter|^node$|cadvisor|apiserver|prometheus|alertmanager/.test(job)) return;
+    if (job !== undefined && !KNOWN_JOBS.test(job)) return;
     note({
       text: `reads ${name}, which ${[stray.exporter, versionOf(stray.exporter) ?? []].flat().join(" ")} does not make`,
       fix: stray.meant ? `The nearest name is ${stray.meant}.` : "Look up what has replaced it.",

@@ -1,9 +1,10 @@
 // Something can pass each of Kubernetes's label selectors, and each of the collector's filters.
 import { escapeRegex } from "../../../../lib/escape";
+import { groupBy } from "../../../../lib/lists";
 import { contradiction, negated, slipIn } from "../../../../lib/queries/meaning/conditions";
 import type { Matcher } from "../../../../lib/queries/selectors";
-import { labelsAt, listOf, mapAt, mapsAt, mapsIn, parseJson } from "../../../../lib/tree";
-import { formatPath, leaves, type Values } from "../../../../lib/values";
+import { labelsAt, listOf, mapAt, mapsAt, mapsIn, parseJson, read } from "../../../../lib/tree";
+import { formatPath, isMap, leaves, type Path, type Values } from "../../../../lib/values";
 import { type Problem, warning } from "../../../part-api/check/rule";
 import type { ConfigFile } from "../../../part-api/rendered/configs";
 import type { RenderedStack } from "../../../part-api/rendered/stack";
@@ -63,55 +64,122 @@ function termsOf(written: string, word: "and" | "or"): Matcher[] {
   });
 }
 
-/** A filter drops whatever meets any one of the conditions in a list. */
-function* collectorProblems({ owner, value }: ConfigFile): Generator<Problem> {
-  for (const [id, settings] of Object.entries(mapAt(value, ["processors"]))) {
-    if (!/^filter(\/|$)/.test(id)) continue;
-    const lists = new Map<string, string[]>();
-    for (const [path, text] of leaves(settings, ["processors", id])) {
-      const list = formatPath(path.slice(0, -1));
-      if (typeof text === "string" && typeof path.at(-1) === "number")
-        lists.set(list, [...(lists.get(list) ?? []), text]);
+/** The older form of a filter, which lists the names that it includes or excludes. */
+function* listedTerms(settings: unknown, at: Path): Generator<[list: string, path: Path, term: Matcher]> {
+  for (const [path, side] of mapsIn(settings, undefined, at))
+    for (const [label, names] of /^(in|ex)clude$/.test(String(path.at(-1))) && side.match_type === "strict"
+      ? Object.entries(side)
+      : []) {
+      if (!Array.isArray(names) || names.length === 0 || names.some(isMap)) continue;
+      const value = names.map((name) => `:${escapeRegex(String(name))}`).join("|");
+      // What is excluded must meet all of a side's lists.
+      const isSure = path.at(-1) === "include" || Object.keys(side).length === 2;
+      if (isSure)
+        yield [
+          formatPath(path.slice(at.length, -1)),
+          [...path, label],
+          { label, operator: path.at(-1) === "include" ? "=~" : "!~", value },
+        ];
     }
-    for (const [list, conditions] of lists) {
-      const surviving = conditions
-        .flatMap((text) => termsOf(text, "or"))
-        .map((term) => ({ ...term, ...negated(term) }));
-      const always = contradiction(surviving)?.[0]?.label;
-      const never = conditions.map((text) => contradiction(termsOf(text, "and"))?.[0]?.label).find(Boolean);
-      for (const { label, operator, value } of conditions.flatMap((text) => [
-        ...termsOf(text, "and"),
-        ...termsOf(text, "or"),
-      ])) {
-        const slip = !label.startsWith("~") && slipIn({ operator, value: value.slice(1) });
-        if (!slip) continue;
-        yield warning(
-          owner,
-          `A condition on ${label} in the filter's ${list} ${slip[0]}.`,
-          "Write the plain value, or match a pattern with IsMatch.",
-        );
-        break;
-      }
-      if (always)
-        yield warning(
-          owner,
-          always.startsWith("~")
-            ? `The filter's ${list} drops everything whose ${always.slice(1)} does not match all of its patterns at once.`
-            : `The filter's ${list} drops everything, since any value of ${always} meets one of its conditions.`,
-          "To keep only a few values, join the comparisons with and in one condition.",
-        );
-      if (never)
-        yield warning(
-          owner,
-          `A condition in the filter's ${list} never holds, since ${never} cannot have two values at once.`,
-          "Join the comparisons with or, or make each a condition of its own.",
-        );
+}
+
+/** For each list of a filter, what all that passes it must meet. A filter drops whatever meets any one condition. */
+function* passing(id: string, settings: unknown): Generator<[list: string, path: Path, term: Matcher]> {
+  yield* listedTerms(settings, ["processors", id]);
+  for (const [path, text] of conditionsIn(id, settings))
+    for (const term of termsOf(text, "or"))
+      yield [formatPath(path.slice(2, -1)), path.slice(0, -1), { ...term, ...negated(term) }];
+}
+
+const conditionsIn = (id: string, settings: unknown): [Path, string][] =>
+  [...leaves(settings, ["processors", id])].flatMap(([path, text]) =>
+    typeof text === "string" && typeof path.at(-1) === "number" ? [[path, text]] : [],
+  );
+
+/** Filters that follow each other in a pipeline see only what the earlier ones left. */
+function* chainProblems({ owner, value }: ConfigFile, ids: string[]): Generator<Problem> {
+  const terms = ids.flatMap((id) => [...passing(id, read(value, ["processors", id]))]);
+  for (const all of groupBy(terms, ([list]) => list).values()) {
+    const clash = contradiction(all.map(([, , term]) => term));
+    const label = clash?.[0]?.label;
+    const places = [...new Set(all.filter(([, , term]) => clash?.includes(term)).map(([, path]) => formatPath(path)))];
+    if (label)
+      yield warning(
+        owner,
+        `The filter's ${places.join(" with ")} drops everything${label.startsWith("~") ? ` whose ${label.slice(1)} does not match all of its patterns at once` : `, since no value of ${label} is left`}.`,
+        "To keep only a few values, join the comparisons with and in one condition, or list them in one include.",
+      );
+  }
+}
+
+/** The collector's receivers and SDKs put these on the resource. */
+const OF_RESOURCE =
+  /(?<![\w.])(?:log\.|span\.)?attributes\["((?:k8s\.(?:namespace|pod|container|node|deployment)|service)\.name)"\]/;
+
+function conditionFault(text: string, path: Path, { text: config }: ConfigFile): [string, string] | undefined {
+  if (path.some((key) => /^(in|ex)clude$/.test(String(key)))) return undefined;
+  for (const { label, operator, value } of [...termsOf(text, "and"), ...termsOf(text, "or")]) {
+    const slip = !label.startsWith("~") && slipIn({ operator, value: value.slice(1) });
+    if (slip) return [`on ${label} ${slip[0]}`, "Write the plain value, or match a pattern with IsMatch."];
+  }
+  const never = contradiction(termsOf(text, "and"))?.[0]?.label;
+  if (never)
+    return [
+      `never holds, since ${never} cannot have two values at once`,
+      "Join the comparisons with or, or make each a condition of its own.",
+    ];
+  const key =
+    /^(log|trace)/.test(String(path[2])) && !path.includes("resource") ? OF_RESOURCE.exec(text)?.[1] : undefined;
+  const isCopied = new RegExp(
+    String.raw`(set\((log\.|span\.)?attributes\[|to: \W?attributes\W+|- key: )\W*${key}`,
+  ).test(config);
+  // The receiver of events puts the namespace on each record.
+  return key && !isCopied && !/k8s_?events/.test(config)
+    ? [`reads ${key} among a record's own attributes, but it is the resource's`, `Write resource.attributes["${key}"].`]
+    : undefined;
+}
+
+/** The maps that list plain values unless they are told otherwise, each with what tells them so. */
+function* plainLists(settings: unknown, at: Path): Generator<[Path, unknown, string]> {
+  for (const [path, map] of mapsIn(settings, undefined, at)) {
+    if (map.match_type === "strict") yield [path, map, "Set match_type: regexp."];
+    if (path.at(-1) === "string_attribute" && !map.enabled_regex_matching)
+      yield [path, map, "Set enabled_regex_matching: true."];
+  }
+}
+
+function* collectorProblems(config: ConfigFile): Generator<Problem> {
+  const { owner, value } = config;
+  const isFilter = (id: string): boolean => /^filter(\/|$)/.test(id);
+  const processors = mapAt(value, ["processors"]);
+  for (const [id, settings] of Object.entries(processors)) {
+    for (const [path, text] of isFilter(id) ? conditionsIn(id, settings) : []) {
+      const fault = conditionFault(text, path, config);
+      if (fault) yield warning(owner, `The condition ${formatPath(path)} ${fault[0]}.`, fault[1]);
+    }
+    for (const [at, map, fix] of plainLists(settings, ["processors", id])) {
+      const [path] = [...leaves(map, at)].find(([, text]) => slipIn({ operator: "=", value: String(text) })) ?? [];
+      if (path) yield warning(owner, `Its ${formatPath(path)} is compared as that very text, not as a pattern.`, fix);
     }
   }
+  const chains = Object.keys(processors)
+    .filter(isFilter)
+    .map((id) => [id]);
+  for (const pipeline of Object.values(mapAt(value, ["service", "pipelines"]))) {
+    // Any other processor may change what a filter reads.
+    const ids = listOf(read(pipeline, ["processors"]))
+      .map(String)
+      .filter((id) => !/^(batch|memory_limiter)/.test(id));
+    ids.forEach(
+      (id, index) => isFilter(id) && isFilter(ids[index + 1] ?? "") && chains.push(ids.slice(index, index + 2)),
+    );
+  }
+  const problems = chains.flatMap((ids) => [...chainProblems(config, ids)]);
+  yield* new Map(problems.map((problem) => [problem.message, problem])).values();
 }
 
 export function* filterProblems(stack: RenderedStack): Generator<Problem> {
   yield* selectorProblems(stack);
   for (const config of new Set(stack.processes("collector").flatMap((process) => process.config ?? [])))
-    if (/\bfilter\b/.test(config.text)) yield* collectorProblems(config);
+    if (/\b(filter|match_type|string_attribute)\b/.test(config.text)) yield* collectorProblems(config);
 }

@@ -1,4 +1,8 @@
+import { parseAlloy } from "../../../../lib/queries/alloy";
 import { type Check, type CheckContext, partProblems, type Problem } from "../../../part-api/check/rule";
+import { minorOf } from "../../../part-api/rendered/processes";
+import { ALLOY_VERSION } from "./alloy-fields";
+import { stageProblems } from "./alloy-stages";
 import { filterProblems } from "./filters";
 import { meaningProblems } from "./meaning";
 import { relabelingProblems } from "./relabelings";
@@ -13,6 +17,11 @@ export function* queryProblems(context: Pick<CheckContext, "stack" | "parts">): 
   yield* partProblems("queries", context);
   yield* meaningProblems(stack);
   yield* relabelingProblems(stack);
+  for (const process of stack.processes("alloy")) {
+    const { config } = process;
+    const isPinned = ALLOY_VERSION.startsWith(`${minorOf(process)}.`);
+    if (config) yield* stageProblems(config.owner, parseAlloy(config.text), isPinned);
+  }
   yield* routeProblems(stack);
   yield* filterProblems(stack);
 }

@@ -2,39 +2,67 @@
 import { groupBy } from "../../../../lib/lists";
 import { MULTI_CLUSTER, OF_TARGETS } from "../../../../lib/queries/meaning/context";
 import { type Fault, faultOf, keeping, lostFromAll, type Series } from "../../../../lib/queries/meaning/series";
+import { runningProblem } from "../../../../lib/queries/template-fields";
 import { labelsRead, readsValue } from "../../../../lib/queries/templates";
-import { labelsAt } from "../../../../lib/tree";
+import { labelsAt, read } from "../../../../lib/tree";
 import { andOthers } from "../../../../lib/wording";
+import { faultAndFix } from "../../../part-api/check/findings";
 import { type Problem, warning } from "../../../part-api/check/rule";
 import type { StackObject } from "../../../part-api/rendered/objects";
 import type { RenderedStack } from "../../../part-api/rendered/stack";
 import { type GrafanaQuery, grafanaQueries } from "../../../parts/grafana/queries";
 import { takenAsOne, withStandIns } from "../../../parts/grafana/variables";
-import { alloySelectors } from "./alloy-rules";
+import { adapterFaults } from "./adapter";
 import { type Followed, type Rule, type Store, storeOf } from "./store";
 import { isUpstreamFault } from "./upstream";
 
 const ALWAYS_FIRES = /watchdog|dead_?man|heartbeat|always|^test/i;
+const PERCENTAGE = /(\$value|\.Value)\s*\|\s*humanizePercentage|humanizePercentage\s+(\$value|\.Value)/;
+/** A ratio can be above 1, but hardly this far. */
+const LEAST_PERCENT = 10;
 const SET_LATER = {
   text: "a template sees only the labels of the series, and not those that the rule sets",
   fix: "Write the value itself.",
 };
 
-function* lostLabels(names: string[], series: Series[], use: string): Generator<Fault> {
+function* lostLabels(names: string[], series: Series[], use: string, forAnyCluster: boolean): Generator<Fault> {
   for (const name of new Set(names)) {
     const lost = lostFromAll(series, name);
-    if (lost && !(name === MULTI_CLUSTER && lost.unheard)) yield faultOf(`${use} the label ${name}`, name, lost);
+    if (lost && !(forAnyCluster && name === MULTI_CLUSTER && lost.unheard))
+      yield faultOf(`${use} the label ${name}`, name, lost);
   }
 }
 
-function* alertFaults({ body, labels }: Rule, { series }: Followed): Generator<Fault> {
+function* alertFaults({ body, labels, language }: Rule, { series }: Followed, { external }: Store): Generator<Fault> {
   // A label that the rule sets for its routing is hardly one of the series too.
   const ofRule = (name: string): boolean =>
-    name in labels && !labelsRead(labels[name] ?? "").includes(name) && !OF_TARGETS.test(name);
+    (name in labels && !labelsRead(labels[name] ?? "").includes(name) && !OF_TARGETS.test(name)) ||
+    (name === "alertname" && !/ALERTS|alertname/.test(String(body.expr)));
+  const isPublished = String(read(body, ["annotations", "runbook_url"])).includes("prometheus-operator.dev");
   const seen = series.map((one) => keeping(one, (name) => !ofRule(name) || !!one.label(name).presence, SET_LATER));
   for (const [section, texts] of Object.entries({ labels, annotations: labelsAt(body, ["annotations"]) }))
-    for (const [name, text] of Object.entries(texts))
-      yield* lostLabels(labelsRead(text), seen, `fills ${section}.${name} from`);
+    for (const [name, text] of Object.entries(texts)) {
+      const use = `fills ${section}.${name} from`;
+      yield* lostLabels(labelsRead(text), seen, use, isPublished);
+      for (const label of external && language === "PromQL" ? labelsRead(text, "externalLabels") : [])
+        if (!external?.includes(label))
+          yield {
+            text: `${use} the external label ${label}, which Prometheus does not have`,
+            fix: `Use one of ${external?.join(", ")}.`,
+          };
+      const problem = runningProblem(text, "rule");
+      if (problem) {
+        const [fault, fix] = faultAndFix(`has a template in ${section}.${name} that`, problem);
+        yield { text: fault, fix };
+      }
+      if (PERCENTAGE.test(text) && series.every(({ low }) => low >= LEAST_PERCENT))
+        yield {
+          text: `${use} humanizePercentage, which multiplies by 100 a value that is a percentage already`,
+          fix: "Compare a share between 0 and 1, or print the value with humanize.",
+        };
+    }
+  if (!labels.severity && read(body, ["annotations", "severity"]))
+    yield { text: "has its severity among the annotations, where no route can see it", fix: "Move it to the labels." };
   for (const [name, text] of Object.entries(labels))
     if (readsValue(text))
       yield {
@@ -48,17 +76,23 @@ function* alertFaults({ body, labels }: Rule, { series }: Followed): Generator<F
       text: `compares the counter ${latched.metric} itself, which only rises, so once it fires it does until a restart`,
       fix: "Compare its increase or its rate over some minutes.",
     };
-  if (!isDeliberate && series.some(({ result }) => result === "always" || result === "unfiltered"))
+  const states = series.find(({ result }) => result === "states");
+  if (
+    !isDeliberate &&
+    series.some(({ result }) => result === "always" || result === "unfiltered" || result === "states")
+  )
     yield {
-      text: "fires whatever the values are, because an alert fires for every series that its expression returns",
-      fix: "End it with a comparison that can fail, with no bool, and put any `or vector(…)` inside that.",
+      text: `fires whatever the values are, because ${states ? `${states.metric} also has a series, at 0, for each state that does not hold` : "an alert fires for every series that its expression returns"}`,
+      fix: states
+        ? "Compare it with == 1, before any count."
+        : "End it with a comparison that can fail, with no bool, and put any `or vector(…)` inside that.",
     };
 }
 
 function* ruleFaults(rule: Rule, store: Store): Generator<Fault> {
   const followed = store.resultOf(rule);
   yield* followed.faults;
-  if (rule.body.alert) return yield* alertFaults(rule, followed);
+  if (rule.body.alert) return yield* alertFaults(rule, followed, store);
   for (const [name, text] of Object.entries(rule.labels))
     if (/\{\{.*\}\}/s.test(text))
       yield {
@@ -83,14 +117,10 @@ function* panelFaults(query: GrafanaQuery, stack: RenderedStack, store: Store): 
   const plain = withStandIns(text, variables);
   if (plain === undefined) return;
   const [name = "", namespace = file.owner.namespace] = /\/\/([^/:]+)/.exec(url ?? "")?.[1]?.split(".") ?? [];
-  const { series, faults } = store.follow(
-    file.owner,
-    language,
-    plain,
-    url !== undefined && !stack.service(namespace, name),
-  );
+  const asker = url !== undefined && !stack.service(namespace, name) ? "stranger" : "reader";
+  const { series, faults } = store.follow(file.owner, language, plain, asker);
   yield* faults;
-  yield* lostLabels(shows, series, "shows");
+  yield* lostLabels(shows, series, "shows", true);
 }
 
 interface Found extends Fault {
@@ -113,10 +143,8 @@ export function* meaningProblems(stack: RenderedStack): Generator<Problem> {
   }
   for (const query of grafanaQueries(stack).queries)
     add(query.file.owner, `The query of ${query.place} in ${query.file.key}`, panelFaults(query, stack, store));
-  for (const { config } of stack.processes("alloy"))
-    for (const selector of config ? alloySelectors(config.text) : [])
-      if (config)
-        add(config.owner, "The selector of a stage.match", store.follow(config.owner, "LogQL", selector, true).faults);
+  for (const file of stack.files.filter(({ text }) => /\b(series|container)Query"?:/.test(text)))
+    for (const [place, faults] of adapterFaults(file, store)) add(file.owner, `The adapter's ${place}`, faults);
   // One cause can take a label from dozens of queries.
   const causes = groupBy(found, ({ owner, subject, text, shared }) =>
     [owner.namespace, shared ?? `${owner.name} ${subject} ${text.replace(/^fills \S+/, "")}`].join(" "),

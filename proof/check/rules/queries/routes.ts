@@ -12,14 +12,16 @@ import {
   withLabel,
 } from "../../../../lib/queries/meaning/series";
 import type { Matcher } from "../../../../lib/queries/selectors";
-import { itemsAt, labelsAt, listOf, mapAt, read, textAt } from "../../../../lib/tree";
-import { formatPath, isMap, type Path, type Values } from "../../../../lib/values";
+import { labelsRead } from "../../../../lib/queries/templates";
+import { itemsAt, labelsAt, listOf, mapAt, mapsAt, read, textAt } from "../../../../lib/tree";
+import { formatPath, isMap, leaves, type Path, type Values } from "../../../../lib/values";
 import { andOthers } from "../../../../lib/wording";
 import { type Problem, warning } from "../../../part-api/check/rule";
 import type { StackObject } from "../../../part-api/rendered/objects";
 import { alertmanagerSecret } from "../../../part-api/rendered/operator";
 import { serversOf } from "../../../part-api/rendered/servers";
 import type { RenderedStack } from "../../../part-api/rendered/stack";
+import { alwaysMuting } from "./intervals";
 import { type Rule, type Store, storeOf } from "./store";
 
 interface Routing {
@@ -48,12 +50,16 @@ function matchersOf(holder: Values, side = ""): Matcher[] {
 
 const limitOf = ({ limit }: Routing): Matcher[] => (limit ? [{ label: "namespace", operator: "=", value: limit }] : []);
 
+const USUAL_LABELS = ["alertname", "severity", "namespace", "instance"];
+
 type Slip = [fault: string, fix: string];
 
 /** What is known of the alerts whose rules are given. */
 interface Vocabulary {
   /** Their names and their severities. */
   values: Map<string, string[]>;
+  /** Why no alert has a label, if it seems to stand for another or is an annotation. */
+  misnamed(label: string): Slip | undefined;
   /** The alerts that some matchers pick by name. None unless each name has its rule. */
   named(matchers: Matcher[]): Series[];
 }
@@ -70,9 +76,13 @@ function matchersProblem(
     const slip = slipIn(matcher);
     if (slip)
       return [`has the matcher ${isSecret ? `on ${matcher.label}` : written(matcher)}, which ${slip[0]}`, slip[1]];
+    const misnamed = words.misnamed(matcher.label);
+    if (misnamed) return [`has a matcher on ${misnamed[0]}`, misnamed[1]];
     const known = words.values.get(matcher.label) ?? [];
     for (const value of known.length > 0 ? (valuesOf([matcher]) ?? []) : []) {
-      const meant = !known.includes(value) && slipOf(value, known);
+      const items = value.split(/, ?/);
+      const listed = items.length > 1 && items.some((item) => known.includes(item)) && `=~"${items.join("|")}"`;
+      const meant = !known.includes(value) && (listed || slipOf(value, known));
       if (meant) return [`has a matcher on ${matcher.label} with a value that no rule gives`, `Write ${meant}.`];
     }
   }
@@ -101,6 +111,29 @@ function matchersProblem(
       ];
 }
 
+const placeOf = (path: Path, { receiver }: Values): string =>
+  `${formatPath(path)}${receiver ? ` (receiver ${String(receiver)})` : ""}`;
+
+function* settingProblems(
+  { owner, config }: Routing,
+  route: Values,
+  path: Path,
+  words: Vocabulary,
+): Generator<Problem> {
+  const muting = alwaysMuting(route, mapAt(config, []));
+  if (muting)
+    yield warning(
+      owner,
+      `Its ${placeOf(path, route)} never notifies, because it is muted at all times by the time intervals ${muting.join(", ")}.`,
+      "An entry with no times or weekdays covers all time, and muting wins over being active. Narrow one of them.",
+    );
+  const [fault, fix = ""] =
+    listOf(route.group_by ?? route.groupBy)
+      .map((label) => words.misnamed(String(label)))
+      .find(Boolean) ?? [];
+  if (fault) yield warning(owner, `Its ${formatPath(path)} groups by ${fault}.`, fix);
+}
+
 function* branchProblems(
   routing: Routing,
   route: Values,
@@ -110,23 +143,24 @@ function* branchProblems(
 ): Generator<Problem> {
   const own = matchersOf(route);
   const problem = matchersProblem(own, inherited, routing, words);
-  if (problem) return yield warning(routing.owner, `Its ${formatPath(path)} ${problem[0]}.`, problem[1]);
+  if (problem) return yield warning(routing.owner, `Its ${placeOf(path, route)} ${problem[0]}.`, problem[1]);
+  yield* settingProblems(routing, route, path, words);
   const above = [...inherited, ...own];
   const stops: [Path, Matcher[]][] = [];
-  const shadowed = new Map<Path, Path[]>();
+  const shadowed = new Map<Path, string[]>();
   for (const [at, child] of itemsAt(route, ["routes"])) {
     const place = [...path, ...at];
     const matchers = matchersOf(child);
     const all = [...above, ...matchers];
     const [earlier] = (!contradiction(all) && stops.find(([, theirs]) => implies(all, theirs))) || [];
-    if (earlier) shadowed.set(earlier, [...(shadowed.get(earlier) ?? []), place]);
+    if (earlier) shadowed.set(earlier, [...(shadowed.get(earlier) ?? []), placeOf(place, child)]);
     else yield* branchProblems(routing, child, place, above, words);
     if (child.continue !== true) stops.push([place, matchers]);
   }
-  for (const [earlier, [first = [], ...others]] of shadowed)
+  for (const [earlier, [first, ...others]] of shadowed)
     yield warning(
       routing.owner,
-      `No alert reaches its ${formatPath(first)}, because ${formatPath(earlier)} matches them all first.${andOthers(others.length + 1)}`,
+      `No alert reaches its ${first}, because ${formatPath(earlier)} matches them all first.${andOthers(others.length + 1)}`,
       "Put the narrower route first, or set continue: true on the earlier one.",
     );
 }
@@ -145,6 +179,8 @@ function inhibitionProblem(rule: Values, routing: Routing, words: Vocabulary): S
     ];
   const [sources = [], targets = []] = [source, target].map((side) => words.named(side));
   for (const label of listOf(rule.equal).map(String)) {
+    const misnamed = words.misnamed(label);
+    if (misnamed) return [`lists in equal ${misnamed[0]}`, misnamed[1]];
     const lost = [sources, targets].map((alerts) => lostFromAll(alerts, label));
     // A label that both sides lack is equal, which does no harm beside one that they have.
     const isIdle = lost.every(Boolean) && listOf(rule.equal).length > 1;
@@ -160,6 +196,32 @@ function inhibitionProblem(rule: Values, routing: Routing, words: Vocabulary): S
     "inhibits nothing: its two sides match the same alerts, which never inhibit each other",
     "Make the two sides differ, such as by severity.",
   ];
+}
+
+/** Each route with the receiver and the grouping that it has or inherits. */
+function groupingsOf(route: Values, above: Values = {}): Values[] {
+  const own = { receiver: route.receiver || above.receiver, labels: route.group_by ?? route.groupBy ?? above.labels };
+  return [own, ...mapsAt(route, ["routes"]).flatMap((child) => groupingsOf(child, own))];
+}
+
+/** A notification's GroupLabels are only those that its route groups by. */
+function* ungroupedProblems({ owner, config }: Routing): Generator<Problem> {
+  const groupings = groupingsOf(mapAt(config, ["route"]));
+  for (const [at, receiver] of itemsAt(config, ["receivers"])) {
+    const lists = groupings.filter((one) => one.receiver === receiver.name).map(({ labels }) => labels);
+    // An AlertmanagerConfig inherits from the main route.
+    if (lists.length === 0 || (owner.kind === "AlertmanagerConfig" && lists.includes(undefined))) continue;
+    const grouped = lists.flatMap(listOf);
+    for (const [path, text] of grouped.includes("...") ? [] : leaves(receiver, at)) {
+      const label = labelsRead(String(text), "groupLabels").find((name) => !grouped.includes(name));
+      if (label)
+        yield warning(
+          owner,
+          `Its ${formatPath(path)} prints .GroupLabels.${label}, which is empty, as no route to it has that label in group_by.`,
+          `Group by ${label}, or read .CommonLabels.${label}.`,
+        );
+    }
+  }
 }
 
 function routingsOf(stack: RenderedStack): Routing[] {
@@ -256,10 +318,20 @@ export function* routeProblems(stack: RenderedStack): Generator<Problem> {
     const alerts = rules.flat().flatMap((rule) => alertsOf(rule, store));
     return alerts.map((alert) => external.reduce((one, label) => withLabel(one, label, UNKNOWN), alert));
   };
-  const words = { values, named };
+  const misnamed = (label: string): Slip | undefined => {
+    if (USUAL_LABELS.includes(label) || isRelabelled || external.includes(label)) return undefined;
+    if (store.rules.some(({ labels, body }) => label in labels || String(body.expr).split(/\W+/).includes(label)))
+      return undefined;
+    const meant = label === "alert" ? "alertname" : slipOf(label, USUAL_LABELS);
+    if (meant) return [`the label ${label}, which no alert has`, `Write ${meant}.`];
+    const isAnnotation = /^(summary|description|message|runbook_url)$/.test(label);
+    return isAnnotation ? [`${label}, which is an annotation and no label`, "Use a label."] : undefined;
+  };
+  const words = { values, named, misnamed };
   for (const routing of routings) {
     const { owner, config } = routing;
     yield* branchProblems(routing, mapAt(config, ["route"]), ["route"], limitOf(routing), words);
+    yield* ungroupedProblems(routing);
     for (const [path, rule] of ["inhibit_rules", "inhibitRules"].flatMap((key) => itemsAt(config, [key]))) {
       const problem = inhibitionProblem(rule, routing, words);
       if (problem) yield warning(owner, `Its ${formatPath(path)} ${problem[0]}.`, problem[1]);

@@ -73,6 +73,9 @@ function targetWith(labels: Map<string, Label>, title: string): Labelled {
   };
 }
 
+/** The `instance` that a target has unless a relabeling sets another. */
+export const ADDRESS: Label = { ...LIKELY };
+
 const NOT_SET: Cause = { text: "it is empty", fix: "Set it." };
 
 interface Reached {
@@ -118,7 +121,7 @@ function operatorLabels({ kind, body, namespace, name }: StackObject, reached: R
   const hasPods = reached.some(({ pods }) => pods.length > 0);
   const labels = new Map<string, Label>([
     ["job", oneOf(jobs)],
-    ["instance", LIKELY],
+    ["instance", ADDRESS],
     ["namespace", oneOf(reached.map((one) => one.namespace))],
     ["endpoint", UNKNOWN],
   ]);
@@ -134,6 +137,9 @@ function operatorLabels({ kind, body, namespace, name }: StackObject, reached: R
 function* monitorScrapes(stack: RenderedStack, server: StackObject, owner: StackObject): Generator<Scrape> {
   const reached = reachedBy(stack, owner);
   const containers = reached.flatMap(({ pods }) => pods.flatMap((one) => containersOf(one, "containers")));
+  // EKS runs CoreDNS, so its pods are not among the objects.
+  const isDns = containers.length === 0 && reached.some(({ name }) => name.endsWith("coredns"));
+  const programs = isDns ? ["coredns"] : containers.map(programOf);
   const title = titleOf(owner);
   const labels = operatorLabels(owner, reached);
   const list = owner.kind === "PodMonitor" ? "podMetricsEndpoints" : "endpoints";
@@ -146,7 +152,7 @@ function* monitorScrapes(stack: RenderedStack, server: StackObject, owner: Stack
       owner,
       title,
       interval: secondsOf(endpoint.interval, server),
-      programs: component ? [`${component}${path}`] : containers.map(programOf),
+      programs: component ? [`${component}${path}`] : programs,
       mayReach: component || containers.length > 0 ? undefined : reachOf([owner.name, owner.body.spec]),
       containers,
       honorsLabels: endpoint.honorLabels === true,
@@ -178,7 +184,7 @@ function otherScrape(server: StackObject, owner: StackObject, job: Values, title
     mayReach: owner.kind === "Probe" || ofPods ? undefined : reachOf(job, "hosts"),
     containers: [],
     honorsLabels: true,
-    target: ofPods ? ANY_SERIES : relabel(start, steps(/^relabel/)).series,
+    target: relabel(ofPods ? ANY_SERIES : start, steps(/^relabel/)).series,
     metricSteps: steps(/^metric_?relabel/i),
   };
 }

@@ -3,12 +3,11 @@ import { SLO_METRICS, SLO_WINDOWS } from "../../../../components/workloads/slo/m
 import { groupBy } from "../../../../lib/lists";
 import { slipOf } from "../../../../lib/nearest";
 import { ANY, isPositive, meets, textsOf, written } from "../../../../lib/queries/meaning/conditions";
-import type { Context } from "../../../../lib/queries/meaning/context";
+import { type Context, VARIABLE } from "../../../../lib/queries/meaning/context";
 import type { Expression, Selector } from "../../../../lib/queries/meaning/expression";
 import { follow } from "../../../../lib/queries/meaning/follow";
 import { fromLogql } from "../../../../lib/queries/meaning/from-logql";
 import { fromPromql } from "../../../../lib/queries/meaning/from-promql";
-import { relabel } from "../../../../lib/queries/meaning/relabeling";
 import {
   ANY_SERIES,
   type Fault,
@@ -17,7 +16,6 @@ import {
   type Label,
   LIKELY,
   lostBy,
-  lostFromAll,
   onlyValue,
   type Series,
   UNKNOWN,
@@ -29,7 +27,7 @@ import { type Language, parsedIn } from "../../../part-api/check/languages";
 import type { StackObject } from "../../../part-api/rendered/objects";
 import type { RenderedStack } from "../../../part-api/rendered/stack";
 import { metricNamed } from "./catalog";
-import { Exporters } from "./exporters";
+import { Exporters, noteDiscarded, noteWholeBound } from "./exporters";
 import { lokiRuleFiles } from "./rule-files";
 import { type Scrape, scrapesOf, secondsOf } from "./scrapes";
 
@@ -48,6 +46,14 @@ export interface Followed {
 }
 
 const NOTHING_KNOWN: Followed = { series: [ANY_SERIES], faults: [] };
+
+/** What Prometheus's example jobs once called the labels of a target. */
+const FORMER_LABELS: Record<string, string | undefined> = {
+  kubernetes_namespace: "namespace",
+  kubernetes_name: "service",
+  kubernetes_pod_name: "pod",
+  kubernetes_node: "node",
+};
 
 function rulesOf(owner: StackObject, file: unknown, language: Language): Rule[] {
   return mapsAt(file, ["groups"]).flatMap((group) =>
@@ -72,11 +78,16 @@ function streamsOf(stack: RenderedStack): Series | undefined {
   });
 }
 
+/** Who asks: Prometheus or Loki for a rule, a reader of the stack's stores, or a reader of some other store. */
+export type Asker = "rule" | "reader" | "stranger";
+
 export class Store {
   readonly rules: Rule[];
+  /** The external labels of its Prometheus, if there is just one. */
+  readonly external?: string[];
   private readonly server?: StackObject;
   private readonly scrapes: Scrape[];
-  private readonly exporters: Exporters;
+  private readonly exporters: Record<"rule" | "reader", Exporters>;
   private readonly streams?: Series;
   private readonly recording: Map<unknown, Rule[]>;
   /** By namespace, since a team's own monitors count for its queries. */
@@ -93,31 +104,45 @@ export class Store {
     this.recording = groupBy(this.rules, ({ body }) => body.record);
     const servers = stack.ofKind("Prometheus");
     this.server = servers.length === 1 ? servers[0] : undefined;
-    this.isWhole = stack.ofKind("ServiceMonitor").some(({ namespace }) => namespace === this.server?.namespace);
+    // A Prometheus with no URN is the outline's, or one among a team's files.
+    const hasMonitors = stack.ofKind("ServiceMonitor").some(({ namespace }) => namespace === this.server?.namespace);
+    this.isWhole = hasMonitors && this.server?.urn !== "";
     this.scrapes = this.server ? scrapesOf(stack, this.server) : [];
     const external = Object.keys(mapAt(this.server?.body, ["spec", "externalLabels"]));
     const ofThanos = [...external, "cluster", "prometheus", "prometheus_replica", "tenant_id"];
     const hasThanos = stack.processes("thanos").length > 0 || read(this.server?.body, ["spec", "thanos"]);
-    this.exporters = new Exporters(stack, this.isWhole ? this.scrapes : [], hasThanos ? ofThanos : []);
+    const seeing = (labels: string[]): Exporters => new Exporters(stack, this.isWhole ? this.scrapes : [], labels);
+    const reader = seeing(hasThanos ? ofThanos : []);
+    // Only Thanos shows external labels, so a rule sees them only where a ruler of Thanos may evaluate it.
+    const hasRuler =
+      stack.ofKind("ThanosRuler").length > 0 ||
+      stack.processes("thanos").some(({ container }) => listOf(container.args).includes("rule"));
+    this.exporters = { reader, rule: hasThanos && !hasRuler ? seeing([]) : reader };
+    if (this.server && this.isWhole && !hasRuler) this.external = [...external, "prometheus", "prometheus_replica"];
     this.streams = streamsOf(stack);
   }
 
-  /** `elsewhere` is for a query of another store than the stack's. An invalid query has no faults here. */
-  follow(owner: StackObject, language: Language, text: string, elsewhere = false): Followed {
+  /** An invalid query has no faults here. */
+  follow(owner: StackObject, language: Language, text: string, asker: Asker): Followed {
     const parsed = parsedIn(language, text);
     if (parsed.problem !== undefined) return NOTHING_KNOWN;
     const expression: Expression = (language === "PromQL" ? fromPromql : fromLogql)(parsed.top, parsed.text);
     const faults: Fault[] = [];
-    const selected = this.selected.get(owner.namespace) ?? new Map<string, Series[]>();
-    this.selected.set(owner.namespace, selected);
-    const result = follow(expression, {
-      note: (fault) => faults.push(fault),
-      selected: elsewhere ? undefined : selected,
-      streams: elsewhere ? undefined : this.streams,
-      stored: (selector, context) => {
-        return elsewhere ? [{ ...ANY_SERIES, metric: selector.metric }] : this.stored(owner, selector, context);
-      },
-    });
+    const key = `${this.exporters.rule === this.exporters.reader || asker} ${owner.namespace}`;
+    const selected = this.selected.get(key) ?? new Map<string, Series[]>();
+    this.selected.set(key, selected);
+    const note = (fault: Fault): unknown => faults.push(fault);
+    const result = follow(
+      expression,
+      asker === "stranger"
+        ? { note, stored: ({ metric }) => [{ ...ANY_SERIES, metric }] }
+        : {
+            note,
+            selected,
+            streams: this.streams,
+            stored: (selector, context) => this.stored(owner, asker, selector, context),
+          },
+    );
     return { series: Array.isArray(result) ? result : [ANY_SERIES], faults };
   }
 
@@ -127,21 +152,22 @@ export class Store {
     if (known) return known;
     // A rule may read what it records.
     this.followed.set(rule, NOTHING_KNOWN);
-    const followed = this.follow(rule.owner, rule.language, String(rule.body.expr ?? ""));
+    const followed = this.follow(rule.owner, rule.language, String(rule.body.expr ?? ""), "rule");
     this.followed.set(rule, followed);
     return followed;
   }
 
-  private stored(owner: StackObject, selector: Selector, context: Context): Series[] {
+  private stored(owner: StackObject, asker: "rule" | "reader", selector: Selector, context: Context): Series[] {
     const { metric } = selector;
-    if (metric === undefined) return [ANY_SERIES];
+    if (metric === undefined || metric.includes(VARIABLE)) return [{ ...ANY_SERIES, metric }];
     const rules = this.recording.get(metric);
     // A name with no colon may be scraped as well as recorded.
     if (rules && !metric.includes(":")) return [ANY_SERIES];
     if (rules) return rules.flatMap((rule) => this.recorded(rule, metric));
-    if (!metric.includes(":")) this.noteTargets(owner, selector, context);
-    if (!metric.includes(":"))
-      return this.exporters.seriesOf(selector, context) ?? [this.own(owner, selector, context)];
+    if (!metric.includes(":")) {
+      this.noteTargets(owner, selector, context);
+      return this.exporters[asker].seriesOf(selector, context) ?? [this.own(owner, selector, context)];
+    }
     // An SLO records only the windows that its period and the retention have room for.
     if (SLO_WINDOWS.some((window) => metric === SLO_METRICS.errorRatio(window))) return [{ ...ANY_SERIES, metric }];
     const names = this.isWhole ? [...this.recording.keys()].filter((name) => typeof name === "string") : [];
@@ -203,7 +229,8 @@ export class Store {
   }
 
   /** An application's metric, of which only the conventions and its possible scrapes are known. */
-  private own(owner: StackObject, { metric = "", matchers }: Selector, { note }: Context): Series {
+  private own(owner: StackObject, selector: Selector, context: Context): Series {
+    const { metric = "", matchers } = selector;
     const isCounter = /_(total|bucket)$/.test(metric);
     // Series that tell of a state may be there only while it lasts.
     const isState = /^ALERTS|_info$/.test(metric) || matchers.some(({ label }) => !/^(job|namespace)$/.test(label));
@@ -212,36 +239,31 @@ export class Store {
     if (/^(ALERTS|traces_)/.test(metric)) return series;
     const job = matchers.find(({ label, operator }) => label === "job" && operator === "=")?.value;
     const ofJob = this.scrapes.filter(({ target }) => job !== undefined && onlyValue(target.label("job")) === job);
-    const named = withLabel(ANY_SERIES, "__name__", { conditions: [{ operator: "=", value: metric }] });
-    const stops = ofJob.map(({ metricSteps }) => relabel(named, metricSteps).stoppedBy);
-    // Prometheus adds the series about a scrape itself, after the relabelings.
-    if (stops[0] && !stops.includes(undefined) && !metric.startsWith("scrape_")) {
-      const text = `the ${stops[0].action} in ${stops[0].place} discards that`;
-      note({
-        text: `reads ${metric}, but ${text}`,
-        fix: "Read another metric, or change that relabeling.",
-        shared: text,
-      });
-    }
     const ofTeam = this.scrapesOfTeam(owner);
     const ofProgram = this.scrapes.filter(({ programs }) => programs.includes(metric.split("_")[0] ?? ""));
+    noteDiscarded(metric, job === undefined ? ofProgram : ofJob, context);
     const ofApplications = this.scrapes.filter(({ owner: { release, kind } }) => !release || kind !== "ServiceMonitor");
     const candidates =
       [ofJob, ofProgram, ofTeam, this.isWhole ? ofApplications : []].find((list) => list.length > 0) ?? [];
     const quickest = candidates.toSorted((a, b) => a.interval - b.interval)[0];
     const labelled = withLabel(withLabel(series, "job", LIKELY), "instance", LIKELY);
     const scraped: Series = { ...labelled, interval: quickest && [quickest.interval, quickest.title] };
-    // Jobs that find pods by annotation give such labels, and the operator's monitors do not.
-    const isPlain = ofTeam.length > 0 && ofTeam.every(({ metricSteps }) => metricSteps.length === 0);
+    if (ofJob.length > 0 || ofTeam.length > 0) noteWholeBound(selector, context);
+    const possible = [ofJob, ofTeam, this.isWhole ? this.scrapes : []].find((list) => list.length > 0) ?? [];
     const label = (name: string): Label => {
-      const lost =
-        isPlain &&
-        /^kubernetes_(namespace|name|pod_name|node)$/.test(name) &&
-        lostFromAll(
-          ofTeam.map(({ target }) => target),
-          name,
-        );
-      return lost ? lostBy(lost) : scraped.label(name);
+      if (name === "le" && /_(sum|count)$/.test(metric))
+        return lostBy({ text: `${metric} has no buckets`, fix: "Read the series that end in _bucket." });
+      const plain = FORMER_LABELS[name];
+      const sets = ({ target, metricSteps }: Scrape): boolean =>
+        target.named.includes(name) || metricSteps.some((step) => step.target === name);
+      if (!plain || possible.length === 0 || possible.some(sets)) return scraped.label(name);
+      return lostBy({
+        text: "no scrape adds it",
+        fix: `Write ${plain}.`,
+        outside: true,
+        unheard: true,
+        misspelt: true,
+      });
     };
     return metric.endsWith("_bucket") ? withLabel({ ...scraped, label }, "le", LIKELY) : { ...scraped, label };
   }

@@ -7,6 +7,8 @@ export const UPSTREAM_FAULTS: [object: string, finding: RegExp][] = [
   ["alertmanager.rules", /^The alert Alertmanager\w+ (fills \S+ from the label job|selects nothing.* integration!~)/],
   ["k8s.rules.container-memory-swap", /reads container_memory_swap/],
   ["kubernetes-storage", /label_excluded_from_alerts/],
+  // These alerts are for hosts that have such things.
+  ["node-exporter", /collector (systemd|mdadm|bonding|textfile) is off/],
   ["prometheus", /^The alert PrometheusNotificationQueueRunningFull gets nothing/],
   ["node.rules", /^The rule node:node_cpu_utilization:ratio_rate5m groups by the label node/],
 ];

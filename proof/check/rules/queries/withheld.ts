@@ -1,4 +1,4 @@
-// What kube-state-metrics leaves out, by its flags.
+// What kube-state-metrics and node-exporter leave out, by their flags.
 import type { Cause } from "../../../../lib/queries/meaning/series";
 import { matchesWhole, regexProblem } from "../../../../lib/queries/regex";
 import type { Values } from "../../../../lib/values";
@@ -18,10 +18,21 @@ function allowed({ name, resource }: Metric, container: Values): [what: string, 
 const allowFix = (what: string, { resource }: Metric): string =>
   `List the key as ${resource}=[KEY] in ${VALUES}.${what === "labels" ? "metricLabelsAllowlist" : "metricAnnotationsAllowList"}+.`;
 
-/** Why it does not make a metric, if it does not. */
+function uncollected(collector: string, container: Values): Cause | undefined {
+  const name = collector.replace("!", "");
+  const isOff = collector !== name || flagOf(container, "collector.disable-defaults");
+  if (flagOf(container, `collector.${name}`) || !(isOff || flagOf(container, `no-collector.${name}`))) return undefined;
+  return {
+    text: `node-exporter's collector ${name} is off`,
+    fix: `Give it --collector.${name} in helmValues.kube-prometheus-stack.prometheus-node-exporter.extraArgs+.`,
+  };
+}
+
+/** Why an exporter does not make a metric, if it does not. */
 export function withheld(metric: Metric, container: Values): Cause | undefined {
   const { name, resource } = metric;
   if (!resource || flagOf(container, "config")) return undefined;
+  if (metric.exporter === "node-exporter") return uncollected(resource, container);
   if (flagOf(container, "resources")?.split(",").includes(resource) === false)
     return { text: `kube-state-metrics does not watch ${resource}`, fix: `Add ${resource} to ${VALUES}.collectors+.` };
   const lists = (flag: string): boolean | undefined =>
