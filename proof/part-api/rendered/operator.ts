@@ -7,7 +7,10 @@ import type { Service } from "./services";
 const WEB_PORTS = new Map([
   ["Prometheus", 9090],
   ["Alertmanager", 9093],
+  ["ThanosRuler", 10902],
 ]);
+
+const appOf = ({ kind }: StackObject): string => (kind === "ThanosRuler" ? "thanos-ruler" : kind.toLowerCase());
 
 /** Fields that the operator copies from its custom resource to the pods. */
 const POD_FIELDS = [
@@ -65,11 +68,10 @@ function generatedContainers(owner: StackObject, resources: Values): Values[] {
     containerPort: 9094,
     protocol,
   }));
-  const thanosPorts = [
-    { name: "http", containerPort: 10902 },
-    { name: "grpc", containerPort: 10901 },
-  ];
-  const app = owner.kind.toLowerCase();
+  const grpc = { name: "grpc", containerPort: 10901 };
+  const thanosPorts = [{ name: "http", containerPort: 10902 }, grpc];
+  const app = appOf(owner);
+  const isRuler = owner.kind === "ThanosRuler";
   const mounts = (kind: string, names: unknown): Values[] =>
     listOf(names).map((name) => ({
       name: `${kind}-${String(name)}`,
@@ -80,7 +82,7 @@ function generatedContainers(owner: StackObject, resources: Values): Values[] {
       name: app,
       image: spec.image,
       resources: spec.resources,
-      ports: [...exposed(webPort(owner)), ...(owner.kind === "Alertmanager" ? mesh : [])],
+      ports: [...exposed(webPort(owner)), ...(owner.kind === "Alertmanager" ? mesh : isRuler ? [grpc] : [])],
       volumeMounts: [
         ...listOf(spec.volumeMounts),
         ...mounts("secret", spec.secrets),
@@ -105,7 +107,10 @@ function podSpec(owner: StackObject, operator: PodSet | undefined): Values {
   return {
     ...Object.fromEntries(POD_FIELDS.flatMap((field) => (field in spec ? [[field, spec[field]]] : []))),
     containers: merged(generatedContainers(owner, resources), listOf(spec.containers).filter(isMap)),
-    initContainers: merged([{ name: "init-config-reloader", resources }], listOf(spec.initContainers).filter(isMap)),
+    initContainers: merged(
+      owner.kind === "ThanosRuler" ? [] : [{ name: "init-config-reloader", resources }],
+      listOf(spec.initContainers).filter(isMap),
+    ),
     volumes,
   };
 }
@@ -116,11 +121,11 @@ export const isOperator = (pods: PodSet): boolean =>
     listOf(args).some((arg) => String(arg).startsWith("--prometheus-config-reloader=")),
   );
 
-/** The pods that the Prometheus operator will make from a Prometheus or an Alertmanager. */
+/** The pods that the Prometheus operator will make from one of its resources. */
 export function operatedPods(owner: StackObject, operator: PodSet | undefined): PodSet[] {
   if (!WEB_PORTS.has(owner.kind)) return [];
   const { body, name, namespace } = owner;
-  const app = owner.kind.toLowerCase();
+  const app = appOf(owner);
   // The operator prefers either kind of short-lived volume to a claim template.
   const storage = mapAt(body, ["spec", "storage"]);
   const claim = storage.emptyDir || storage.ephemeral ? undefined : read(storage, ["volumeClaimTemplate"]);
@@ -157,7 +162,7 @@ function peerPorts({ kind, body }: StackObject): Service["ports"] {
       targetPort: `mesh-${protocol.toLowerCase()}`,
       protocol,
     }));
-  return isMap(read(body, ["spec", "thanos"]))
+  return kind === "ThanosRuler" || isMap(read(body, ["spec", "thanos"]))
     ? [{ name: "grpc", port: 10901, targetPort: "grpc", protocol: "TCP" }]
     : [];
 }
@@ -166,7 +171,7 @@ function peerPorts({ kind, body }: StackObject): Service["ports"] {
 export function operatedService(owner: StackObject): Service[] {
   const port = WEB_PORTS.get(owner.kind);
   if (port === undefined || textAt(owner.body, ["spec", "serviceName"])) return [];
-  const app = owner.kind.toLowerCase();
+  const app = appOf(owner);
   const name = String(webPort(owner).name);
   return [
     {

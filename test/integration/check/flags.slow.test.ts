@@ -89,12 +89,13 @@ test.skipIf(skippingCharts)("the flags are those of the deployed versions (test/
     metrics: { longTerm: { retention: "90d" } },
     probes: [{ name: "shop", url: "https://shop.example.com/" }],
     ingress: {},
+    instrumentation: { enabled: true },
   });
   expect(releasesOf(planned.resources).map(({ name }) => name)).toContain("thanos");
   const { stack } = await checkStack({ plan: planned, renderer: renderer(), checks: [] });
-  const unknown = commandsOf(stack).filter(({ image, version, words, isOperated }) => {
+  const unknown = commandsOf(stack).filter(({ image, version, words }) => {
     const table = new Table(PROGRAMS.get(image)?.name ?? "", version ?? "");
-    return PROGRAMS.has(image) && !(isOperated && !version) && !table.hasCommand("") && !table.hasCommand(words[0]!);
+    return PROGRAMS.has(image) && !table.hasCommand("") && !table.hasCommand(words[0]!);
   });
   expect(unknown.map(({ image, version }) => `${image} ${version}`)).toEqual([]);
 });

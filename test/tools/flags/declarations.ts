@@ -14,12 +14,13 @@ const TYPES: [RegExp, string][] = [
 const typeNamed = (name: string) => TYPES.find(([pattern]) => pattern.test(name.replace(/Var$|VarP$|P$/, "")))?.[1];
 
 /** `method` is the one that ends a flag's declaration, and `choices` are its arguments after the variable. */
-function kingpinType(method: string, choices: string[]): string {
+function kingpinType(method: string, expressions: string[], constants: Map<string, string>): string {
+  const choices = expressions.map((one) => literal(one) ?? constants.get(/(\w*)\)?$/.exec(one)![1]!));
   const repeats = /^(Strings|Enums|\w+Map|\w+List|SetValue|)(Var)?$/.test(method) ? "*" : "";
-  const isKnown = method.startsWith("Enum") && choices.length > 1 && choices.every((choice) => literal(choice));
+  const isKnown = method.startsWith("Enum") && choices.length > 1 && !choices.includes(undefined);
   // kingpin reads a whole number as a float, and a duration with days and weeks.
   const type = typeNamed(method)?.replace("int", "float").replace("duration", "period") ?? "text";
-  return repeats + (isKnown ? choices.map(literal).join("|") : type);
+  return repeats + (isKnown ? choices.join("|") : type);
 }
 
 /** kingpin's `Flag("name", help).Default(…).Int()`. */
@@ -34,7 +35,8 @@ export function kingpinFlags(sources: string[], hiddenOnly = false): Flags {
       const last = methods.findLast(
         (method) => !/^(Default|Hidden|PlaceHolder|Short|Required|Envar)$/.test(method.name),
       );
-      return [[name, kingpinType(last?.name ?? "", last?.args.slice(last.name.endsWith("Var") ? 1 : 0) ?? [])]];
+      const choices = last?.args.slice(last.name.endsWith("Var") ? 1 : 0) ?? [];
+      return [[name, kingpinType(last?.name ?? "", choices, constants)]];
     }),
   );
 }
@@ -44,7 +46,9 @@ export const boundFlags = (sources: string[]): Flags =>
   sources.flatMap((source) =>
     [...chains(source, /Var$/)].flatMap(([{ name, args }]): Flags => {
       const flag = literal(args[0]);
-      return flag ? [[flag, kingpinType(name.replace("StringsEnum", "Enums"), args.slice(4))]] : [];
+      return flag
+        ? [[flag, kingpinType(name.replace("StringsEnum", "Enums"), args.slice(4), constantsIn(sources))]]
+        : [];
     }),
   );
 
@@ -98,7 +102,7 @@ export const documentedFlags = (reference: string): Flags =>
     const prefixes = captures(section.split("```")[0]!, /^- `([\w.-]+)`$/gm);
     return [...section.matchAll(/# CLI flag: -(\S+)\n.*?<(\w+)/g)].flatMap(([, name, type]): Flags => {
       const names = name!.includes("<prefix>") ? prefixes.map((prefix) => name!.replace("<prefix>", prefix)) : [name!];
-      return names.map((one) => [one, type === "boolean" ? "bool" : "text"]);
+      return names.map((one) => [one, type === "boolean" ? "bool" : type === "duration" ? "period" : "text"]);
     });
   });
 

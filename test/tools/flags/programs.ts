@@ -26,6 +26,7 @@ const ADAPTER = "sigs.k8s.io/prometheus-adapter@v0.12.0";
 const EXTERNAL_DNS = "sigs.k8s.io/external-dns@v0.21.0";
 const CLOUDWATCH = "github.com/prometheus-community/yet-another-cloudwatch-exporter@v0.67.0";
 const COLLECTOR = "0.165.0";
+const TELEMETRY_OPERATOR = "0.158.0";
 /** One for each version of Kubernetes. */
 const AUTOSCALERS = ["1.33.0", "1.34.0", "1.35.0", "1.36.1"];
 
@@ -85,7 +86,17 @@ function alertmanager(): Program {
 }
 
 function thanos(): Program {
-  const sources = inModule(THANOS, "cmd/thanos", "pkg/extkingpin", "pkg/extgrpc", "pkg/store");
+  const sources = inModule(
+    THANOS,
+    "cmd/thanos",
+    "pkg/extkingpin",
+    "pkg/extgrpc",
+    "pkg/store",
+    "pkg/logging",
+    "pkg/api/query",
+    "pkg/dedup",
+    "pkg/compact/compact.go",
+  );
   // These are hidden by a wrapper, and each has a twin that takes a file.
   const wrapped = sources
     .flatMap((source) => [...chains(source, /^RegisterPathOrContent$/)])
@@ -99,7 +110,7 @@ function thanos(): Program {
 function operator(): Program {
   const text = help("prometheus-operator", OPERATOR);
   const features = captures(text, /^\s+(\w+): .*\(enabled: \w+\)$/gm);
-  return program("prometheus-operator", OPERATOR, goHelp(text), { features });
+  return program("prometheus-operator", OPERATOR, goHelp(text), { features, rivals: ["namespaces,deny-namespaces"] });
 }
 
 function balancer(): Program {
@@ -112,6 +123,7 @@ function collector(): Program {
   const text = helpOf("otelcol", "go.opentelemetry.io/collector/otelcol", `v${COLLECTOR}`);
   return program("collector", COLLECTOR, goHelp(text), {
     features: captures(printed("otelcol", "featuregate"), /^([a-z]\S+) +(?:true|false) /gm),
+    stable: captures(printed("otelcol", "featuregate"), /^(\S+) +true +Stable /gm),
     components: captures(printed("otelcol", "components"), /- name: (\w+)/g).map((name) => name.replaceAll("_", "")),
   });
 }
@@ -148,9 +160,10 @@ function adapter(): Program {
 }
 
 function externalDns(): Program {
-  const sources = inModule(EXTERNAL_DNS, "pkg/apis/externaldns/types.go");
+  const sources = inModule(EXTERNAL_DNS, "pkg/apis/externaldns/types.go", "pkg/apis/externaldns/constants.go");
   return program("external-dns", EXTERNAL_DNS, [...kingpinFlags(sources), ...boundFlags(sources)], {
     sources: captures(block(sources[0]!, /allowedSources = /), /"([\w-]+)"/g),
+    rivals: ["txt-prefix,txt-suffix"],
   });
 }
 
@@ -200,6 +213,21 @@ function alloyComponents(clones: string): Record<string, string[]> {
   return lists;
 }
 
+function telemetryOperator(clones: string): Program {
+  const read = (...paths: string[]) =>
+    atTag(clones, "open-telemetry/opentelemetry-operator", `v${TELEMETRY_OPERATOR}`, ...paths);
+  const [, runtime] = /(sigs\.k8s\.io\/controller-runtime v\S+)/.exec(read("go.mod")[0]!)!;
+  const { flags } = goFlags([
+    ...read("internal/config/cli.go", "cmd/operator/operator.go"),
+    ...inModule(runtime!.replace(" ", "@"), "pkg/log/zap/zap.go"),
+  ]);
+  const [gates] = read("pkg/featuregate/featuregate.go");
+  return program("opentelemetry-operator", TELEMETRY_OPERATOR, [...flags, ["feature-gates", "text"]], {
+    features: captures(gates!, /MustRegister\(\s*"(.*)"/g),
+    stable: captures(gates!, /"(.*)",\s*featuregate\.StageStable/g),
+  });
+}
+
 /** Those whose releases are tags of a repository. */
 export function fromClones(clones: string): Program[] {
   const shared = [
@@ -231,24 +259,35 @@ export function fromClones(clones: string): Program[] {
         ...folders,
       ),
     );
+  const targets = (name: string, version: string, file: string) =>
+    captures(atTag(clones, `grafana/${name}`, `v${version}`, file)[0]!, /^\t[A-Z]\w* +(?:string +)?= "([\w.-]+)"/gm);
   const tempos = ["2.10.8", "3.0.3"].map((version) => {
     const { flags, tails } = store("tempo", version, "modules", "tempodb");
-    return program("tempo", version, flags, { tails });
+    return program("tempo", version, flags, { tails, targets: targets("tempo", version, "cmd/tempo/app/modules.go") });
   });
   const loki = store("loki", "3.7.6", "vendor/github.com/thanos-io/objstore");
-  const declared = new Map(loki.flags);
   const documented = documentedFlags(
     atTag(clones, "grafana/loki", "v3.7.6", "docs/sources/shared/configuration.md")[0]!,
   );
+  const periods = new Set(documented.flatMap(([name, type]) => (type === "period" ? name : [])));
+  // A duration of Prometheus's kind is declared as a value of any type.
+  const declared = new Map(loki.flags.filter(([name, type]) => type !== "text" || !periods.has(name)));
   const isShown = (tail: string) => documented.some(([name]) => name.endsWith(tail));
   const alloy = goFlags(atTag(clones, "grafana/alloy", "v1.18.1", "internal/alloycli"));
   return [
     ...autoscalers,
     ...tempos,
-    program("loki", "3.7.6", [...loki.flags, ...documented.filter(([name]) => !declared.has(name))], {
-      tails: loki.tails.filter((tail) => !isShown(tail)),
-      doubtful: loki.tails.filter(isShown),
-    }),
+    telemetryOperator(clones),
+    program(
+      "loki",
+      "3.7.6",
+      [...loki.flags.filter(([name]) => declared.has(name)), ...documented.filter(([name]) => !declared.has(name))],
+      {
+        targets: targets("loki", "3.7.6", "pkg/loki/modules.go"),
+        tails: loki.tails.filter((tail) => !isShown(tail)),
+        doubtful: loki.tails.filter(isShown),
+      },
+    ),
     { name: "alloy", version: "1.18.1", flags: { run: alloy.flags }, lists: alloyComponents(clones) },
   ];
 }

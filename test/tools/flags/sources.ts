@@ -73,7 +73,7 @@ export function matchingAtTag(
   if (!existsSync(clone)) throw new InputError(`Run: git clone --bare https://github.com/${repository} ${clone}`);
   const git = (...args: string[]) =>
     execFileSync("git", ["-C", clone, ...args], { encoding: "utf8", maxBuffer: 2 ** 28 });
-  const files = paths.filter((path) => /\.(go|md)$/.test(path));
+  const files = paths.filter((path) => /\.(go|md|mod)$/.test(path));
   const under = paths.filter((path) => !files.includes(path)).map((folder) => `${folder}/*.go`);
   const found = under.length > 0 ? git("grep", "-l", "-E", pattern, tag, "--", ...under).split("\n") : [];
   return [...files.map((file) => `${tag}:${file}`), ...found.filter(isSource)].map((file) => git("show", file));

@@ -9,6 +9,7 @@ import { PROGRAMS } from "./programs";
 import { type Fault, syntaxFaults } from "./syntax";
 import { Table } from "./table";
 import { valueFaults } from "./values";
+import { sdkVariableProblems, variableFaults } from "./variables";
 
 function faultsOf(command: Command, stack: RenderedStack): Fault[] {
   const program = PROGRAMS.get(command.image);
@@ -22,6 +23,7 @@ function faultsOf(command: Command, stack: RenderedStack): Fault[] {
     ...syntaxFaults(table, name, program.parser, words),
     ...valueFaults(command, stack),
     ...keyFaults(command, table, stack),
+    ...variableFaults(command, table, stack),
     ...rivalFaults(command, table),
     ...componentFaults(command, table, stack),
   ];
@@ -34,6 +36,7 @@ function faultsOf(command: Command, stack: RenderedStack): Fault[] {
 export const flags: Check = {
   name: "flags",
   *run({ stack }) {
+    yield* sdkVariableProblems(stack);
     const found = commandsOf(stack).flatMap((command) =>
       faultsOf(command, stack).map((fault) => ({ ...fault, command })),
     );

@@ -2,6 +2,7 @@ import { nearest } from "../../../../lib/nearest";
 import { listOf, mapAt, read } from "../../../../lib/tree";
 import { isDeferred } from "../../../../lib/unknowns";
 import { type Command, valueOf } from "../../../part-api/rendered/commands";
+import { envOf } from "../../../part-api/rendered/pods";
 import type { RenderedStack } from "../../../part-api/rendered/stack";
 import { bareTypeOf } from "../../../parts/collectors/config";
 import type { Fault } from "./syntax";
@@ -14,9 +15,13 @@ interface Keyed {
   list: string;
   noun: string;
   starts?: boolean;
+  /** What an item may have beside its name. Default: nothing. */
+  around?: RegExp;
 }
 
-const GATES: Keyed = { flag: /^feature-gates$/, list: "features", noun: "feature gate" };
+const GATES: Keyed = { flag: /^feature-gates$/, list: "features", noun: "feature gate", around: /=.*/ };
+const SIGNED_GATES: Keyed = { ...GATES, around: /^[+-]/ };
+const TARGETS: Keyed = { flag: /^target$/, list: "targets", noun: "target" };
 const FEATURES: Keyed = { flag: /^enable-feature$/, list: "features", noun: "feature" };
 
 const KEYED: Record<string, Keyed> = {
@@ -25,22 +30,26 @@ const KEYED: Record<string, Keyed> = {
   "prometheus-operator": GATES,
   "aws-load-balancer-controller": GATES,
   // Its list is that of a build with only some of the components.
-  collector: { ...GATES, starts: true },
+  collector: { ...SIGNED_GATES, starts: true },
+  "opentelemetry-operator": SIGNED_GATES,
+  loki: TARGETS,
+  tempo: TARGETS,
   "cluster-autoscaler": { flag: /^expander$/, list: "expanders", noun: "expander" },
   "external-dns": { flag: /^source$/, list: "sources", noun: "source" },
   "kube-state-metrics": {
     flag: /^(resources|metric-(labels|annotations)-allowlist)$/,
     list: "resources",
     noun: "resource",
+    around: /=.*/,
   },
 };
 
 /** Of `a,b`, `+a,-b`, `a=true,b=false` and `a=[x,y],b=[z]`. */
-const keysIn = (value: string): string[] =>
+const keysIn = (value: string, around: RegExp | string = ""): string[] =>
   value
     .replace(/\[[^\]]*\]/g, "")
     .split(",")
-    .map((item) => item.trim().replace(/^[+-]|=.*/g, ""))
+    .map((item) => item.trim().replace(around, ""))
     .filter((key) => key !== "" && key !== "*");
 
 /** Whether a name may come from something that the table does not cover. */
@@ -61,6 +70,7 @@ export function* keyFaults(command: Command, table: Table, stack: RenderedStack)
   const settings = [
     ...command.flags.filter(([name]) => keyed.flag.test(name)).map(([name, value]) => [`--${name}`, value]),
     ...features.map((feature) => ["enableFeatures", String(feature)]),
+    ...(table.name === "opentelemetry-operator" ? [["FEATURE_GATES", envOf(command.container, "FEATURE_GATES")]] : []),
   ];
   const names = table.list(keyed.list);
   for (const [where = "", value = ""] of settings) {
@@ -69,7 +79,11 @@ export function* keyFaults(command: Command, table: Table, stack: RenderedStack)
       yield { cause: `cannot read ${where}`, fix: "Write it as pods=[a,b],nodes=[c]." };
       continue;
     }
-    for (const key of keysIn(value).filter((one) => !names.includes(one) && !isForeign(one, command, table, stack))) {
+    for (const key of table.list("stable").filter((one) => keysIn(value).includes(`-${one}`)))
+      yield { cause: `cannot turn off the stable ${keyed.noun} ${key}`, fix: `Remove it from ${where}.` };
+    for (const key of keysIn(value, keyed.around).filter(
+      (one) => !names.includes(one) && !isForeign(one, command, table, stack),
+    )) {
       const close = nearest(key, names);
       const successors =
         keyed.list === "features" ? [key, `web.enable-${key}`, `web.enable-${key.replace("-write-", "-")}`] : [];

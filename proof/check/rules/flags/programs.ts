@@ -24,6 +24,7 @@ export const PROGRAMS = new Map<string, Program>([
   ...["kube-state-metrics", "cluster-autoscaler", "metrics-server", "alloy"].map((name) => program(name, "pflag")),
   program("prometheus-adapter", "pflag", "adapter"),
   program("aws-load-balancer-controller", "pflag", "controller"),
+  program("opentelemetry-operator", "pflag", "manager"),
   program("prometheus-operator", "go", "operator"),
   program("yet-another-cloudwatch-exporter", "go", "yace"),
   program("loki", "go"),

@@ -3,7 +3,7 @@ import { isDeferred } from "../../../../lib/unknowns";
 import type { Parser } from "./programs";
 import type { Table } from "./table";
 
-/** What is wrong with a command line, as the rest of a sentence that the program's name opens. It quotes no value. */
+/** What is wrong with a command line, as the rest of a sentence that the program's name opens. It quotes no free text. */
 export interface Fault {
   cause: string;
   fix: string;
@@ -21,10 +21,10 @@ const VALUES: Record<string, [RegExp, string]> = {
   bytes: [/^[-+]?(0|([\d.]+([kKMGTPE]i?)?B)+)$/, "a size with a unit that ends in B, such as 512MB"],
 };
 
-function valueFault(flag: string, type: string, value: string): Fault | undefined {
+export function valueFault(flag: string, type: string, value: string): Fault | undefined {
   if (isDeferred(value)) return undefined;
   const choices = type.split("|");
-  const [pattern, wanted = `one of ${choices.join(", ")}`] = VALUES[type] ?? [];
+  const [pattern, wanted = `one of ${choices.filter(Boolean).join(", ")}`] = VALUES[type] ?? [];
   const isRefused = pattern ? !pattern.test(value) : choices.length > 1 && !choices.includes(value);
   if (/^("[^"]+"|'[^']+')$/.test(value))
     return {
@@ -32,7 +32,7 @@ function valueFault(flag: string, type: string, value: string): Fault | undefine
       fix: "Remove the quotes.",
       starts: !isRefused,
     };
-  return isRefused ? { cause: `refuses the value of ${flag}`, fix: `Write ${wanted}.` } : undefined;
+  return isRefused ? { cause: `refuses the value "${value}" of ${flag}`, fix: `Write ${wanted}.` } : undefined;
 }
 
 /** Loki and Tempo put many flags together from a prefix and a tail, and only Loki lists the results. */

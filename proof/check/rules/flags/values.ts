@@ -11,10 +11,56 @@ type Form = [flag: RegExp, value: Pick<RegExp, "test">, wanted: string, starts?:
 
 const RE2 = { test: (value: string): boolean => !regexProblem(value) };
 
+const GATES: Form = [/^feature-gates$/, /^(\s*\w+\s*=\s*(true|false|[01tf])\s*(,|$))+$/i, "NAME=true or NAME=false"];
+const PERIODS: Form = [
+  /tsdb\.(m..-block-duration|retention\.time)$|^(consistency|delete)-delay$/,
+  /^(0|(\d+(ms|[smhdwy]))+)$/,
+  "a duration in whole units, such as 90m or 2d",
+];
+const LOG_LEVEL: Form = [/^log\.level$/, /^(debug|info|warn|error)$/, "one of debug, info, warn, error"];
+
+const COMMON: Form[] = [
+  [/^(web\.listen|http|grpc|metrics)-address$/, /^[^/]*:\d+$|^vsock:/, "HOST:PORT or :PORT"],
+  [/^v$/, /^\d+$/, "a whole number"],
+];
+
 const FORMS: Record<string, Form[]> = {
+  prometheus: [PERIODS],
+  loki: [LOG_LEVEL],
+  tempo: [LOG_LEVEL],
+  "prometheus-operator": [
+    GATES,
+    [/^(labels|annotations)$/, /^([^,=]+=[^,]*(,|$))+$/, "KEY=VALUE,KEY=VALUE"],
+    [/^log-level$/, /^(all|debug|info|warn|error|none)$/i, "one of all, debug, info, warn, error, none"],
+    [/^log-format$/, /^(logfmt|json)$/i, "logfmt or json"],
+  ],
+  "aws-load-balancer-controller": [
+    GATES,
+    [/^default-target-type$/, /^(instance|ip)$/, "instance or ip"],
+    [/^default-load-balancer-scheme$/, /^(internal|internet-facing)$/, "internal or internet-facing"],
+  ],
+  "external-dns": [
+    [/^regex-domain-/, RE2, "a regular expression in RE2's syntax"],
+    [/^annotation-prefix$/, /\/$/, "it with a slash at its end"],
+    [/^source$/, /^[^,]*$/, "the flag once for each source"],
+    [
+      /^(domain-filter|zone-id-filter|exclude-domains)$/,
+      /^[^,*]*$/,
+      "the flag once for each name, with no wildcard",
+      true,
+    ],
+  ],
   // A pattern is read only if its collector is on.
   "node-exporter": [[/-(in|ex)clude$|\.ignored-|\.fields$/, RE2, "a regular expression in RE2's syntax", true]],
-  thanos: [[/^(selector-)?label$/, /^[^=]+=(".*"|`.*`|'.')$/s, 'NAME="VALUE", with the quotes']],
+  thanos: [
+    PERIODS,
+    [/^(selector-)?label$/, /^[^=]+=(".*"|`.*`|'.')$/s, 'NAME="VALUE", with the quotes'],
+    [
+      /^(min|max)-time$/,
+      /^-?(0|(\d+(ms|[smhdwy]))+)$|^\d{4}-\d\d-\d\dT/,
+      "a duration such as -2w, or a time in RFC 3339",
+    ],
+  ],
   "metrics-server": [
     [
       /^kubelet-preferred-address-types$/,
@@ -26,6 +72,8 @@ const FORMS: Record<string, Form[]> = {
   "cluster-autoscaler": [
     [/^node-group-auto-discovery$/, /^(asg:tag=[^<>]+$|(?!asg:|tag[:=])\w+:)/, "asg:tag=KEY,KEY=VALUE", true],
     [/^nodes$/, /^\d+:\d+:./, "MIN:MAX:GROUP"],
+    [/^(cores|memory)-total$/, /^\d+:\d+$/, "MIN:MAX, in whole numbers"],
+    [/utilization-threshold$/, { test: (value) => !(Number(value) > 1) }, "a share between 0 and 1", true],
   ],
 };
 
@@ -48,10 +96,10 @@ function* periodsOf(command: Command, stack: RenderedStack): Generator<[string, 
 }
 
 export function* valueFaults(command: Command, stack: RenderedStack): Generator<Fault> {
-  for (const [flag, form, wanted, starts] of FORMS[command.image] ?? [])
+  for (const [flag, form, wanted, starts] of [...COMMON, ...(FORMS[command.image] ?? [])])
     for (const [name, value] of command.flags)
-      if (flag.test(name) && !isDeferred(value) && !/^["']/.test(value) && !form.test(value))
-        yield { cause: `cannot use the value of --${name}`, fix: `Write ${wanted}.`, starts };
+      if (flag.test(name) && !isDeferred(value) && /^[^"']/.test(value) && !form.test(value))
+        yield { cause: `cannot use the value "${value}" of --${name}`, fix: `Write ${wanted}.`, starts };
   const namespace = valueOf(command, "namespace") ?? "kube-system";
   const name = "cluster-autoscaler-priority-expander";
   const absent = `ConfigMap ${namespace}/${name}`;
