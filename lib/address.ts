@@ -44,7 +44,12 @@ export function parseAddress(text: unknown): Address | undefined {
   };
 }
 
-const ADDRESS_KEY = /(url|uri|endpoint|addr|address|addresse|host|server|target|member|broker|peer|smarthost)s?$/i;
+/** For a setting that is known to be called. In any other, the pod's own address with no scheme may be one to listen on. */
+export const parseCalled = (text: unknown): Address | undefined =>
+  parseAddress(String(text ?? "").replace(/^(0\.0\.0\.0|127\.0\.0\.1|\$\{(env:)?(MY_)?POD_IP\})(?=:)/, "localhost"));
+
+const ADDRESS_KEY =
+  /(url|uri|endpoint|addr|address|addresse|host|server|target|member|broker|peer|smarthost|endpoint-(group|strict))s?$/i;
 /** Prose, patterns, and addresses that a program listens on or shows to people. */
 const IDLE_KEY =
   /annotations|labels|description|summary|message|^(text|title|html|regex|expr)$|listen|bind|advertise|external.?url|root.?url|no_?proxy|origins|link|header|password|token$/i;
@@ -82,6 +87,10 @@ export function* addressesUnder(tree: unknown, path: string[] = []): Generator<[
     for (const address of addressesIn(path.at(-1) ?? "", tree)) yield [path.join("."), address];
   } else if (Array.isArray(tree)) {
     for (const item of tree) yield* addressesUnder(item, path);
+  } else if (isMap(tree) && "replacement" in tree) {
+    // A relabeling writes a label, and only one label is called.
+    const address = (tree.target_label ?? tree.targetLabel) === "__address__" && parseCalled(tree.replacement);
+    if (address) yield [[...path, "__address__"].join("."), address];
   } else if (isMap(tree) && tree.enabled !== false) {
     const key = ["host", "hostname"].find((name) => typeof tree[name] === "string");
     const port = Number(tree.port) || (typeof tree.service === "string" ? tree.service : undefined);

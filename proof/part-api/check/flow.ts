@@ -33,8 +33,16 @@ export function tenantIn(headers: unknown): string {
   return String(pairs.find(([name]) => TENANT_HEADER.test(String(name)))?.[1] ?? "");
 }
 
-/** Opens a finding. It quotes nothing from a Secret, and never a URL's credentials or query. */
+const SERVICE_NAME = /^[a-z\d-]+(\.[a-z\d-]+)?$|\.svc(\.|$)/;
+
+/**
+ * Opens a finding. It never quotes a URL's credentials or query. From a Secret it quotes only a Service's name, and only
+ * in a configuration that a chart writes there from plain values.
+ */
 export function subject({ source, where, address: { host, port } }: Flow): string {
-  const hidden = typeof source !== "string" && source.kind === "Secret";
+  const hidden =
+    typeof source !== "string" &&
+    source.kind === "Secret" &&
+    !(source.release && SERVICE_NAME.test(host) && / of (additional-[\w-]+|alertmanager)\.yaml$/.test(where));
   return `The address ${hidden ? "" : `${host}${port === undefined ? "" : `:${port}`} `}in ${where}`;
 }

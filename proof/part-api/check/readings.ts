@@ -24,7 +24,8 @@ export function matchesIn(config: unknown, pattern: RegExp): [string, string][] 
 }
 
 /** Settings that name a credential or a certificate. Other settings that end in `file` may be ones to write. */
-const READ_FILE = /(ca|cert|key|token|password|credentials?|secret|url|username|id|keytab)_?file$|(ca|cert|key)_path$/i;
+const READ_FILE =
+  /(ca|cert|key|token|password|credentials?|secret|url|username|id|keytab)_?file$|(ca|cert|key)_path$|^filename$/i;
 /** Maps whose keys are the user's own. */
 const FREE_FORM = /^(details|match|match_re|headers|custom_fields|labels|payload)$/;
 

@@ -3,7 +3,6 @@ import { once } from "../rendered/once";
 import { argsOf } from "../rendered/pods";
 import { readsAsTrue, readsSection } from "../rendered/processes";
 import { BRACED_VARIABLE, filesIn, matchesIn, type Reading } from "./readings";
-import { error, type Problem } from "./rule";
 import type { Validation } from "./validation";
 
 type Named = Required<Pick<Reading, "variables" | "files">>;
@@ -18,15 +17,6 @@ const namedIn = (config?: ConfigFile): Named => (config ? namedBy(config) : { va
 
 const variablesIn = ({ config, container }: Process): [string, string][] =>
   readsAsTrue(flagOf(container, "config.expand-env")) ? namedIn(config).variables : [];
-
-/** A variable that the pod has, and that Loki or Tempo takes for plain text. */
-export const unexpanded = (processes: Process[]): Problem[] =>
-  processes.flatMap(({ config, container, environment, pods }) => {
-    const [used] = namedIn(config).variables.filter(([, name]) => environment.open || environment.values.has(name));
-    if (!used || readsAsTrue(flagOf(container, "config.expand-env"))) return [];
-    const message = `Its ${used[0]} holds the variable ${used[1]}, which stays as it is written.`;
-    return error(pods.owner, message, "Add the flag -config.expand-env=true to its extraArgs.");
-  });
 
 const STORAGE = /^(common\.storage|storage_config|storage)\./;
 const NO_STORAGE = /^(distributor|query-frontend|query-scheduler|overrides-exporter|ui)$/;

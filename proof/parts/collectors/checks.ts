@@ -2,6 +2,7 @@ import { diskProblems } from "../../part-api/check/stores";
 import { mapAt, read } from "../../../lib/tree";
 import type { Values } from "../../../lib/values";
 import { shown } from "../../../lib/wording";
+import type { Mismatch } from "../../part-api/check/fields";
 import { limitOf, MIB, overLimit } from "../../part-api/check/memory";
 import { hasKeys } from "../../part-api/check/needs";
 import { BRACED_VARIABLE, filesIn, matchesIn, type Reading } from "../../part-api/check/readings";
@@ -13,7 +14,7 @@ import { alloyMismatches } from "./alloy";
 import { fieldMismatches, processorLimits, started, typeOf, wiring } from "./config";
 import { alloyFlows, collectorFlows, inPipelines } from "./flows";
 import { alloyPermissions, collectorPermissions } from "./permissions";
-import { distribution, nodeLogs, ports } from "./pod";
+import { distribution, listenAddresses, nodeLogs, ports } from "./pod";
 import { purposeProblems } from "./purpose";
 import { alloyValidation, collectorValidation } from "./validation";
 
@@ -33,6 +34,13 @@ function collectorReading(process: Process): Reading {
   const files = [...filesIn(settings), ...matchesIn(config, /(?<!\$)\$\{file:([^}]+)\}/g)];
   return { ...process, files, variables: matchesIn(settings, BRACED_VARIABLE) };
 }
+
+/** What stands between `${` and `}` is a variable's name, or starts with a provider's. */
+const misnamed = (config: unknown): Mismatch[] =>
+  matchesIn(config, /(?<!\$)(\$\{(?:env:)?(?:\d+|\w+[.-][\w.-]+)\}|\$\{\w+:-)/g).map(([where, written]) => ({
+    message: `${where} has ${written}, which is no variable's name, so it does not start`,
+    fix: "Write ${env:NAME} for a variable, and $$ for a dollar sign.",
+  }));
 
 function alloyReading(process: Process): Reading {
   // `coalesce` gives a variable a default.
@@ -54,6 +62,8 @@ function* collectorProblems(process: Process, stack: RenderedStack): Iterable<Pr
     ...miswired,
     ...(unread.length > 0 ? unread : processorLimits(config.value)),
     ...absent,
+    ...misnamed(config.value),
+    ...listenAddresses(process),
     ...ports(process),
     ...nodeLogs(process),
   ])

@@ -1,6 +1,6 @@
 import { isTrue, listOf, mapAt, read, textAt } from "../../../lib/tree";
 import type { Process } from "../../part-api/rendered/configs";
-import { addressesIn, addressesUnder, parseAddress } from "../../../lib/address";
+import { addressesIn, addressesUnder, parseAddress, parseCalled } from "../../../lib/address";
 import { type Flow, type Protocol, tenantIn } from "../../part-api/check/flow";
 import { bareTypeOf, typeOf } from "./config";
 
@@ -46,7 +46,7 @@ function* exported(id: string, exporter: unknown, signal: string): Generator<Sen
   // An authenticator such as headers_setter may add the tenant.
   const tenant = tenantIn(read(client, ["headers"])) || (read(client, ["auth"]) ? undefined : "");
   const endpoints = balanced ? balancedEndpoints(read(exporter, ["resolver"])) : [own ?? read(client, ["endpoint"])];
-  for (const address of endpoints.map(parseAddress)) {
+  for (const address of endpoints.map(parseCalled)) {
     if (!address) continue;
     if (protocol === "OTLP HTTP" && !own) address.path += `/v1/${signal}`;
     const byDefault = protocol === "OTLP gRPC" && !isTrue(read(client, ["tls", "insecure"]));

@@ -1,6 +1,5 @@
-import { itemsAt, listOf, mapAt, mapsAt, mapsIn, read, textAt } from "../../../lib/tree";
+import { listOf, mapAt, mapsAt, mapsIn, read, textAt } from "../../../lib/tree";
 import type { Mismatch } from "../../part-api/check/fields";
-import { isWithin } from "../../part-api/check/stores";
 import type { Process } from "../../part-api/rendered/configs";
 import { bareTypeOf, started, typeOf } from "./config";
 
@@ -22,6 +21,10 @@ const REMOVED_EXPORTERS = new Map([
 export function* distribution({ config, container }: Process): Iterable<Mismatch> {
   const image = /opentelemetry-collector(-k8s|-contrib)?(?=[:@]|$)/.exec(String(container.image))?.[0];
   if (!image) return;
+  const binary = image.replace("opentelemetry-collector", "/otelcol");
+  const program = textAt(container, ["command", 0]);
+  if (program?.startsWith("/otelcol") && program !== binary)
+    yield { message: `image ${image} has no ${program}`, fix: `Run ${binary}, or leave the command out.` };
   // A component that no pipeline uses is still decoded, so its type has to exist.
   for (const section of ["receivers", "processors", "exporters", "extensions"]) {
     for (const type of Object.keys(mapAt(config?.value, [section])).map(typeOf)) {
@@ -36,13 +39,30 @@ export function* distribution({ config, container }: Process): Iterable<Mismatch
   }
 }
 
+/** In other receivers an endpoint is an address to call. */
+const SERVERS = /^(otlp|jaeger|zipkin|loki|otelarrow)$/;
+
 const portOf = (endpoint: unknown): string | undefined => /:(\d+)$/.exec(String(endpoint))?.[1];
+
+/** A server's endpoint is one of the pod's own addresses, with no scheme. */
+export function* listenAddresses({ config }: Process): Iterable<Mismatch> {
+  const servers = [
+    ...started(config?.value, "receivers").filter(([id]) => SERVERS.test(typeOf(id))),
+    ...started(config?.value, "exporters").filter(([id]) => typeOf(id) === "prometheus"),
+  ];
+  for (const [id, settings] of servers)
+    for (const [path, { endpoint, transport }] of mapsIn(settings, (key) => key !== "remote_sampling"))
+      if (!transport && /^https?:\/\/|^(?!localhost:)[a-z][\w.-]*:\d+$/.test(String(endpoint)))
+        yield {
+          message: `${[id, ...path].join(".")} cannot listen on its endpoint ${String(endpoint).replace(/\/\/.*@/, "//")}`,
+          fix: "Write 0.0.0.0:PORT. This component is a server, and sends nothing to that address.",
+        };
+}
 
 export function* ports({ config, container }: Process): Iterable<Mismatch> {
   const listeners = new Map<string, string>();
   for (const [id, settings] of started(config?.value, "receivers")) {
-    // In other receivers an endpoint is an address to call.
-    if (!/^(otlp|jaeger|zipkin|loki|otelarrow)$/.test(typeOf(id))) continue;
+    if (!SERVERS.test(typeOf(id))) continue;
     for (const [path, { endpoint }] of mapsIn(settings)) {
       const port = portOf(endpoint);
       if (!port || /thrift_(binary|compact)/.test(path.join())) continue;
@@ -69,18 +89,8 @@ export function* ports({ config, container }: Process): Iterable<Mismatch> {
 }
 
 export function* nodeLogs({ config, container, pods }: Process): Iterable<Mismatch> {
-  const folders = started(config?.value, "receivers")
-    .filter(([id]) => /^file_?log$/.test(typeOf(id)))
-    .flatMap(([, { include }]) => listOf(include).map((glob) => String(glob).replace(/\*.*/, "")))
-    .filter((folder) => /^\/var\/log\/(pods|containers)\//.test(folder));
-  if (folders.length === 0) return;
-  const host = mapsAt(pods.spec, ["volumes"]).flatMap(({ name, hostPath }) => (hostPath ? [name] : []));
-  const mounts = itemsAt(container, ["volumeMounts"]).filter(([, { name }]) => host.includes(name));
-  if (!folders.some((folder) => mounts.some(([, { mountPath }]) => isWithin(folder, String(mountPath)))))
-    yield {
-      message: `file_log receiver reads ${folders[0]}, which is not mounted from the node`,
-      fix: "Keep the hostPath volume in extraVolumes and extraVolumeMounts.",
-    };
+  const globs = started(config?.value, "receivers").flatMap(([, { include }]) => listOf(include).map(String));
+  if (!globs.some((glob) => /^\/var\/log\/(pods|containers)\//.test(glob))) return;
   const identity = (key: string): unknown =>
     read(container, ["securityContext", key]) ?? read(pods.spec, ["securityContext", key]);
   const groups = ["fsGroup", "supplementalGroups"].flatMap((key) => listOf(read(pods.spec, ["securityContext", key])));

@@ -1,8 +1,8 @@
-import { isTrue, mapAt, read } from "../../../lib/tree";
+import { isTrue, listOf, mapAt, mapsIn, read } from "../../../lib/tree";
 import { error, type Problem, warning } from "../../part-api/check/rule";
 import type { Process } from "../../part-api/rendered/configs";
 import type { RenderedStack } from "../../part-api/rendered/stack";
-import { bareTypeOf, started } from "./config";
+import { bareTypeOf, started, typeOf } from "./config";
 
 /** The chart defines these for everyone. */
 const CHART_DEFAULTS = /^(debug|otlp|jaeger|zipkin|prometheus|batch|memory_limiter|health_check)$/;
@@ -16,6 +16,20 @@ const PRESETS = {
   clusterMetrics: /^k8scluster$/,
   kubernetesEvents: /^k8s(objects|events)$/,
 };
+
+/** Whether what an exporter sends to a port of its own collector enters a pipeline that has that exporter. */
+export function feedsItself(config: unknown, exporter: string, signal: string | undefined, port: unknown): boolean {
+  const listens = (id: unknown): boolean =>
+    [...mapsIn(read(config, ["receivers", String(id), "protocols"]))].some(([, { endpoint }]) =>
+      String(endpoint).endsWith(`:${String(port)}`),
+    );
+  return Object.entries(mapAt(config, ["service", "pipelines"])).some(
+    ([name, pipeline]) =>
+      typeOf(name) === signal &&
+      listOf(read(pipeline, ["exporters"])).includes(exporter) &&
+      listOf(read(pipeline, ["receivers"])).some(listens),
+  );
+}
 
 /** A configuration that starts, and does not do what it was written for. */
 export function* purposeProblems({ config, pods }: Process, stack: RenderedStack): Generator<Problem> {

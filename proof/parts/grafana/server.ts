@@ -1,19 +1,21 @@
-import { mapsAt, textAt } from "../../../lib/tree";
+import { mapsAt, read } from "../../../lib/tree";
 import type { Values } from "../../../lib/values";
 import { matchesIn, type Reading } from "../../part-api/check/readings";
 import { error, type Problem, warning } from "../../part-api/check/rule";
 import type { Permission } from "../../part-api/check/permissions";
 import { mountAt } from "../../part-api/check/stores";
-import { mountedFiles } from "../../part-api/rendered/configs";
+import { type ConfigFile, mountedFiles } from "../../part-api/rendered/configs";
 import { environmentOf } from "../../part-api/rendered/environment";
 import { once } from "../../part-api/rendered/once";
 import { containersOf, envOf, type PodSet } from "../../part-api/rendered/pods";
 import { sidecarsOf, whyIgnored } from "../../part-api/rendered/sidecars";
 import type { RenderedStack } from "../../part-api/rendered/stack";
+import { providerFolders, provisionedFiles, provisioningProblems } from "./provisioning";
 
 interface Grafana {
   pods: PodSet;
   container: Values;
+  file?: ConfigFile;
   /** grafana.ini, by `section.key`. */
   ini: Record<string, string>;
   /** A variable wins over the file. */
@@ -46,12 +48,18 @@ export const grafanasOf = once((stack: RenderedStack): Grafana[] =>
       const isKnown = (name: string): boolean =>
         setting(name) !== undefined ||
         !(open || values.has(variable(name)) || (!file && mountAt(container, "/etc/grafana/grafana.ini")));
-      return { pods, container, ini, setting, isKnown };
+      return { pods, container, file, ini, setting, isKnown };
     }),
   ),
 );
 
-function* serverProblems({ pods, container, setting }: Grafana): Generator<Problem> {
+function* serverProblems({ pods, container, ini, setting }: Grafana): Generator<Problem> {
+  for (const name of Object.keys(ini).filter((key) => ini[key]?.startsWith("map[")))
+    yield warning(
+      pods.owner,
+      `In grafana.ini, ${name} is a nested map, which the chart writes as one line that Grafana ignores.`,
+      `Write the section as one key with a dot: "${name}".`,
+    );
   const reloads = containersOf(pods, "containers").some((sidecar) =>
     envOf(sidecar, "REQ_URL")?.includes("datasources"),
   );
@@ -80,26 +88,31 @@ function* serverProblems({ pods, container, setting }: Grafana): Generator<Probl
 }
 
 export const grafanaServerProblems = (stack: RenderedStack): Problem[] =>
-  grafanasOf(stack).flatMap((grafana) => [...serverProblems(grafana), ...homeProblems(grafana, stack)]);
+  grafanasOf(stack).flatMap((grafana) => [
+    ...serverProblems(grafana),
+    ...homeProblems(grafana, stack),
+    ...provisioningProblems(grafana, grafana.setting(HOME), stack),
+  ]);
 
 const HOME = "dashboards.default_home_dashboard_path";
 
 /** What Grafana starts without, and then lacks: the files of its features, and its providers' folders. */
-function optionalFiles({ pods, container, ini }: Grafana, stack: RenderedStack): [string, string][] {
+function optionalFiles(grafana: Grafana, stack: RenderedStack): [string, string][] {
+  const { container, ini } = grafana;
   const named = Object.entries(ini).filter(
     ([key]) =>
       key === HOME ||
       (/(_file|(cert|certificate|key|ca)_path|tls_client_(cert|key))$/.test(key) &&
         ini[key.replace(/[^.]+$/, "enabled")] !== "false"),
   );
-  const folders = [...mountedFiles(pods, container, stack.filesOf)]
-    .filter(([path]) => path.includes("/provisioning/dashboards/"))
-    .flatMap(([, { value }]) => mapsAt(value, ["providers"]))
-    .map((provider): [string, string] => [
-      `dashboard provider ${String(provider.name)}`,
-      textAt(provider, ["options", "path"]) ?? "",
-    ]);
-  return [...named, ...folders];
+  const variables = mapsAt(container, ["env"]).filter(
+    ({ name, value }) => /^GF_.*_FILE$/.test(String(name)) && !mountAt(container, String(value)),
+  );
+  return [
+    ...named,
+    ...variables.map(({ name, value }): [string, string] => [`variable ${String(name)}`, String(value)]),
+    ...providerFolders(grafana, stack),
+  ];
 }
 
 /** The sidecar names each dashboard's file after its key. */
@@ -118,23 +131,31 @@ function* homeProblems({ pods, setting }: Grafana, stack: RenderedStack): Genera
     };
 }
 
+const VARIABLE = /(?<!\$)\$(?:__env)?\{([A-Z][A-Z\d_]*)\}/g;
+const FILE = /\$__file\{\s*([^}\s]+)\s*\}/g;
+
 export function grafanaReadings(stack: RenderedStack): Reading[] {
-  const sources = stack.files.filter(({ text }) => /^datasources:/m.test(text)).map(({ value }) => value);
+  const sources = provisionedFiles(stack).map(({ value }) => ({ datasources: read(value, ["datasources"]) }));
+  const points = provisionedFiles(stack).map(({ value }) => ({ contactPoints: read(value, ["contactPoints"]) }));
   return grafanasOf(stack).flatMap((grafana) => {
     const { pods, container, ini } = grafana;
     const found = (pattern: RegExp): [string, string][] => [
       ...matchesIn(ini, pattern).map(([key, name]): [string, string] => [`grafana.ini ${key.slice(2, -2)}`, name]),
       ...sources.flatMap((source) => matchesIn(source, pattern)),
     ];
-    // A lower-case name is one of Grafana's own variables, for a query or a link.
-    const variables = found(/(?<!\$)\$(?:__env)?\{([A-Z][A-Z\d_]*)\}/g);
+    const variables = found(VARIABLE);
+    const ofPoints = (pattern: RegExp): [string, string][] => points.flatMap((one) => matchesIn(one, pattern));
     const paths = Object.entries(ini).filter(([key]) => /\.(cert_file|cert_key|ca_cert_path|tls_client_ca)$/.test(key));
     return [
-      { pods, container, variables, files: [...found(/\$__file\{\s*([^}\s]+)\s*\}/g), ...paths] },
+      { pods, container, variables, files: [...found(FILE), ...paths] },
       {
         pods,
         container,
-        files: optionalFiles(grafana, stack).filter(([key]) => !paths.some(([other]) => other === key)),
+        variables: ofPoints(VARIABLE),
+        files: [
+          ...optionalFiles(grafana, stack).filter(([key]) => !paths.some(([other]) => other === key)),
+          ...ofPoints(FILE),
+        ],
         doubtful: true,
       },
     ];

@@ -6,7 +6,7 @@ import { mismatches } from "../../part-api/check/fields";
 import { type Allowance, binarySize, overLimit } from "../../part-api/check/memory";
 import { bucketsIn, type BucketUse, bucketUsers } from "../../part-api/check/needs";
 import type { PartChecks } from "../../part-api/check/rule";
-import { storeReadings, storeValidations, unexpanded } from "../../part-api/check/store-configs";
+import { storeReadings, storeValidations } from "../../part-api/check/store-configs";
 import { configLayers, tenantsIn } from "../../part-api/check/stores";
 import { strictProblems, type StrictProgram } from "../../part-api/check/strict";
 import { ConfigFile, type Process } from "../../part-api/rendered/configs";
@@ -71,7 +71,7 @@ const STRICT: StrictProgram = {
 const STATELESS = /^(distributor|query-frontend|query-scheduler|overrides-exporter)$/;
 
 export const checks: PartChecks = {
-  configs: (stack) => [...strictProblems(stack.processes("loki"), STRICT), ...unexpanded(stack.processes("loki"))],
+  configs: (stack) => strictProblems(stack.processes("loki"), STRICT),
   stores: lokiProblems,
   readings: (stack) => storeReadings(stack.processes("loki")),
   validations: (stack) => storeValidations(stack.processes("loki"), "-verify-config=true"),

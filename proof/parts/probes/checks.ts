@@ -7,14 +7,14 @@ import { error, type PartChecks, type Problem, warning } from "../../part-api/ch
 import { type Command, commandsOf, valueOf } from "../../part-api/rendered/commands";
 import { type ConfigFile, mountedFiles } from "../../part-api/rendered/configs";
 import type { StackObject } from "../../part-api/rendered/objects";
-import { proberOf } from "../../part-api/rendered/probers";
 import type { RenderedStack } from "../../part-api/rendered/stack";
+import { type ProbeRequest, probeRequests } from "./requests";
 
 interface Prober extends Command {
   config: ConfigFile;
 }
 
-const probersOf = (stack: RenderedStack): Prober[] =>
+export const probersOf = (stack: RenderedStack): Prober[] =>
   commandsOf(stack).flatMap((command) => {
     if (command.image !== "blackbox-exporter") return [];
     const files = mountedFiles(command.pods, command.container, stack.filesOf);
@@ -65,45 +65,47 @@ function* configProblems({ config: { owner, key, value, error: unreadable }, ver
 
 const HOST_AND_PORT = /^(\[[\da-f:.]+\]|[\w.-]+)(:\d{1,5})?$|^[\da-f:]+$/i;
 
-function* probeProblems(probe: StackObject, probers: Prober[], stack: RenderedStack): Generator<Problem> {
+function* probeProblems(probe: StackObject): Generator<Problem> {
   const { spec } = probe.body;
   const url = textAt(spec, ["prober", "url"]);
   if (url !== undefined && !HOST_AND_PORT.test(url))
-    return yield error(
+    yield error(
       probe,
       "Its prober.url is not a host and a port, so the operator refuses it and nothing is probed.",
       "Write it as NAME.NAMESPACE.svc:PORT. A scheme goes in prober.scheme, and a path in prober.path.",
     );
-  const targets = listOf(read(spec, ["targets", "staticConfig", "static"])).map(String);
-  if (targets.length === 0 && !read(spec, ["targets", "ingress"]))
+  else if (
+    listOf(read(spec, ["targets", "staticConfig", "static"])).length === 0 &&
+    !read(spec, ["targets", "ingress"])
+  )
     yield warning(probe, "It has no targets, so nothing is probed.", "List them in targets.staticConfig.static.");
-  const service = proberOf(probe, stack);
+}
+
+function* requestProblems(request: ProbeRequest, probers: Prober[], stack: RenderedStack): Generator<Problem> {
+  const { owner, name, service, path, module = "http_2xx", targets } = request;
   const prober = service && probers.find(({ pods }) => stack.podsBehind(service).includes(pods));
   if (!prober) return;
-  const path = textAt(spec, ["prober", "path"]) ?? "/probe";
   if (!path.endsWith("/probe"))
     yield warning(
-      probe,
-      `Its prober.path is ${path}, where the blackbox exporter probes nothing.`,
-      "Remove it, or write /probe.",
+      owner,
+      `${name} asks the path ${path}, where the blackbox exporter probes nothing.`,
+      "Use the path /probe.",
     );
   const modules = mapAt(prober.config.value, ["modules"]);
-  const parameter = mapsAt(spec, ["params"]).find(({ name }) => name === "module");
-  const module = textAt(spec, ["module"]) || (textAt(parameter, ["values", 0]) ?? "http_2xx");
   // The prober answers 400 to a module that it lacks, so that probe has no result and cannot alert.
-  if (!prober.config.error && !Object.hasOwn(modules, module))
+  if (module && !prober.config.error && !Object.hasOwn(modules, module))
     yield error(
-      probe,
-      `It uses the module ${module}, which the prober ${service.name} does not have.`,
+      owner,
+      `${name} uses the module ${module}, which the prober ${service.name} does not have.`,
       `Add it to the prober's config.modules, or use one of ${Object.keys(modules).join(", ")}.`,
     );
   const kind = read(modules, [module, "prober"]);
   const [form, example] = TARGETS.get(kind) ?? [];
-  const unfit = targets.findIndex((target) => form?.test(target) === false && !isOpaque(target));
-  if (unfit >= 0 && !read(spec, ["targets", "staticConfig", "relabelingConfigs"]))
+  const unfit = targets.findIndex((target) => form?.test(String(target)) === false && !isOpaque(target));
+  if (unfit >= 0)
     yield warning(
-      probe,
-      `Its module ${module} probes by ${String(kind)}, which cannot use its target number ${unfit + 1}, so that probe always fails.`,
+      owner,
+      `${name} uses the module ${module}, which probes by ${String(kind)} and cannot use its target number ${unfit + 1}, so that probe always fails.`,
       `Write the target like ${example}, or choose another module.`,
     );
 }
@@ -112,7 +114,9 @@ export const checks: PartChecks = {
   *configs(stack) {
     const probers = probersOf(stack);
     for (const prober of probers) yield* configProblems(prober);
-    for (const probe of stack.ofKind("Probe")) yield* probeProblems(probe, probers, stack);
+    for (const probe of stack.ofKind("Probe")) yield* probeProblems(probe);
+    for (const request of probers.length > 0 ? probeRequests(stack) : [])
+      yield* requestProblems(request, probers, stack);
   },
   readings: (stack) =>
     probersOf(stack).map((prober) => ({ ...prober, files: filesIn(prober.config.value), doubtful: true })),

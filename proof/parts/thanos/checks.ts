@@ -4,7 +4,6 @@ import { parseDuration } from "../../../lib/duration";
 import { mapAt, read, textAt } from "../../../lib/tree";
 import { parseFlags } from "../../../policy/effective/flags";
 import { thanosRetention } from "../../../policy/effective/thanos";
-import type { Flow } from "../../part-api/check/flow";
 import { overLimit } from "../../part-api/check/memory";
 import { bucketsIn, type BucketUse, hasKeys, type Need } from "../../part-api/check/needs";
 import { error, type PartChecks, type Problem, warning } from "../../part-api/check/rule";
@@ -65,18 +64,6 @@ function* compactorProblems(compactor: Process, sidecar: Sidecar): Generator<Pro
     );
 }
 
-function endpointsOf(query: Process): Flow[] {
-  const { pods } = query;
-  return ["endpoint", "endpoint-group"].flatMap((flag) =>
-    valuesOf(query, flag).flatMap((text) => {
-      const address = parseAddress(text);
-      return address
-        ? { source: pods.owner, where: `--${flag}`, namespace: pods.namespace, senders: [pods], address }
-        : [];
-    }),
-  );
-}
-
 function* queryProblems(query: Process, sidecar: Sidecar, stack: RenderedStack): Generator<Problem> {
   const { owner, namespace } = query.pods;
   const label = replicaLabelOf(sidecar);
@@ -88,8 +75,9 @@ function* queryProblems(query: Process, sidecar: Sidecar, stack: RenderedStack):
       `Add ${label} to query.replicaLabels.`,
     );
   if (argsOf(query.container).some((arg) => /^--(endpoint|store)\.sd-/.test(arg))) return;
-  const reached = endpointsOf(query).flatMap(({ address }): PodSet[] => {
-    const [name = "", within = namespace] = address.host.split(".");
+  const endpoints = [...valuesOf(query, "endpoint"), ...valuesOf(query, "endpoint-group")];
+  const reached = endpoints.flatMap((text): PodSet[] => {
+    const [name = "", within = namespace] = parseAddress(text)?.host.split(".") ?? [];
     const service = stack.service(within, name);
     return service ? stack.podsBehind(service) : [];
   });
@@ -148,7 +136,6 @@ export const checks: PartChecks = {
   readings: configReadings,
   stores: storeProblems,
   needs,
-  flows: (stack) => running(stack, "query").flatMap(endpointsOf),
   *memory(stack) {
     for (const [{ pods, container }, allowance] of cacheAllowances(stack))
       yield* overLimit(pods, container, [allowance]);

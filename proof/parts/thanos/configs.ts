@@ -1,5 +1,5 @@
 import { ownFile } from "../../../lib/package";
-import { read, textAt } from "../../../lib/tree";
+import { mapsAt, read, textAt } from "../../../lib/tree";
 import { isDeferred } from "../../../lib/unknowns";
 import { fieldsOf, mismatches } from "../../part-api/check/fields";
 import { type Allowance, binarySize } from "../../part-api/check/memory";
@@ -8,6 +8,7 @@ import { error, type Problem, warning } from "../../part-api/check/rule";
 import { type Command, commandsOf, valueOf } from "../../part-api/rendered/commands";
 import { ConfigFile, mountedFiles } from "../../part-api/rendered/configs";
 import type { RenderedStack } from "../../part-api/rendered/stack";
+import { relabelingMismatches } from "../metrics/relabelings";
 
 /** The struct in fields.txt that a flag's YAML is read into, and that of its `config` for each `type`. */
 type Shape = [struct: string, types?: Record<string, string>];
@@ -105,16 +106,26 @@ function* documentProblems(
     );
 }
 
+/** Thanos chooses blocks and stores by a list of relabelings. */
+function* selectorProblems(document: ConfigFile | undefined): Generator<Problem> {
+  if (!document?.text.trim() || isDeferred(document.text)) return;
+  const { owner, value } = document;
+  const refusal = (cause: string, fix: string): Problem =>
+    error(owner, `In the YAML for --selector.relabel-config, Thanos ${cause}, so it does not start.`, fix);
+  if (!Array.isArray(value)) return yield refusal("finds no list", "Write a list of relabelings.");
+  for (const { message, fix } of relabelingMismatches({ relabel_configs: value })) yield refusal(message, fix);
+  for (const { action = "replace" } of mapsAt(value, []))
+    if (!/^(keep|drop|hashmod)$/i.test(String(action)))
+      yield refusal(`refuses the action ${String(action)}`, "Use keep, drop or hashmod.");
+}
+
 const thanosOf = (stack: RenderedStack): Command[] => commandsOf(stack).filter(({ image }) => image === "thanos");
 
 /** The YAML that Thanos's flags hold or name. */
 export function* configProblems(stack: RenderedStack): Generator<Problem> {
   for (const command of thanosOf(stack)) {
-    if (
-      command.version !== fieldsOf(ownFile("proof/parts/thanos")).version &&
-      !(command.isOperated && !command.version)
-    )
-      continue;
+    if (command.version !== fieldsOf(ownFile("proof/parts/thanos")).version) continue;
+    yield* selectorProblems(documentOf(command, "selector.relabel-config", stack));
     for (const [flag, shape] of Object.entries(SHAPES)) {
       if (valueOf(command, flag) && valueOf(command, `${flag}-file`))
         yield error(

@@ -6,7 +6,7 @@ import { TEMPO_FLAGS } from "../../../policy/effective/tempo-chart";
 import { type Mismatch, mismatches } from "../../part-api/check/fields";
 import { bucketsIn, type BucketUse, bucketUsers, READ_AND_WRITE } from "../../part-api/check/needs";
 import type { PartChecks } from "../../part-api/check/rule";
-import { storeReadings, storeValidations, unexpanded } from "../../part-api/check/store-configs";
+import { storeReadings, storeValidations } from "../../part-api/check/store-configs";
 import { configLayers, tenantsIn } from "../../part-api/check/stores";
 import { type Judge, strictProblems, type StrictProgram } from "../../part-api/check/strict";
 import type { Process } from "../../part-api/rendered/configs";
@@ -62,7 +62,7 @@ const deletes = (process: Process): boolean =>
 const objectActions = [...READ_AND_WRITE, "s3:GetObjectTagging", "s3:PutObjectTagging"];
 
 export const checks: PartChecks = {
-  configs: (stack) => [...strictProblems(stack.processes("tempo"), STRICT), ...unexpanded(stack.processes("tempo"))],
+  configs: (stack) => strictProblems(stack.processes("tempo"), STRICT),
   stores: (stack) => [...tempoProblems(stack), ...overrideProblems(stack)],
   readings: (stack) => storeReadings(stack.processes("tempo")),
   // Tempo also fails its verification for mere advice.

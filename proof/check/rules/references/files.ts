@@ -1,6 +1,6 @@
 import { posix } from "node:path";
 import { listOf, mapAt, mapsAt, read, textAt } from "../../../../lib/tree";
-import type { Reading } from "../../../part-api/check/readings";
+import { filesIn, type Reading } from "../../../part-api/check/readings";
 import { type Problem, warning } from "../../../part-api/check/rule";
 import { diskAt, mountAt } from "../../../part-api/check/stores";
 import { type Command, commandsOf, valueOf } from "../../../part-api/rendered/commands";
@@ -11,6 +11,7 @@ import type { RenderedStack } from "../../../part-api/rendered/stack";
 import { started } from "../../../parts/collectors/config";
 import { configurationsOf } from "../../../parts/metrics/scrapes";
 import { PROGRAMS } from "../flags/programs";
+import { webConfigOf } from "../traffic/prefixes";
 
 const READS = /(config|conf|file|cert|key|ca|token)s?([-_.](file|path)s?)?$|^rules$/i;
 const WRITES =
@@ -21,7 +22,7 @@ const NEEDED = /config|cert|key|-ca\b/;
 const IN_IMAGE =
   /^\/etc\/(prometheus\/prometheus\.yml|alertmanager\/alertmanager\.yml|blackbox_exporter\/config\.yml|loki\/local-config\.yaml|otel\w*(-\w+)?\/config\.yaml)$/;
 
-const OWN_OR_PODS = /^\/($|var\/log\/(pods|containers)\/)/;
+const POD_LOGS = /^\/var\/log\/(pods|containers)\//;
 
 function flagReading(command: Command): Reading[] {
   const { pods, container, image, flags } = command;
@@ -75,9 +76,10 @@ function* nodeReadings(stack: RenderedStack): Generator<Reading> {
   }
   for (const { config, ...place } of stack.processes("collector"))
     for (const [id, { root_path: root, include }] of started(config?.value, "receivers")) {
-      // The collector's own checks judge the logs of pods.
-      const paths = [...listOf(root), ...listOf(include)].map(String).filter((path) => !OWN_OR_PODS.test(path));
-      yield { ...place, files: paths.map((path) => [`receiver ${id}'s path`, path]), doubtful: true };
+      for (const path of [...listOf(root), ...listOf(include)].map(String).filter((one) => one !== "/")) {
+        const pods = POD_LOGS.exec(path)?.[0];
+        yield { ...place, files: [[`receiver ${id}'s path`, pods ?? path]], doubtful: !pods };
+      }
     }
 }
 
@@ -101,6 +103,15 @@ function* globReadings(stack: RenderedStack): Generator<Reading> {
     if (config && /\btemplate \\?"/.test(config.text))
       yield { ...server, files: named("templates entry", read(config.value, ["templates"])), doubtful: true };
   }
+  const lists = stack
+    .ofKind("ScrapeConfig")
+    .flatMap(({ name, body }) =>
+      mapsAt(body, ["spec", "fileSDConfigs"]).flatMap(({ files }) =>
+        named(`list of targets in the ScrapeConfig ${name}`, files),
+      ),
+    );
+  for (const server of serversOf(stack, "Prometheus"))
+    if (!server.config) yield { ...server, files: lists, doubtful: true };
   for (const configured of configurationsOf(stack)) {
     const discovered = mapsAt(configured.whole, ["scrape_configs"]).flatMap((job) => mapsAt(job, ["file_sd_configs"]));
     const files = [
@@ -111,10 +122,18 @@ function* globReadings(stack: RenderedStack): Generator<Reading> {
   }
 }
 
+/** The certificates in the file of an exporter's web server. */
+const webReading = (command: Command, stack: RenderedStack): Reading => ({
+  ...command,
+  files: filesIn(webConfigOf(command, stack)?.value),
+  doubtful: true,
+});
+
 /** The files that flags name, and the lists of files in the servers' configurations. */
 export const fileReadings = (stack: RenderedStack): Reading[] => [
   ...commandsOf(stack).flatMap(flagReading),
   ...commandsOf(stack).map(variableReading),
+  ...commandsOf(stack).map((command) => webReading(command, stack)),
   ...nodeReadings(stack),
   ...overrideReadings(stack),
   ...globReadings(stack),
@@ -124,10 +143,24 @@ export const fileReadings = (stack: RenderedStack): Reading[] => [
 const SCRATCH = /(cache|te?mp|wal|logs?|pid)[-_.]?(dir|directory)$|^GF_PATHS_DATA$/i;
 const DATA = /^--(data-dir|(storage|tsdb|storage\.tsdb|storage\.agent)\.path|persistence\.file|cert-dir)$/;
 
+const unwritable = ({ pods, container }: Pick<Command, "pods" | "container">, name: string, path: string): Problem =>
+  warning(
+    pods.owner,
+    `The path ${path} (${name}) cannot be written in its container ${String(container.name)}.`,
+    "Use a path under a writable volume, or mount one there.",
+  );
+
 /** What a flag or a variable has a program write to can be written. */
 export function* writingProblems(stack: RenderedStack): Generator<Problem> {
+  for (const { pods, container } of serversOf(stack, "Prometheus"))
+    for (const field of ["queryLogFile", "scrapeFailureLogFile"]) {
+      const path = textAt(pods.owner.body, ["spec", field]) ?? "";
+      // The operator makes the root read-only, and mounts the data's volume.
+      if (/^\/(?!dev\/|prometheus\/)/.test(path) && diskAt({ pods, container }, path, true) === "read-only")
+        yield unwritable({ pods, container }, field, path);
+    }
   for (const command of commandsOf(stack)) {
-    const { pods, container, flags, image, isOperated } = command;
+    const { container, flags, image, isOperated } = command;
     const hasCertificate = valueOf(command, "tls-cert-file");
     const settings = [
       ...flags.map(([name, value]) => [`--${name}`, value]),
@@ -141,11 +174,7 @@ export function* writingProblems(stack: RenderedStack): Generator<Problem> {
         !(name === "--cert-dir" && (hasCertificate || mountAt(container, path)));
       // A folder that is mounted to be read is another program's.
       if ((isData || (SCRATCH.test(name) && !mountAt(container, path))) && diskAt(command, path) === "read-only")
-        yield warning(
-          pods.owner,
-          `The path ${path} (${name}) cannot be written in its container ${String(container.name)}.`,
-          "Use a path under a writable volume, or mount one there.",
-        );
+        yield unwritable(command, name, path);
     }
   }
 }

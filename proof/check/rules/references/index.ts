@@ -15,8 +15,9 @@ import type { StackObject } from "../../../part-api/rendered/objects";
 import { containersOf } from "../../../part-api/rendered/pods";
 import { claimProblems } from "./claims";
 import { comesWithCluster, EKS_NAMESPACES, EXTERNAL_LISTS, isDeclared, madeLater, plansCluster } from "./existence";
+import { hookProblems } from "./hooks";
+import { linkProblems } from "./links";
 import { readingProblems } from "./readings";
-import { receiverSecretProblems } from "./receiver-secrets";
 import { type Use, usesIn } from "./uses";
 
 /** Undefined where the plan hides them and no annotation lists them, or Kubernetes fills them in. */
@@ -28,14 +29,15 @@ function keysOf({ body }: StackObject): string[] | undefined {
   return fields.flatMap((field) => Object.keys(mapAt(body, [field])));
 }
 
-function missing({ by, kind, namespace, name }: Use, users: number): Problem {
+function missing({ by, kind, namespace, name, ofReceiver }: Use, users: number): Problem {
   const full = namespace ? `${namespace}/${name}` : name;
   const list = EXTERNAL_LISTS[kind];
   const declare = list ? ` If you make it yourself, set external.${list} to ["${full}"].` : "";
-  // A missing role is only a warning: the user may have made it, and no setting lets them say so.
-  const problem = (kind.endsWith("Role") ? warning : error)(
+  const outcome = ofReceiver ? " A receiver is sent nothing until that exists." : "";
+  // The user may have made a role or an AlertmanagerConfig, and no setting lets them say so.
+  const problem = (ofReceiver || /Role$|^AlertmanagerConfig$/.test(kind) ? warning : error)(
     by,
-    `It uses the ${kind} ${full}, which nothing in the stack makes.${andOthers(users)}`,
+    `It uses the ${kind} ${full}, which nothing in the stack makes.${outcome}${andOthers(users)}`,
     `Correct the name, or turn on what makes it.${declare}`,
   );
   return { ...problem, absent: `${kind} ${full}` };
@@ -50,6 +52,12 @@ function* objectProblems({ stack, stated }: CheckContext): Generator<Problem> {
     if (!found) {
       yield missing(first, new Set(uses.map(({ by }) => by)).size);
       continue;
+    }
+    if (found.hook || uses.some(({ by }) => by.hook)) {
+      const copies = stack
+        .ofKind(found.kind)
+        .filter(({ name, namespace }) => name === found.name && namespace === found.namespace);
+      for (const use of uses) yield* hookProblems(use, copies);
     }
     const keys = keysOf(found);
     for (const [key, [use]] of groupBy(uses, (item) => item.key ?? ""))
@@ -109,7 +117,7 @@ export const references: Check = {
   name: "references",
   *run(context) {
     yield* objectProblems(context);
-    yield* receiverSecretProblems(context);
+    yield* linkProblems(context.stack);
     yield* namespaceProblems(context);
     yield* claimProblems(context);
     yield* probeProblems(context);

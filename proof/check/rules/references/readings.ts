@@ -1,13 +1,16 @@
 import { posix } from "node:path";
 import { nearest } from "../../../../lib/nearest";
-import { mapsAt, read, textAt } from "../../../../lib/tree";
-import type { Reading } from "../../../part-api/check/readings";
+import { mapAt, mapsAt, read, textAt } from "../../../../lib/tree";
+import { matchesIn, type Reading } from "../../../part-api/check/readings";
 import { type CheckContext, error, type Problem, warning } from "../../../part-api/check/rule";
 import { mountAt } from "../../../part-api/check/stores";
 import { commandsOf } from "../../../part-api/rendered/commands";
 import { mountedFiles } from "../../../part-api/rendered/configs";
 import { environmentOf } from "../../../part-api/rendered/environment";
+import { containersOf } from "../../../part-api/rendered/pods";
+import { serversOf } from "../../../part-api/rendered/servers";
 import type { RenderedStack } from "../../../part-api/rendered/stack";
+import { configurationsOf } from "../../../parts/metrics/scrapes";
 import { fileReadings, subPathProblems, writingProblems } from "./files";
 import { modeProblems } from "./modes";
 import { GIVEN, unexpandedProblems } from "./variables";
@@ -96,7 +99,7 @@ function* fileProblems(reading: Reading, stack: RenderedStack): Generator<Proble
 /** Kubernetes leaves `$(NAME)` as it is where there is no such variable. A shell would run it as a command. */
 function* argumentReadings(stack: RenderedStack): Generator<Reading> {
   for (const { pods, container, words } of commandsOf(stack)) {
-    if (/^(Prometheus|Alertmanager)$/.test(pods.owner.kind)) continue;
+    if (pods.owner.kind !== pods.controller) continue;
     const variables = words.flatMap((arg) => {
       const [, flag, name] = /^(-[\w.-]+)=\S*?(?<!\$)\$\(([A-Z_][A-Z\d_]*)\)/.exec(arg) ?? [];
       return flag && name ? [[`flag ${flag}`, name] as [string, string]] : [];
@@ -105,10 +108,34 @@ function* argumentReadings(stack: RenderedStack): Generator<Reading> {
   }
 }
 
+const IN_PARENTHESES = /\$\(([A-Z][A-Z\d_]+)\)/g;
+const RELOADERS_OWN = /^(POD_NAME|NODE_NAME|SHARD|INZONE_SHARD|TOPOLOGY_ZONE|STATEFULSET_ORDINAL_NUMBER)$/;
+
+/** The operator's reloader fills in `$(NAME)` from its own variables, and Prometheus `${NAME}` in its external labels. */
+function* operatedReadings(stack: RenderedStack): Generator<Reading> {
+  for (const { pods, container } of serversOf(stack, "Prometheus")) {
+    const { externalLabels, remoteWrite, remoteRead } = mapAt(pods.owner.body, ["spec"]);
+    const added = configurationsOf(stack).flatMap((one) =>
+      one.pods === pods ? matchesIn(one.whole, IN_PARENTHESES) : [],
+    );
+    const variables = [...matchesIn({ externalLabels, remoteWrite, remoteRead }, IN_PARENTHESES), ...added].filter(
+      ([, name]) => !RELOADERS_OWN.test(name),
+    );
+    const reloader = containersOf(pods).find(({ name }) => name === "config-reloader");
+    if (reloader) yield { pods, container: reloader, variables, doubtful: true };
+    yield {
+      pods,
+      container,
+      variables: matchesIn({ externalLabels }, /(?<!\$)\$\{?([A-Z][A-Z\d_]+)/g),
+      doubtful: true,
+    };
+  }
+}
+
 /** Each variable and file that a configuration reads is in its pod. */
 export function* readingProblems({ stack, parts }: CheckContext): Generator<Problem> {
   const ofParts = parts.flatMap((part) => [...(part.readings?.(stack) ?? [])]);
-  for (const reading of [...ofParts, ...argumentReadings(stack), ...fileReadings(stack)]) {
+  for (const reading of [...ofParts, ...argumentReadings(stack), ...operatedReadings(stack), ...fileReadings(stack)]) {
     yield* variableProblems(reading, stack);
     yield* fileProblems(reading, stack);
   }

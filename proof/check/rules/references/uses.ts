@@ -1,3 +1,4 @@
+import { USERS_SECRETS } from "../../../../components/observability/notifications/secrets";
 import { mapsAt, mapsIn, read, textAt } from "../../../../lib/tree";
 import { isTestHook, type StackObject } from "../../../part-api/rendered/objects";
 import { alertmanagerSecret } from "../../../part-api/rendered/operator";
@@ -8,6 +9,8 @@ import type { Target } from "./existence";
 export interface Use extends Target {
   by: StackObject;
   key?: string;
+  /** Alertmanager starts without it, and a receiver then fails. */
+  ofReceiver?: boolean;
 }
 
 const POD_REFERENCES = new Map([
@@ -20,6 +23,7 @@ const OPERATOR_KINDS = [
   "Prometheus",
   "Alertmanager",
   "AlertmanagerConfig",
+  "ThanosRuler",
   "ServiceMonitor",
   "PodMonitor",
   "Probe",
@@ -52,8 +56,15 @@ function* operatorUses(object: StackObject): Generator<Use> {
     if (key && map.optional !== true)
       yield* use(object, /configMap/i.test(String(path.at(-1))) ? "ConfigMap" : "Secret", textAt(map, ["name"]), key);
   }
-  if (object.kind === "Alertmanager" && !read(spec, ["alertmanagerConfiguration"]))
-    yield* use(object, "Secret", alertmanagerSecret(object));
+  if (object.kind !== "Alertmanager") return;
+  if (read(spec, ["alertmanagerConfiguration"]))
+    yield* use(object, "AlertmanagerConfig", textAt(spec, ["alertmanagerConfiguration", "name"]));
+  else yield* use(object, "Secret", alertmanagerSecret(object));
+  for (const { name, mountPath } of mapsAt(spec, ["volumeMounts"])) {
+    const volume = mapsAt(spec, ["volumes"]).find((one) => one.name === name);
+    const secret = String(mountPath).startsWith(`${USERS_SECRETS}/`) && textAt(volume, ["secret", "secretName"]);
+    if (secret) yield { by: object, kind: "Secret", namespace: object.namespace, name: secret, ofReceiver: true };
+  }
 }
 
 export function* usesIn(stack: RenderedStack): Generator<Use> {

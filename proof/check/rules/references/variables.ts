@@ -1,13 +1,17 @@
 import { listOf, mapAt, mapsAt } from "../../../../lib/tree";
-import { formatPath, leaves } from "../../../../lib/values";
-import { type Problem, warning } from "../../../part-api/check/rule";
+import { matchesIn } from "../../../part-api/check/readings";
+import { error, type Problem, warning } from "../../../part-api/check/rule";
 import { type Command, commandsOf } from "../../../part-api/rendered/commands";
-import type { ConfigFile } from "../../../part-api/rendered/configs";
+import { ConfigFile, flagOf } from "../../../part-api/rendered/configs";
 import { environmentOf } from "../../../part-api/rendered/environment";
+import { once } from "../../../part-api/rendered/once";
 import { alertmanagerSecret } from "../../../part-api/rendered/operator";
+import { readsAsTrue } from "../../../part-api/rendered/processes";
 import { serversOf } from "../../../part-api/rendered/servers";
 import type { RenderedStack } from "../../../part-api/rendered/stack";
+import { grafanasOf } from "../../../parts/grafana/server";
 import { configurationsOf } from "../../../parts/metrics/scrapes";
+import { probersOf } from "../../../parts/probes/checks";
 import { PROGRAMS } from "../flags/programs";
 
 /** What the runtime, the kubelet, EKS's webhooks and the programs' images set. */
@@ -65,33 +69,85 @@ function* containerProblems({ pods, container, words, image }: Command, stack: R
     );
 }
 
-/** Fields whose dollar signs mean something else, or that Prometheus does expand. */
-const OWN_SYNTAX = /relabel_configs|external_labels|matchers|match_re/;
+/** A program's file, or the settings in it that are not YAML, with the forms of a variable that it expands there. */
+interface Expander {
+  place: Pick<Command, "pods" | "container">;
+  file?: ConfigFile;
+  settings?: [where: string, text: string][];
+  expands?: RegExp;
+  fix: string;
+}
 
-function* literalProblems(program: string, file: ConfigFile | undefined, fix: string): Generator<Problem> {
-  if (!file?.text.includes("$")) return;
-  for (const [path, value] of leaves(file.value)) {
-    const text = typeof value === "string" && !value.includes("{{") ? value : "";
-    // In a credential, only a variable's whole form counts, so that no part of a secret is quoted.
-    const name = (/^\$([A-Z]+(?:_[A-Z\d]+)+)$/.exec(text) ?? /\$\{(?:env:)?([A-Z][A-Z\d_]+)\}/.exec(text))?.[1];
-    if (name && !OWN_SYNTAX.test(path.join()))
-      yield warning(
-        file.owner,
-        `${formatPath(path)} in ${file.key} holds the variable ${name}, which ${program} takes for plain text.`,
-        fix,
-      );
+const VARIABLE = /(?<!\$)\$(?:\{(?:env:)?|\(|)([A-Z][A-Z\d_]+)\b(?!\.)/g;
+
+/** Fields whose dollar signs may mean something else. */
+const OWN_SYNTAX = /relabel_configs|matchers|match_re/;
+
+const NEEDS_FLAG = "Add the flag -config.expand-env=true to its extraArgs, and write ${NAME}.";
+
+function* expandersOf(stack: RenderedStack): Generator<[program: string, Expander]> {
+  const byFile = "Write the value, or mount it and use the field's _file form.";
+  for (const place of serversOf(stack, "Alertmanager")) {
+    const files = stack.filesOf("Secret", place.pods.namespace, alertmanagerSecret(place.pods.owner));
+    yield [
+      "Alertmanager",
+      { place, file: place.config ?? files.find(({ key }) => key === "alertmanager.yaml"), fix: byFile },
+    ];
+  }
+  // The operator's reloader expands its own form.
+  for (const place of configurationsOf(stack))
+    yield ["Prometheus", { place, file: place.file, expands: /^\$\(/, fix: byFile }];
+  for (const place of serversOf(stack, "Prometheus")) {
+    const { remoteWrite, remoteRead } = mapAt(place.pods.owner.body, ["spec"]);
+    const file = new ConfigFile(place.pods.owner, "its spec", JSON.stringify({ remoteWrite, remoteRead }));
+    yield ["Prometheus", { place, file, expands: /^\$\(/, fix: "Write the value, or select it from a Secret." }];
+  }
+  for (const place of probersOf(stack)) yield ["the blackbox exporter", { place, file: place.config, fix: byFile }];
+  for (const place of grafanasOf(stack)) {
+    const settings = Object.entries(place.ini);
+    yield ["Grafana", { place, file: place.file, settings, expands: /^\$\{(?!env:)/, fix: "Write $__env{NAME}." }];
+  }
+  for (const place of stack.allProcesses) {
+    const { program, config: file, container } = place;
+    if (program === "thanos")
+      yield ["Thanos", { place, file, expands: /^\$\(/, fix: "Write the value, or use $(NAME)." }];
+    else if (program === "collector")
+      yield ["the collector", { place, file, expands: /^\$\{/, fix: "Write ${env:NAME}." }];
+    else if (program === "alloy") {
+      const lines = (file?.text ?? "").replace(/^[ \t]*\/\/.*/gm, "").split("\n");
+      const settings = lines.map((line, index): [string, string] => [`Line ${index + 1}`, line]);
+      yield ["Alloy", { place, file, settings, fix: 'Write sys.env("NAME"), outside any quotes.' }];
+    } else {
+      const isOn = readsAsTrue(flagOf(container, "config.expand-env"));
+      const fix = isOn ? "Write ${NAME}." : NEEDS_FLAG;
+      yield [program === "loki" ? "Loki" : "Tempo", { place, file, expands: isOn ? /^\$\{(?!env:)/ : undefined, fix }];
+    }
   }
 }
 
-/** Variables that are written where nothing expands them. */
+const textsIn = once(({ value }: ConfigFile): [string, string][] => matchesIn(value, /^(.*\$.*)$/gm));
+
+function* literalProblems(program: string, expander: Expander, stack: RenderedStack): Generator<Problem> {
+  const { place, file, settings, expands, fix } = expander;
+  if (!file?.text.includes("$")) return;
+  for (const [where, text] of settings ?? textsIn(file))
+    for (const [written, name = ""] of text.includes("{{") ? [] : text.matchAll(VARIABLE)) {
+      // Prometheus expands its external labels.
+      if (expands?.test(written) || where.startsWith("global.external_labels")) continue;
+      const { values, open } = environmentOf(place.pods, place.container, stack.filesOf);
+      const isBraced = written.startsWith("${");
+      // In a credential, only a variable's whole form counts, so that no part of a secret is quoted.
+      const isMeant = isBraced || (name.includes("_") && text.replace(/\)$/, "") === written);
+      if (!values.has(name) && (!isMeant || OWN_SYNTAX.test(where))) continue;
+      const message = `${where} in ${file.key} holds the variable ${name}, which ${program} takes for plain text.`;
+      if (fix === NEEDS_FLAG && isBraced && (open || values.has(name)))
+        return yield error(place.pods.owner, message, fix);
+      yield warning(file.owner, message, fix);
+    }
+}
+
+/** Variables that are written where nothing expands them, or in another program's form. */
 export function* unexpandedProblems(stack: RenderedStack): Generator<Problem> {
   for (const command of commandsOf(stack)) yield* containerProblems(command, stack);
-  const byFile = "Write the value, or mount it and use the field's _file form.";
-  for (const { pods, config } of serversOf(stack, "Alertmanager")) {
-    const files = stack.filesOf("Secret", pods.namespace, alertmanagerSecret(pods.owner));
-    yield* literalProblems("Alertmanager", config ?? files.find(({ key }) => key === "alertmanager.yaml"), byFile);
-  }
-  for (const { file } of configurationsOf(stack)) yield* literalProblems("Prometheus", file, byFile);
-  for (const config of new Set(stack.processes("thanos").map((process) => process.config)))
-    yield* literalProblems("Thanos", config, "Write the value, or use $(NAME).");
+  for (const [program, expander] of expandersOf(stack)) yield* literalProblems(program, expander, stack);
 }

@@ -1,5 +1,7 @@
 import { type Check, error, warning } from "../../../part-api/check/rule";
 import { subject } from "../../../part-api/check/flow";
+import { formProblems } from "./forms";
+import { listenerProblems } from "./listeners";
 import { loopbackProblems } from "./loopback";
 import { routesOf } from "./routes";
 import { sdkProblems } from "./sdks";
@@ -19,6 +21,8 @@ export const addresses: Check = {
           absent,
         };
       }
+    yield* formProblems(context);
+    yield* listenerProblems(context.stack);
     yield* loopbackProblems(context);
     yield* sdkProblems(context.stack);
   },

@@ -13,6 +13,7 @@ import { proberOf, readerNamespace } from "../../../part-api/rendered/probers";
 import { readsSection } from "../../../part-api/rendered/processes";
 import type { RenderedStack } from "../../../part-api/rendered/stack";
 import { isCharts } from "../../../part-api/rendered/ports";
+import { injectedBy } from "./sdks";
 
 /** What the adapter and Promtail send. */
 const KNOWN_SETTINGS = new Map<string, Pick<Flow, "protocol" | "reads">>([
@@ -30,6 +31,7 @@ function* storeFlows(process: Process): Generator<Flow> {
   for (const [where, shared] of addressesOf(config)) {
     const address = { ...shared };
     if (!readsSection(process, where)) continue;
+    if (where === "config.endpoint" && !/^s3$/i.test(String(read(config.value, ["type"])))) continue;
     if (where.startsWith("ruler.remote_write") && !on("ruler", "remote_write", "enabled")) continue;
     if (where.startsWith("query_range.results_cache") && !on("query_range", "cache_results")) continue;
     if (where.includes("boltdb_shipper") && !config.text.includes("boltdb-shipper")) continue;
@@ -48,15 +50,17 @@ function* storeFlows(process: Process): Generator<Flow> {
 function* containerFlows(pods: PodSet, container: Values): Generator<Flow> {
   const origin = { source: pods.owner, namespace: pods.namespace, senders: [pods] };
   const args = argsOf(container);
-  const settings = new Map([
+  const entries = [
     ...args.map((arg, index): [string, string] => {
       const [, flag, value = ""] = /^(-[\w.-]+)=(.*)$/s.exec(arg) ?? [];
       const previous = args[index - 1] ?? "";
       return flag ? [flag, value] : [/^-[\w.-]+$/.test(previous) ? previous : `argument ${index + 1}`, arg];
     }),
     ...mapsAt(container, ["env"]).map(({ name, value }): [string, string] => [String(name), String(value ?? "")]),
-  ]);
-  for (const [where, text] of settings) {
+  ];
+  const settings = new Map(entries);
+  // Of a variable the last value counts, and of a flag each.
+  for (const [where, text] of entries.filter(([name, value]) => name.startsWith("-") || settings.get(name) === value)) {
     const filled = text.replace(/\$\((\w+)\)/g, (whole, name: string) => settings.get(name) || whole);
     if (filled !== text && !parseAddress(text))
       for (const address of addressesIn(where, filled))
@@ -140,7 +144,23 @@ function* objectFlows(source: StackObject, ownPods: PodSet[], stack: RenderedSta
   const namespace = readerNamespace(source, stack);
   const origin = { source, namespace, senders: ownPods };
   if (kind === "Probe") yield* probeFlows(source, stack);
-  else if (/^(Prometheus|Alertmanager|AlertmanagerConfig|ScrapeConfig)$/.test(kind)) {
+  else if (kind === "Instrumentation") {
+    // Each pod that is given the address looks it up from its own namespace.
+    const address = parseAddress(read(body, ["spec", "exporter", "endpoint"]));
+    const users = new Set(injectedBy(source, stack).map(([pods]) => pods.namespace));
+    for (const within of users.size > 0 ? users : [namespace])
+      if (address)
+        yield {
+          source,
+          namespace: within,
+          senders: [],
+          where: "spec.exporter.endpoint",
+          address: { ...address, doubtful: true },
+        };
+  } else if (kind === "ServiceMonitor" || kind === "PodMonitor") {
+    for (const [where, address] of addressesUnder(body.spec, ["spec"]))
+      if (where.endsWith("__address__")) yield { ...origin, where, address };
+  } else if (/^(Prometheus|Alertmanager|AlertmanagerConfig|ScrapeConfig|ThanosRuler)$/.test(kind)) {
     const spec = { ...mapAt(body, ["spec"]), containers: undefined, initContainers: undefined };
     for (const [where, address] of addressesUnder(spec, ["spec"]))
       yield { ...origin, where, address, ...(where === "spec.remoteWrite.url" && { protocol: "remote write" }) };
@@ -166,19 +186,18 @@ function* objectFlows(source: StackObject, ownPods: PodSet[], stack: RenderedSta
 export function* flowsOf({ stack, parts }: CheckContext): Generator<Flow> {
   const running = stack.pods.filter(({ replicas, owner }) => replicas > 0 && !isTestHook(owner));
   const understood = new Set(stack.allProcesses.map(({ config }) => config));
-  for (const process of [...stack.processes("loki"), ...stack.processes("tempo")]) yield* storeFlows(process);
+  for (const process of stack.allProcesses) if (/loki|tempo|thanos/.test(process.program)) yield* storeFlows(process);
   for (const part of parts) yield* part.flows?.(stack) ?? [];
 
   const users = new Map<ConfigFile, PodSet[]>();
   const operated = groupBy(running, ({ owner }) => owner);
   for (const pods of running) {
     const { owner, namespace } = pods;
-
-    const secret =
-      owner.kind === "Alertmanager"
-        ? alertmanagerSecret(owner)
-        : textAt(owner.body, ["spec", "additionalScrapeConfigs", "name"]);
-    const files = new Set(stack.filesOf("Secret", namespace, secret ?? ""));
+    const named = Object.entries(mapAt(owner.body, ["spec"])).flatMap(([field, value]) =>
+      /^(additional\w+Configs|queryConfig|alertmanagersConfig)$/.test(field) ? (textAt(value, ["name"]) ?? []) : [],
+    );
+    const secrets = owner.kind === "Alertmanager" ? [alertmanagerSecret(owner)] : named;
+    const files = new Set(secrets.flatMap((name) => stack.filesOf("Secret", namespace, name)));
     for (const container of containersOf(pods)) {
       yield* containerFlows(pods, container);
       for (const file of mountedFiles(pods, container, stack.filesOf).values()) files.add(file);

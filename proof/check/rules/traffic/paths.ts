@@ -1,5 +1,6 @@
 import { selects } from "../../../../lib/label-selectors";
 import { labelsAt, listOf, mapsAt, read, textAt } from "../../../../lib/tree";
+import { isDeferred } from "../../../../lib/unknowns";
 import type { Values } from "../../../../lib/values";
 import { subject } from "../../../part-api/check/flow";
 import { type Check, type CheckContext, error, type Problem, warning } from "../../../part-api/check/rule";
@@ -9,8 +10,10 @@ import type { RenderedStack } from "../../../part-api/rendered/stack";
 import { isUnder, trimmed, type WebServer, webServersOf } from "./prefixes";
 import { containerPort, loopbackFlows, routesOf } from "./routes";
 
+type Listener = Pick<WebServer, "pods" | "port">;
+
 /** Whether a port of a Service, by its name or number, ends at the server. */
-const leadsTo = (server: WebServer, service: Service | undefined, port: unknown, stack: RenderedStack): boolean =>
+const leadsTo = (server: Listener, service: Service | undefined, port: unknown, stack: RenderedStack): boolean =>
   service !== undefined &&
   stack.podsBehind(service).includes(server.pods) &&
   service.ports.some(
@@ -24,7 +27,7 @@ interface Opening {
   rule: Values;
 }
 
-const openingsOf = (server: WebServer, stack: RenderedStack): Opening[] =>
+const openingsOf = (server: Listener, stack: RenderedStack): Opening[] =>
   stack.ofKind("Ingress").flatMap((ingress) =>
     mapsAt(ingress.body, ["spec", "rules"]).flatMap(({ host, http }) =>
       mapsAt(http, ["paths"]).flatMap((rule) => {
@@ -116,41 +119,61 @@ function* ingressProblems(server: WebServer, stack: RenderedStack): Generator<Pr
   }
 }
 
-/** The paths that monitors scrape on the server's port. */
-function* scrapesOf(server: WebServer, stack: RenderedStack): Generator<[StackObject, string]> {
+/** An OTLP receiver has no prefix, only a whole path for each signal. */
+function* otlpProblems(stack: RenderedStack): Generator<Problem> {
+  for (const { pods, config } of stack.allProcesses)
+    for (const { ingress, path } of config?.text.includes("_url_path") ? [] : openingsOf({ pods, port: 4318 }, stack)) {
+      const annotations = JSON.stringify(read(ingress.body, ["metadata", "annotations"]) ?? "");
+      if (path && !isUnder(path, "/v1") && !REWRITES.test(annotations))
+        yield warning(
+          ingress,
+          `It publishes an OTLP receiver under ${path}, but that answers only under /v1.`,
+          "Use the path / or /v1, or remove the prefix from each request.",
+        );
+    }
+}
+
+/** The monitors' endpoints on the server's port. */
+function* scrapesOf(server: WebServer, stack: RenderedStack): Generator<[StackObject, Values]> {
   const { pods } = server;
+  const own = stack.services.filter(
+    ({ namespace, selector }) => namespace === pods.namespace && selects({ matchLabels: selector }, pods.labels),
+  );
   for (const monitor of stack.ofKind("ServiceMonitor", "PodMonitor")) {
     const { spec } = monitor.body;
     const named = listOf(read(spec, ["namespaceSelector", "matchNames"]));
     const namespaces = named.length > 0 ? named : [monitor.namespace];
     if (!read(spec, ["namespaceSelector", "any"]) && !namespaces.includes(pods.namespace)) continue;
     const selector = read(spec, ["selector"]);
-    const services = stack.services.filter(({ labels }) => selects(selector, labels));
+    const services = own.filter(({ labels }) => selects(selector, labels));
     const endpoints = [
       ...mapsAt(spec, ["endpoints"]).filter(({ port }) => services.some((one) => leadsTo(server, one, port, stack))),
       ...mapsAt(spec, ["podMetricsEndpoints"]).filter(
         ({ port }) => selects(selector, pods.labels) && containerPort(pods, String(port)) === server.port,
       ),
     ];
-    for (const { path, relabelings } of endpoints)
-      if (!JSON.stringify(relabelings ?? "").includes("__metrics_path__")) yield [monitor, String(path || "/metrics")];
+    for (const endpoint of endpoints)
+      if (!/__(metrics_path|address|scheme)__/.test(JSON.stringify(endpoint.relabelings ?? "")))
+        yield [monitor, endpoint];
   }
 }
 
-function* clientProblems(server: WebServer, context: CheckContext): Generator<Problem> {
-  const { name, pods, prefix, port, container } = server;
-  const misses = (path: string): boolean =>
-    !isUnder(trimmed(path), prefix) && !(server.keepsRoot && /^\/(-\/|metrics$)/.test(path));
-  const but = `but ${name.replace("The", "the")} answers only under ${prefix}.`;
-  const fix = `Start the path with ${prefix}, or set the server's ${server.settings[0]} to /.`;
+/** Each request to a server: who makes it, how a finding opens, and what it asks for. */
+type Request = [source: StackObject | string, opening: string, scheme: unknown, path: string];
+
+function* requestsOf(server: WebServer, context: CheckContext): Generator<Request> {
+  const { pods, port, container } = server;
   for (const probe of ["startupProbe", "livenessProbe", "readinessProbe"]) {
-    const [{ path = "/", port: called } = {}] = mapsAt(container, [probe, "httpGet"]);
+    const [{ path = "/", port: called, scheme = "http" } = {}] = mapsAt(container, [probe, "httpGet"]);
     // The root redirects to the prefix, which a probe takes for success.
-    if (called && containerPort(pods, called as string | number) === port && path !== "/" && misses(String(path)))
-      yield error(pods.owner, `Its ${probe} calls ${String(path)}, ${but}`, fix);
+    if (called && containerPort(pods, called as string | number) === port)
+      yield [pods.owner, `Its ${probe} calls ${String(path)}`, scheme, path === "/" ? server.prefix : String(path)];
   }
-  for (const [monitor, path] of scrapesOf(server, context.stack))
-    if (misses(path)) yield warning(monitor, `It scrapes ${path}, ${but}`, fix);
+  for (const [monitor, { path, scheme = "http", tlsConfig }] of scrapesOf(server, context.stack)) {
+    const scraped = String(path || "/metrics");
+    // With a client's certificate, it may be a mesh's proxy that answers.
+    yield [monitor, `It scrapes ${scraped}`, read(tlsConfig, ["certFile"]) ? undefined : scheme, scraped];
+  }
   const flows = routesOf(context).flatMap((route) => {
     if ("cause" in route || !route.targets.some((target) => target.pods === pods && target.port === port)) return [];
     // The check of receivers knows the whole path of a flow with a protocol.
@@ -160,18 +183,47 @@ function* clientProblems(server: WebServer, context: CheckContext): Generator<Pr
     ({ senders, address }) => senders.includes(pods) && address.port === port && !address.doubtful,
   );
   for (const flow of [...flows, ...own])
-    if (flow.address.scheme && misses(flow.address.path))
-      yield warning(flow.source, `${subject(flow)} has another path, ${but}`, fix);
+    if (flow.address.scheme) yield [flow.source, `${subject(flow)} is called`, flow.address.scheme, flow.address.path];
 }
 
-/** Ingresses, probes, monitors and clients use the path under which a server answers. */
+function* clientProblems(server: WebServer, context: CheckContext): Generator<Problem> {
+  const { pods, prefix, tls, keepsRoot } = server;
+  const name = server.name.replace("The", "the");
+  for (const [source, opening, scheme, path] of requestsOf(server, context)) {
+    const protocol = String(scheme).toLowerCase();
+    // Grafana answers its API at the root too.
+    const isServed =
+      name === "Grafana" || isUnder(trimmed(path), prefix) || (keepsRoot && /^\/(-\/|metrics$)/.test(path));
+    if (tls !== undefined && protocol === (tls ? "http" : "https"))
+      yield warning(
+        source,
+        `${opening} with the scheme ${protocol}, but ${name} speaks ${tls ? "https" : "plain http"}.`,
+        `Use the scheme ${tls ? "https" : "http"} there.`,
+      );
+    else if (!isServed)
+      yield (source === pods.owner && opening.startsWith("Its") ? error : warning)(
+        source,
+        `${opening}, but ${name} answers only under ${prefix}.`,
+        `Start the path with ${prefix}, or set the server's ${server.settings[0]} to /.`,
+      );
+  }
+}
+
+/** Ingresses, probes, monitors and clients use the scheme and the path with which a server answers. */
 export const paths: Check = {
   name: "paths",
   *run(context) {
+    yield* otlpProblems(context.stack);
     for (const server of webServersOf(context.stack)) {
+      const { name, url, pods, settings } = server;
+      if (name === "Alertmanager" && /^(?!https?:)./.test(url) && !isDeferred(url))
+        yield error(
+          pods.owner,
+          `Its ${settings[1]} ${url} has no scheme, so Alertmanager does not start.`,
+          "Start it with https://.",
+        );
       yield* ingressProblems(server, context.stack);
-      // Grafana answers its API at the root too.
-      if (server.prefix && server.name !== "Grafana") yield* clientProblems(server, context);
+      yield* clientProblems(server, context);
     }
   },
 };

@@ -1,6 +1,8 @@
-import { textAt } from "../../../../lib/tree";
+import { read, textAt } from "../../../../lib/tree";
 import { isDeferred } from "../../../../lib/unknowns";
 import { type Command, commandsOf, valueOf } from "../../../part-api/rendered/commands";
+import { type ConfigFile, mountedFiles } from "../../../part-api/rendered/configs";
+import { once } from "../../../part-api/rendered/once";
 import type { PodSet } from "../../../part-api/rendered/pods";
 import type { RenderedStack } from "../../../part-api/rendered/stack";
 import { grafanasOf } from "../../../parts/grafana/server";
@@ -20,6 +22,8 @@ export interface WebServer {
   settings: [prefix: string, links: string];
   /** Its health and metrics are at the root, whatever the prefix. */
   keepsRoot: boolean;
+  /** Undefined where that is not known. */
+  tls?: boolean;
 }
 
 export const trimmed = (path: string): string => `/${path}`.replace(/^\/+/, "/").replace(/\/+$/, "");
@@ -33,10 +37,27 @@ const SERVERS = new Map<string, [name: string, port: number]>([
   ["alertmanager", ["Alertmanager", 9093]],
   ["pushgateway", ["The Pushgateway", 9091]],
   ["blackbox-exporter", ["The blackbox exporter", 9115]],
+  ["node-exporter", ["The node exporter", 9100]],
   ["thanos", ["Thanos", 10902]],
 ]);
 
-function flagged(command: Command): WebServer[] {
+const webConfigPath = (command: Command): string | undefined =>
+  SERVERS.has(command.image) ? (valueOf(command, "web.config.file") ?? valueOf(command, "http.config")) : undefined;
+
+/** The file that turns on TLS in Prometheus, its exporters and Thanos. */
+export function webConfigOf(command: Command, stack: RenderedStack): ConfigFile | undefined {
+  const path = webConfigPath(command);
+  return path ? mountedFiles(command.pods, command.container, stack.filesOf).get(path) : undefined;
+}
+
+function hasTls(command: Command, stack: RenderedStack): boolean | undefined {
+  if (command.isOperated) return read(command.pods.owner.body, ["spec", "web", "tlsConfig"]) !== undefined;
+  if (!webConfigPath(command)) return false;
+  const file = webConfigOf(command, stack);
+  return file && read(file.value, ["tls_server_config"]) !== undefined;
+}
+
+function flagged(command: Command, stack: RenderedStack): WebServer[] {
   const { pods, container, image, isOperated, words } = command;
   const [name, usual] = SERVERS.get(image) ?? [];
   const isThanos = image === "thanos";
@@ -66,11 +87,12 @@ function flagged(command: Command): WebServer[] {
       links: url || isThanos ? pathOf(url) : prefix,
       settings,
       keepsRoot: isThanos,
+      tls: hasTls(command, stack),
     },
   ];
 }
 
-export function webServersOf(stack: RenderedStack): WebServer[] {
+export const webServersOf = once((stack: RenderedStack): WebServer[] => {
   const grafanas = grafanasOf(stack).flatMap(({ pods, container, setting, isKnown }): WebServer[] => {
     const url = setting("server.root_url")?.replace(/^["']|["']$/g, "") ?? "";
     const serves = setting("server.serve_from_sub_path") ?? "";
@@ -80,7 +102,9 @@ export function webServersOf(stack: RenderedStack): WebServer[] {
     const prefix = /^"?true"?$/i.test(serves) ? links : "";
     const port = Number(setting("server.http_port") ?? 3000);
     const settings: WebServer["settings"] = ["server.serve_from_sub_path", "server.root_url"];
-    return [{ name: "Grafana", pods, container, port, prefix, url, links, settings, keepsRoot: true }];
+    const protocol = setting("server.protocol") ?? "http";
+    const tls = isKnown("server.protocol") && !protocol.includes("$") ? /https|h2/.test(protocol) : undefined;
+    return [{ name: "Grafana", pods, container, port, prefix, url, links, settings, keepsRoot: true, tls }];
   });
-  return [...grafanas, ...commandsOf(stack).flatMap(flagged)];
-}
+  return [...grafanas, ...commandsOf(stack).flatMap((command) => flagged(command, stack))];
+});

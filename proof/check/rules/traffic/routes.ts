@@ -1,3 +1,4 @@
+import { GATEWAY } from "../../../../components/contracts/addresses";
 import { MONITORING_NAMESPACE } from "../../../../components/contracts/kubernetes";
 import { groupBy } from "../../../../lib/lists";
 import { counted } from "../../../../lib/wording";
@@ -30,7 +31,7 @@ export interface DeadEnd {
 
 const PUBLIC_SUFFIX =
   /^([a-z]{2}|com|net|org|edu|gov|biz|info|dev|app|cloud|tech|xyz|aws|local|localdomain|internal|corp|lan|test|example|invalid)$/;
-const GATEWAY_SERVICE = "otel-gateway";
+const [GATEWAY_SERVICE = ""] = GATEWAY.otlpHttp.host.split(".");
 const BUILT_IN = /^(default\/kubernetes|kube-system\/kube-dns)$/;
 
 export function containerPort(pods: PodSet, port: number | string): number | undefined {
@@ -103,6 +104,9 @@ class Resolver {
     }
     const full = `${namespace}/${name}`;
     if (BUILT_IN.test(full) || this.declared.includes(name) || this.declared.includes(full)) return undefined;
+    // The OpenTelemetry Operator makes Services for each of its collectors.
+    const collector = /^(.*)-collector(-headless|-monitoring)?$/.exec(name)?.[1];
+    if (collector && this.stack.find("OpenTelemetryCollector", namespace, collector)) return undefined;
     const fix = "Correct the address, or list the Service under external.services if you make it yourself.";
     const namesake = this.byName.get(name)?.[0];
     // The stack's own namespace is known whole wherever it is known at all.

@@ -2,9 +2,10 @@ import { isTrue, listOf, mapAt, mapsAt, read, textAt } from "../../../../lib/tre
 import type { Flow } from "../../../part-api/check/flow";
 import { flagOf, type Process } from "../../../part-api/rendered/configs";
 import type { PodSet } from "../../../part-api/rendered/pods";
-import { hasTarget } from "../../../part-api/rendered/processes";
+import { fieldOf, hasTarget } from "../../../part-api/rendered/processes";
 import { typeOf } from "../../../parts/collectors/config";
 import { inPipelines } from "../../../parts/collectors/flows";
+import { trimmed } from "./prefixes";
 
 /** Why a server turns a flow away, to follow the server's name, and the fix. */
 export type Refusal = [cause: string, fix: string] | undefined;
@@ -41,7 +42,7 @@ const wrongPort = (port: number, expected: number): Refusal =>
 export function operatedRefusal(flow: Flow, { owner }: PodSet, port: number): Refusal {
   const spec = mapAt(owner.body, ["spec"]);
   const prometheus = owner.kind === "Prometheus";
-  const prefix = `/${textAt(spec, ["routePrefix"]) ?? ""}`.replace(/^\/+/, "/").replace(/\/+$/, "");
+  const prefix = trimmed(textAt(spec, ["routePrefix"]) ?? "");
   const flags = [...listOf(spec.enableFeatures), ...mapsAt(spec, ["additionalArgs"]).map(({ name }) => name)];
   const off = (field: string, flag: string): Refusal =>
     isTrue(spec[field]) || flags.includes(flag)
@@ -127,9 +128,13 @@ function httpRefusal(flow: Flow, { config, container }: Process, port: number, f
   return wrongPort(port, listening || port) ?? transport(flow, server.http_tls_config !== undefined);
 }
 
+const pathPrefixOf = (process: Process): string =>
+  trimmed(String(fieldOf(process, "server.http_path_prefix", "server.path-prefix") ?? ""));
+
 /** What holds for a Loki whichever way it is reached, through its gateway too. */
-export function lokiRequestRefusal(flow: Flow, { config }: Process): Refusal {
-  const prefix = textAt(config?.value, ["server", "http_path_prefix"])?.replace(/\/+$/, "") ?? "";
+export function lokiRequestRefusal(flow: Flow, process: Process): Refusal {
+  const { config } = process;
+  const prefix = pathPrefixOf(process);
   if (flow.reads === "loki") return pathIs(flow, prefix);
   if (flow.protocol === "Loki push") return pathIs(flow, `${prefix}/loki/api/v1/push`, `${prefix}/api/prom/push`);
   if (flow.protocol !== "OTLP HTTP" || flow.signal !== "logs") return unfit(flow);
@@ -158,7 +163,10 @@ export function processRefusal(flow: Flow, process: Process, port: number): Refu
       `Use the Service of the ${components[0]}.`,
     ];
   if (program === "loki") return httpRefusal(flow, process, port, 3100) ?? lokiRequestRefusal(flow, process);
-  if (flow.reads === "tempo") return httpRefusal(flow, process, port, 3200);
+  if (flow.reads === "tempo") {
+    const api = trimmed(String(fieldOf(process, "http_api_prefix", "http-api-prefix") ?? ""));
+    return httpRefusal(flow, process, port, 3200) ?? pathIs(flow, pathPrefixOf(process) + api);
+  }
   if (!otlp || flow.signal !== "traces") return unfit(flow);
   const receivers = Object.entries(mapAt(config, ["distributor", "receivers"]));
   return receivers.length > 0 ? otlpRefusal(flow, port, receivers) : undefined;
