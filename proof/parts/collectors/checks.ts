@@ -69,6 +69,9 @@ function* collectorProblems(process: Process, stack: RenderedStack): Iterable<Pr
   ])
     yield error(pods.owner, `The collector's ${message}.`, fix);
   if (miswired.length + absent.length === 0) yield* purposeProblems(process, stack);
+  for (const [id, { path }] of started(config.value, "exporters"))
+    if (typeOf(id) === "file" && !String(path).startsWith("/dev/"))
+      yield* diskProblems(process, [{ field: `${id}.path`, path, mounted: true }]);
   for (const [id, { directory }] of started(config.value, "extensions"))
     if (typeOf(id) === "file_storage")
       yield* diskProblems(process, [

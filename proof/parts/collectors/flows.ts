@@ -1,7 +1,8 @@
-import { isTrue, listOf, mapAt, read, textAt } from "../../../lib/tree";
+import { isTrue, listOf, mapAt, mapLeaves, read, textAt } from "../../../lib/tree";
 import type { Process } from "../../part-api/rendered/configs";
 import { addressesIn, addressesUnder, parseAddress, parseCalled } from "../../../lib/address";
 import { type Flow, type Protocol, tenantIn } from "../../part-api/check/flow";
+import { BRACED_VARIABLE } from "../../part-api/check/readings";
 import { bareTypeOf, typeOf } from "./config";
 
 /** The components of a section that a collector's pipelines use, each with its signals. */
@@ -54,13 +55,17 @@ function* exported(id: string, exporter: unknown, signal: string): Generator<Sen
   }
 }
 
-export function* collectorFlows({ config, pods }: Process): Generator<Flow> {
+export function* collectorFlows({ config, pods, environment }: Process): Generator<Flow> {
   if (!config) return;
   const origin = { source: config.owner, namespace: pods.namespace, senders: [pods] };
+  const exporters = mapLeaves(read(config.value, ["exporters"]), (leaf) =>
+    typeof leaf === "string"
+      ? leaf.replace(BRACED_VARIABLE, (whole, name: string) => environment.values.get(name) ?? whole)
+      : leaf,
+  );
   for (const [id, signals] of inPipelines(config.value, "exporters"))
     for (const signal of signals)
-      for (const sending of exported(id, read(config.value, ["exporters", id]), signal))
-        yield { ...origin, ...sending };
+      for (const sending of exported(id, read(exporters, [id]), signal)) yield { ...origin, ...sending };
   for (const id of inPipelines(config.value, "receivers").keys()) {
     if (bareTypeOf(id) === "otlp") continue;
     for (const [where, address] of addressesUnder(read(config.value, ["receivers", id]), ["receivers", id]))

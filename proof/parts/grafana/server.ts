@@ -151,7 +151,7 @@ export function grafanaReadings(stack: RenderedStack): Reading[] {
       {
         pods,
         container,
-        variables: ofPoints(VARIABLE),
+        variables: [...ofPoints(VARIABLE), ...found(/\$__env\{(\w*[a-z]\w*)\}/g)],
         files: [
           ...optionalFiles(grafana, stack).filter(([key]) => !paths.some(([other]) => other === key)),
           ...ofPoints(FILE),

@@ -11,7 +11,7 @@ import { webServersOf } from "./prefixes";
 import { loopbackFlows } from "./routes";
 
 /** Settings that are called. Others may be shown to a browser, or be a default that is never used. */
-const CALLED = /otlp|otel|prometheus|loki|tempo|alertmanager|pushgateway|reload|^REQ_URL$|__address__/i;
+const CALLED = /otlp|otel|prometheus|loki|tempo|alertmanager|pushgateway|reload|^REQ_URL$|__address__|static_configs/i;
 
 function mayListen(pods: PodSet, port: number, stack: RenderedStack): boolean {
   if (pods.spec.hostNetwork === true || Object.keys(pods.annotations).some((key) => /inject/.test(key))) return true;

@@ -216,10 +216,16 @@ export const paths: Check = {
     yield* otlpProblems(context.stack);
     for (const server of webServersOf(context.stack)) {
       const { name, url, pods, settings } = server;
-      if (name === "Alertmanager" && /^(?!https?:)./.test(url) && !isDeferred(url))
-        yield error(
+      const isFatal = name === "Alertmanager";
+      if (
+        name !== "Thanos" &&
+        (isFatal ? /^(?!https?:)[^@]+$/ : /^(?!https?:)\w[^@]*$/).test(url) &&
+        !isDeferred(url) &&
+        !url.includes("$")
+      )
+        yield (isFatal ? error : warning)(
           pods.owner,
-          `Its ${settings[1]} ${url} has no scheme, so Alertmanager does not start.`,
+          `Its ${settings[1]} ${url} has no scheme, so ${isFatal ? "it does not start" : "all of it is taken for a path"}.`,
           "Start it with https://.",
         );
       yield* ingressProblems(server, context.stack);

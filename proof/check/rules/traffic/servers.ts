@@ -19,10 +19,11 @@ function transport(flow: Flow, tls: boolean): Refusal {
     : ["which speaks plain text but is sent TLS", "Use http://, or tls.insecure: true for a gRPC exporter."];
 }
 
-function pathIs({ address, protocol }: Flow, ...paths: string[]): Refusal {
+function pathIs({ address, protocol, source }: Flow, ...paths: string[]): Refusal {
   if (paths.includes(address.path)) return undefined;
   const note = protocol === "OTLP HTTP" ? " The exporter appends /v1/SIGNAL to its endpoint." : "";
-  return [`which takes ${protocol} at ${paths[0] || "/"}, not at the path given`, `Correct the address's path.${note}`];
+  const given = typeof source !== "string" && source.kind === "Secret" ? "the path given" : address.path || "/";
+  return [`which takes ${protocol} at ${paths[0] || "/"}, not at ${given}`, `Correct the address's path.${note}`];
 }
 
 const unfit = ({ protocol, reads, signal }: Flow): Refusal => [
