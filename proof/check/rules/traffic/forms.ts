@@ -57,7 +57,11 @@ function misfitOfTarget(flow: Flow, { pods, port }: Route["targets"][number], st
   if (name === "grpc" && process?.program === "thanos" && (isUrl(flow) || reads))
     return ["leads to the port grpc, but is called by HTTP", "Use the port http."];
   const isPush = /write|OTLP|push/.test(protocol ?? "");
-  if (server && !/Prometheus|Alertmanager/.test(server) && (isPush || (reads === "prometheus" && server !== "Thanos")))
+  if (
+    server &&
+    !/Prometheus|Alertmanager|Grafana/.test(server) &&
+    (isPush || (reads === "prometheus" && server !== "Thanos"))
+  )
     return [`leads to ${server.replace("The", "the")}, which takes no ${protocol}`, "Point it at a store."];
   const isPlain =
     /collector|loki|tempo/.test(process?.program ?? "") && process?.config?.text.includes("cert_") === false;
