@@ -10,6 +10,7 @@ import { containersOf, type PodSet } from "../../part-api/rendered/pods";
 import type { RenderedStack } from "../../part-api/rendered/stack";
 import { mayYield } from "./autoscaling-names";
 import { plansCluster } from "./references/existence";
+import { amountOf, rangesIn } from "./workloads/quotas";
 
 interface Api {
   group: string;
@@ -96,11 +97,9 @@ function* requestProblems(stack: RenderedStack, hpa: StackObject, source: unknow
       "Correct the container's name.",
     );
   if (textAt(source, ["target", "type"]) !== "Utilization") return;
-  // A limit stands in for a missing request.
-  const requests = (holder: unknown): boolean =>
-    ["requests", "limits"].some((key) => read(holder, ["resources", key, resource]));
-  if (!only && requests(pods.spec)) return;
-  for (const { name } of containers.filter((container) => !requests(container)))
+  if (!only && amountOf(pods.spec, "requests", resource, []) !== undefined) return;
+  const ranges = rangesIn(pods.namespace, stack);
+  for (const { name } of containers.filter((one) => amountOf(one, "requests", resource, ranges) === undefined))
     yield error(
       hpa,
       `It scales on a percentage of requested ${resource}, and the container ${String(name)} requests none.`,

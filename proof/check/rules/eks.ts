@@ -1,10 +1,14 @@
 import { DEFAULT_KUBERNETES_VERSION } from "../../../components/aws/cluster";
 import { regionFacts, ZONES_WITHOUT_EKS } from "../../../components/aws/regions";
+import { addressWarnings } from "../../../infra/settings/addresses";
+import { offeringWarnings } from "../../../infra/settings/offerings";
+import type { Settings } from "../../../infra/settings/resolve";
 import { andOthers } from "../../../lib/wording";
 import { groupBy } from "../../../lib/lists";
 import { mapAt, mapsAt, mapsIn, read, textAt } from "../../../lib/tree";
 import { isNoLongerOffered } from "../../cost/control-plane";
-import { type Check, error, type Problem, warning } from "../../part-api/check/rule";
+import { faultAndFix } from "../../part-api/check/findings";
+import { type Check, error, type Problem, type Stated, warning } from "../../part-api/check/rule";
 import { rulesIn } from "../../part-api/rendered/configs";
 import type { StackObject } from "../../part-api/rendered/objects";
 import { containersOf } from "../../part-api/rendered/pods";
@@ -80,7 +84,17 @@ function* controlPlaneProblems(stack: RenderedStack): Generator<Problem> {
   }
 }
 
-/** A zone's name differs between accounts, so this goes by the usual one. */
+const isSettings = (stated: Stated): stated is Stated & Settings => "makesNodes" in stated;
+
+/** Zones, instance types and addresses that the settings ask for, and that AWS does not seem to have. */
+function* offeringProblems(settings: Settings, { plan }: RenderedStack): Generator<Problem> {
+  for (const text of [...offeringWarnings(settings), ...addressWarnings(settings)]) {
+    const [cause, fix] = faultAndFix("The setting", text);
+    yield warning(`Stack ${plan.stack}`, `${cause}.`, fix);
+  }
+}
+
+/** For a program without our settings. A zone's name differs between accounts, so this goes by the usual one. */
 function* zoneProblems({ plan }: RenderedStack): Generator<Problem> {
   const used = JSON.stringify(
     ofType(plan.resources, "eks:index:Cluster").map(({ inputs }) => [
@@ -111,7 +125,7 @@ export const eks: Check = {
   *run({ stack, stated, kubernetesVersion }) {
     if (stated.local) return;
     yield* controlPlaneProblems(stack);
-    yield* zoneProblems(stack);
+    yield* isSettings(stated) ? offeringProblems(stated, stack) : zoneProblems(stack);
     const cluster = /\d+\.\d+/.exec(kubernetesVersion)?.[0];
     if (isNoLongerOffered(kubernetesVersion))
       yield error(

@@ -40,7 +40,7 @@ export function* overLimit({ owner }: PodSet, container: Values, allowances: Ite
     yield problem(
       owner,
       `In container ${String(container.name)}, ${setting} ${relation} the memory limit of ${showMemory(limit)}, so the process ${outcome} killed before it holds back.`,
-      `Lower the setting to about ${showMemory(limit * 0.8)}, or raise resources.limits.memory.`,
+      `Lower the setting to about ${showMemory(limit * Math.min(share, 0.8))}, or raise resources.limits.memory.`,
     );
   }
 }

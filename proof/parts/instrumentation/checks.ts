@@ -48,7 +48,7 @@ function* referenceProblems(stack: RenderedStack): Generator<Problem> {
   if (known.length === 0) return;
   const namespaces = stack.ofKind("Namespace");
   for (const object of namespaces) yield* requestProblems(known, object, object.name, annotationsOf(object));
-  for (const { owner, namespace, annotations, controller } of stack.pods) {
+  for (const { owner, namespace, annotations } of stack.pods) {
     // A pod's "true" takes the value that its namespace has.
     const inherited = namespaces
       .filter(({ name }) => name === namespace)
@@ -57,13 +57,6 @@ function* referenceProblems(stack: RenderedStack): Generator<Problem> {
       ([key, value]) => value !== "true" || !inherited.some(([other]) => other === key),
     );
     yield* requestProblems(known, owner, namespace, Object.fromEntries(own));
-    for (const [key] of controller === "Pod" ? [] : requestsIn(annotationsOf(owner)))
-      if (!(key in annotations))
-        yield warning(
-          owner,
-          `Its annotation ${key} is not on its pods, where the operator looks.`,
-          "Move it to the pod template.",
-        );
   }
 }
 

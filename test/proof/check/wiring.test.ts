@@ -5,11 +5,13 @@ import { expect, test } from "vitest";
 import { parse } from "yaml";
 import { mergeValues } from "../../../lib/values";
 import { CHECKS } from "../../../proof/check/rules";
+import { autoscaling } from "../../../proof/check/rules/autoscaling";
+import type { Check } from "../../../proof/part-api/check/rule";
 import { RenderedStack } from "../../../proof/part-api/rendered/stack";
 import { partChecks } from "../../../proof/parts";
 
 const parts = await partChecks();
-const checks = CHECKS.filter(({ name }) =>
+const usual = CHECKS.filter(({ name }) =>
   /^(flags|configs|references|addresses|receivers|paths|memory|disruption|workloads)$/.test(name),
 );
 
@@ -33,7 +35,7 @@ function object([title, { container, pod, labels, metadata, ...rest }]: [string,
   return { ...base, spec: { ...spec, ...rest.spec } };
 }
 
-async function found(...layers: object[]) {
+async function foundBy(checks: Check[], ...layers: object[]) {
   const objects = Object.entries(mergeValues(...(layers as any[]))).map(object);
   const release = { name: "r", namespace: "ns", urn: "r", objects, crds: [] };
   const stack = new RenderedStack({ resources: [] } as any, [release as any]);
@@ -44,13 +46,25 @@ async function found(...layers: object[]) {
     .map(({ level, message, fix, absent }) => `${level}: ${message} ${fix}${absent ? " (absent)" : ""}`);
 }
 
-const { cases } = parse(readFileSync(join(__dirname, "fixtures/wiring.yaml"), "utf8"), {
-  merge: true,
-  maxAliasCount: -1,
+const found = (...layers: object[]) => foundBy(usual, ...layers);
+
+const cases = ["wiring", "workloads"].flatMap((name) => {
+  const text = readFileSync(join(__dirname, `fixtures/${name}.yaml`), "utf8");
+  return Object.entries(parse(text, { merge: true, maxAliasCount: -1 }).cases);
 });
 
 // `wrong` and `right` go over `given`. A case without `wrong` only looks like a mistake.
-test.each<[string, any]>(Object.entries(cases))("%s", async (_, { given = {}, wrong, right = {}, finds }) => {
+test.each<[string, any]>(cases)("%s", async (_, { given = {}, wrong, right = {}, finds }) => {
   if (wrong) expect((await found(given, wrong)).join("\n")).toMatch(new RegExp(finds));
   expect(await found(given, right)).toEqual([]);
+});
+
+test("an autoscaler takes the request that a LimitRange fills in", async () => {
+  const scaled = {
+    "Deployment web": {},
+    "HorizontalPodAutoscaler web": { spec: { scaleTargetRef: { kind: "Deployment", name: "web" } } },
+  };
+  const range = { "LimitRange usual": { spec: { limits: [{ type: "Container", defaultRequest: { cpu: "100m" } }] } } };
+  expect((await foundBy([autoscaling], scaled)).join()).toContain("requests none");
+  expect((await foundBy([autoscaling], scaled, range)).join()).not.toContain("requests none");
 });

@@ -1,11 +1,14 @@
 import { parseQuantity } from "../../../../lib/quantity";
-import { mapsAt, read, textAt } from "../../../../lib/tree";
+import { mapsAt, read } from "../../../../lib/tree";
 import { binarySize, SAFE_SHARE } from "../../../part-api/check/memory";
-import { type Problem, warning } from "../../../part-api/check/rule";
+import { error, type Problem, warning } from "../../../part-api/check/rule";
 import { mountAt } from "../../../part-api/check/stores";
 import { type Command, valueOf } from "../../../part-api/rendered/commands";
 import { containersOf } from "../../../part-api/rendered/pods";
 import type { RenderedStack } from "../../../part-api/rendered/stack";
+import { started } from "../../../parts/collectors/config";
+import { queuedBytes } from "./collectors";
+import { claimOf } from "./volumes";
 
 const REQUEST = ["spec", "resources", "requests", "storage"];
 
@@ -13,22 +16,22 @@ const REQUEST = ["spec", "resources", "requests", "storage"];
 function sizeAt({ pods, container }: Command, path: string, stack: RenderedStack): unknown {
   const name = mountAt(container, path)?.name;
   const volume = mapsAt(pods.spec, ["volumes"]).find((each) => each.name === name);
-  const claim =
-    pods.claims.find((each) => read(each, ["metadata", "name"]) === name) ??
-    stack.find("PersistentVolumeClaim", pods.namespace, textAt(volume, ["persistentVolumeClaim", "claimName"]) ?? "")
-      ?.body;
-  return name && (read(claim, REQUEST) ?? read(volume, ["emptyDir", "sizeLimit"]));
+  return name && (read(claimOf(pods, name, stack), REQUEST) ?? read(volume, ["emptyDir", "sizeLimit"]));
 }
 
 /** A setting that lets a program fill a volume, its value, and that volume's size. */
 function allowanceOf(command: Command, stack: RenderedStack): [setting: string, size: unknown, room: unknown] | [] {
   const { image, isOperated, pods, words } = command;
-  if (image === "prometheus" && isOperated) {
-    const size = read(pods.owner.body, ["spec", "retentionSize"]);
-    const room = read(pods.claims[0], REQUEST);
-    // The checks of metrics report one that does not fit at all.
-    return Number(binarySize(size)) < Number(parseQuantity(room)) ? ["retentionSize", size, room] : [];
-  }
+  if (image === "prometheus" && isOperated)
+    return ["retentionSize", read(pods.owner.body, ["spec", "retentionSize"]), read(pods.claims[0], REQUEST)];
+  const config = stack.processes("collector").find(({ container }) => container === command.container)?.config?.value;
+  const [id, storage] = started(config, "extensions").find(([name]) => queuedBytes(config, name) > 0) ?? [];
+  if (id)
+    return [
+      `queue_size, summed over ${id},`,
+      queuedBytes(config, id),
+      sizeAt(command, String(storage?.directory), stack),
+    ];
   if (image === "prometheus") {
     const room = sizeAt(command, valueOf(command, "storage.tsdb.path") ?? "/prometheus", stack);
     return ["--storage.tsdb.retention.size", valueOf(command, "storage.tsdb.retention.size"), room];
@@ -41,8 +44,9 @@ function allowanceOf(command: Command, stack: RenderedStack): [setting: string, 
 export function* diskProblems(command: Command, stack: RenderedStack): Generator<Problem> {
   const { pods, container } = command;
   const [setting, size, room] = allowanceOf(command, stack);
-  if (setting && Number(binarySize(size)) > Number(parseQuantity(room)) * SAFE_SHARE)
-    yield warning(
+  const share = Number(binarySize(size)) / Number(parseQuantity(room));
+  if (setting && share > SAFE_SHARE)
+    yield (share >= 1 && command.isOperated ? error : warning)(
       pods.owner,
       `Its ${setting} of ${String(size)} leaves too little of a volume of ${String(room)}, so the disk can fill before old data is deleted.`,
       "Keep it to about 80% of the volume, or enlarge the volume.",

@@ -1,5 +1,5 @@
 import { parseQuantity } from "../../../../lib/quantity";
-import { mapAt, mapsAt, read } from "../../../../lib/tree";
+import { mapsAt, read } from "../../../../lib/tree";
 import type { Values } from "../../../../lib/values";
 import { shown } from "../../../../lib/wording";
 import { type Allowance, binarySize, limitOf, MIB, overLimit, SMALLEST_LIMIT } from "../../../part-api/check/memory";
@@ -8,26 +8,35 @@ import { type Command, commandsOf } from "../../../part-api/rendered/commands";
 import { flagOf } from "../../../part-api/rendered/configs";
 import { argsOf, containersOf, envOf, type PodSet } from "../../../part-api/rendered/pods";
 import type { RenderedStack } from "../../../part-api/rendered/stack";
-import { inPipelines } from "../../../parts/collectors/flows";
+import { collectorAllowances, limiterProblems } from "./collectors";
 import { diskProblems } from "./disks";
 
 /** Go counts nearly all of its memory against its own limit. */
 const RUNTIME_SHARE = 0.95;
 
+/** Public fixes for a killed JVM or Node choose up to this share for the heap, and reports of one begin at 78%. */
+const HEAP_SHARE = 0.85;
+
+/** Classes, compiled code and stacks take about this much beside a JVM's heap. Three quarters is usual at any size. */
+const JVM_OVERHEAD = 200 * MIB;
+
+const jvmShare = (container: Values): number =>
+  Math.min(HEAP_SHARE, Math.max(0.75, 1 - JVM_OVERHEAD / (limitOf(container) ?? Infinity)));
+
 function* commandAllowances(container: Values): Generator<Allowance> {
   const args = argsOf(container).join(" ");
   const options = mapsAt(container, ["env"]).flatMap(({ name, value }) =>
-    /_(OPTS|OPTIONS)$/.test(String(name)) ? String(value) : [],
+    /_(OPTS|OPTIONS|ARGS|FLAGS)$/.test(String(name)) ? String(value) : [],
   );
   const last = (pattern: RegExp): string | undefined => [...[...options, args].join(" ").matchAll(pattern)].at(-1)?.[1];
   const go = envOf(container, "GOMEMLIMIT");
   yield [`GOMEMLIMIT ${go}`, binarySize(go), RUNTIME_SHARE];
   const heap = last(/-Xmx(\d+[kmgt]?)/gi);
-  yield [`-Xmx${heap}`, binarySize(heap)];
+  yield [`-Xmx${heap}`, binarySize(heap), jvmShare(container)];
   const start = last(/-Xms(\d+[kmgt]?)/gi);
-  if (!heap) yield [`-Xms${start}`, binarySize(start)];
+  if (!heap) yield [`-Xms${start}`, binarySize(start), jvmShare(container)];
   const oldSpace = last(/--max[-_]old[-_]space[-_]size[= ](\d+)/g);
-  yield [`--max-old-space-size=${oldSpace}`, Number(oldSpace) * MIB];
+  yield [`--max-old-space-size=${oldSpace}`, Number(oldSpace) * MIB, HEAP_SHARE];
   const ballast = flagOf(container, "mem-ballast-size-mbs");
   yield [`-mem-ballast-size-mbs=${ballast}`, Number(ballast) * MIB];
   if (!/(^|\/)memcached(:|@|$)/.test(String(container.image))) return;
@@ -35,13 +44,19 @@ function* commandAllowances(container: Values): Generator<Allowance> {
   yield [`memcached's -m ${cache}`, Number(cache) * MIB];
 }
 
+/** Flags of Thanos and PostgreSQL. */
+const POOLS = /(?:chunk-pool-size|shared_buffers)[= ](\d+[kmgi]*b)/i;
+
 /** Settings that are a share of the container's limit, and caches whose growth the program may survive. */
 function* softAllowances(command: Command, stack: RenderedStack): Generator<Allowance> {
   const { container, image, words } = command;
   const limit = limitOf(container) ?? 0;
   const line = [...words, ...mapsAt(container, ["env"]).map(({ value }) => value)].join(" ");
   const percentage = /MaxRAMPercentage=([\d.]+)/.exec(line)?.[1];
-  yield [`MaxRAMPercentage=${percentage}`, (limit * Number(percentage)) / 100];
+  if (!line.includes("-Xmx"))
+    yield [`MaxRAMPercentage=${percentage}`, (limit * Number(percentage)) / 100, jvmShare(container)];
+  const [setting, size] = POOLS.exec(line) ?? [];
+  yield [String(setting), binarySize(size)];
   const [, flag, ratio] = /(auto-gomemlimit[.-]ratio)[= ]([\d.]+)/.exec(line) ?? [];
   yield [`--${flag}=${ratio}`, limit * Number(ratio), RUNTIME_SHARE];
   const areas = [...line.matchAll(/(?:-Xmx|Max(?:DirectMemory|Metaspace)Size=)(\d+[kmg])/gi)];
@@ -56,12 +71,10 @@ function* softAllowances(command: Command, stack: RenderedStack): Generator<Allo
     const size = /(?:^|--)maxmemory[ =]"?(\d+[kmg]?b?)\b/im.exec(texts)?.[1];
     yield [`maxmemory ${size}`, binarySize(size)];
   }
-  const config = stack.processes("collector").find((process) => process.container === container)?.config?.value;
-  for (const name of config ? inPipelines(config, "processors").keys() : []) {
-    const { limit_mib: fixed, limit_percentage: share } = mapAt(config, ["processors", name]);
-    if (!fixed && Number(share) <= 100)
-      yield [`${name}'s limit_percentage ${String(share)}`, (limit * Number(share)) / 100];
-  }
+  const { program, config } = stack.allProcesses.find((process) => process.container === container) ?? {};
+  if (program === "collector") yield* collectorAllowances(config?.value, limit);
+  const [limiter, fixed] = (program === "alloy" && /\blimit\s*=\s*"(\d+[KMG]i?B)"/.exec(config?.text ?? "")) || [];
+  yield [`the memory_limiter's ${limiter}`, binarySize(fixed)];
   const mounts = mapsAt(container, ["volumeMounts"]).map(({ name }) => name);
   for (const { name, emptyDir } of mapsAt(command.pods.spec, ["volumes"])) {
     const size = read(emptyDir, ["sizeLimit"]);
@@ -100,6 +113,14 @@ function* containerProblems(pods: PodSet, container: Values): Generator<Problem>
     const message = `${where}, GOMEMLIMIT is ${shown(go)}, which stops a Go program as it starts.`;
     return yield error(pods.owner, message, "Write a whole number with B, KiB, MiB or GiB, such as 900MiB.");
   }
+  const source = mapsAt(container, ["env"]).find(({ name }) => name === "GOMEMLIMIT");
+  const divisor = read(source, ["valueFrom", "resourceFieldRef", "divisor"]);
+  if (Number(binarySize(go) || NaN) < SMALLEST_LIMIT || Number(parseQuantity(divisor)) > 1)
+    yield warning(
+      pods.owner,
+      `${where}, GOMEMLIMIT ${go ?? `with the divisor ${String(divisor)}`} counts bytes, so the program collects garbage all the time.`,
+      go ? "Add a unit, such as MiB." : "Set the divisor to 1.",
+    );
   yield* overLimit(pods, container, commandAllowances(container));
 }
 
@@ -116,6 +137,7 @@ export const memory: Check = {
       for (const problem of overLimit(pods, container, soft)) yield { ...problem, level: "warning" };
       yield* diskProblems(command, stack);
     }
+    for (const collector of stack.processes("collector")) yield* limiterProblems(collector);
     yield* partProblems("memory", context);
   },
 };

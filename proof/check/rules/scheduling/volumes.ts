@@ -15,6 +15,15 @@ function sharedClaims({ spec, namespace }: PodSet, stack: RenderedStack): StackO
   );
 }
 
+/** The claim, or the claim template, behind one of a pod's volumes. */
+export function claimOf({ spec, claims, namespace }: PodSet, name: unknown, stack: RenderedStack): Values | undefined {
+  const volume = mapsAt(spec, ["volumes"]).find((each) => each.name === name);
+  return (
+    claims.find((each) => read(each, ["metadata", "name"]) === name) ??
+    stack.find("PersistentVolumeClaim", namespace, textAt(volume, ["persistentVolumeClaim", "claimName"]) ?? "")?.body
+  );
+}
+
 /** A shared claim that only one node can attach. */
 export function exclusiveClaim(pods: PodSet, stack: RenderedStack): StackObject | undefined {
   return sharedClaims(pods, stack).find(({ body }) => {

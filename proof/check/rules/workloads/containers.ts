@@ -1,11 +1,18 @@
 import { listOf, mapsAt, read } from "../../../../lib/tree";
 import type { Values } from "../../../../lib/values";
-import { error, type Problem, warning } from "../../../part-api/check/rule";
+import { type Problem, warning } from "../../../part-api/check/rule";
+import { mountAt } from "../../../part-api/check/stores";
 import { COMMANDS, type Command } from "../../../part-api/rendered/commands";
-import { containersOf, numberOr } from "../../../part-api/rendered/pods";
+import { containersOf } from "../../../part-api/rendered/pods";
 
 const portsIn = (container: Values): string[] =>
   mapsAt(container, ["ports"]).map((port) => `${String(port.containerPort)}/${String(port.protocol ?? "TCP")}`);
+
+/** Images that hold one program and nothing else, by name and tag. */
+const BARE_IMAGES =
+  /(^|\/)(opentelemetry-collector(-contrib|-k8s)?:[\d.]+|loki:3\.[6-9]\.\d+|tempo:(2\.1\d|3\.\d+)\.\d+|(metrics-server|prometheus-adapter):v[\d.]+|[\w-]+:[\w.]+-distroless)(@|$)/;
+
+const TOOLS = /^(\/usr)?(\/bin\/)?((ba)?sh|sleep|curl|wget|cat|test|nc)$/;
 
 function* commandProblems({ pods: { owner }, container }: Command): Generator<Problem> {
   for (const path of COMMANDS) {
@@ -15,7 +22,13 @@ function* commandProblems({ pods: { owner }, container }: Command): Generator<Pr
     const [program = "", option = "", script = "", next] = words;
     const where = `The ${path.join(".")} of its container ${String(container.name)}`;
     const isShell = /(^|\/)(ba|a|da)?sh$/.test(program);
-    if (/^\S+ +[-\w/"']/.test(program))
+    if (TOOLS.test(program) && BARE_IMAGES.test(String(container.image)) && !mountAt(container, program))
+      yield warning(
+        owner,
+        `${where} runs ${program}, but its image has no shell and no tools.`,
+        "Use an action that needs none, such as httpGet, or a hook's sleep.",
+      );
+    else if (/^\S+ +[-\w/"']/.test(program))
       yield warning(
         owner,
         `${where} has a whole command line as its first item, which is taken for a file's name.`,
@@ -41,14 +54,6 @@ export function* containerProblems(command: Command): Generator<Problem> {
   const { pods, container } = command;
   const name = String(container.name);
   yield* commandProblems(command);
-  const identity = (key: string): unknown =>
-    read(container, ["securityContext", key]) ?? read(pods.spec, ["securityContext", key]);
-  if (identity("runAsUser") === 0 && identity("runAsNonRoot") === true)
-    yield error(
-      pods.owner,
-      `Its container ${name} has runAsUser 0 under runAsNonRoot, so the kubelet refuses to start it.`,
-      "Choose another user, or set runAsNonRoot to false for that container.",
-    );
   const all = containersOf(pods, "containers");
   for (const earlier of all.slice(0, Math.max(0, all.indexOf(container)))) {
     const shared = portsIn(container).find((port) => portsIn(earlier).includes(port));
@@ -59,15 +64,4 @@ export function* containerProblems(command: Command): Generator<Problem> {
         "Give each its own port.",
       );
   }
-  if (!container.lifecycle) return;
-  const hook = read(container, ["lifecycle", "preStop"]);
-  const script = listOf(read(hook, ["exec", "command"])).join(" ");
-  const sleep = Number(read(hook, ["sleep", "seconds"]) ?? /^(?:\S*sh -c )?\S*sleep (\d+)\b/.exec(script)?.[1]);
-  const grace = numberOr(pods.spec.terminationGracePeriodSeconds, 30);
-  if (sleep >= grace && pods.owner.kind === pods.controller)
-    yield warning(
-      pods.owner,
-      `The preStop hook of its container ${name} sleeps ${sleep}s of a terminationGracePeriodSeconds of ${grace}, which leaves no time to shut down.`,
-      "Raise terminationGracePeriodSeconds above the sleep and the shutdown together.",
-    );
 }

@@ -1,4 +1,4 @@
-import { listOf } from "../../../../lib/tree";
+import { listOf, read } from "../../../../lib/tree";
 import { error, type Problem, warning } from "../../../part-api/check/rule";
 import type { Command } from "../../../part-api/rendered/commands";
 import { argsOf, containersOf } from "../../../part-api/rendered/pods";
@@ -13,6 +13,11 @@ function isEndless(command: Command): boolean {
   const { image, container, words } = command;
   if (isCompactor(command)) return words.some((word) => /^(--wait|-w)$/.test(word));
   if (/\bsleep infinity\s*$|\btail -f \/dev\/null\s*$/.test(words.join(" "))) return true;
+  if (
+    /\bwhile (true|:)\s*;?\s*do\b/.test(words.join(" ")) &&
+    !/\b(break|exit|return)\b|&\s|-\w*e\b/.test(words.join(" "))
+  )
+    return true;
   const [binary = ""] = listOf(container.command).map(String);
   const isOwnEntry = binary ? binary.includes(image.replace(/.*-/, "")) && !/-cli$/.test(binary) : true;
   return (
@@ -61,6 +66,15 @@ export function* jobProblems(command: Command): Generator<Problem> {
   const isStopped =
     pods.spec.shareProcessNamespace === true ||
     others.some((other) => /quit|kill|shutdown/i.test(argsOf(other).join()));
+  const job = read(pods.owner.body, pods.controller === "Job" ? ["spec"] : ["spec", "jobTemplate", "spec"]);
+  const deadline = Number(read(job, ["activeDeadlineSeconds"]) ?? pods.spec.activeDeadlineSeconds);
+  const sleep = Number(/(?:^|-c )sleep (\d+)s?(?![\w.])/.exec(command.words.join(" "))?.[1]);
+  if (sleep >= deadline)
+    yield warning(
+      pods.owner,
+      `Its container ${name} sleeps ${sleep}s, so the Job always fails at its activeDeadlineSeconds of ${deadline}.`,
+      "Raise the deadline.",
+    );
   if (restarts || (others.length > 0 && !isStopped && isEndless(command)))
     yield warning(
       pods.owner,

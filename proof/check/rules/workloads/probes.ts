@@ -1,4 +1,4 @@
-import { mapsAt, read } from "../../../../lib/tree";
+import { listOf, mapsAt, read } from "../../../../lib/tree";
 import { isMap, type Values } from "../../../../lib/values";
 import { type Problem, warning } from "../../../part-api/check/rule";
 import type { Command } from "../../../part-api/rendered/commands";
@@ -7,6 +7,9 @@ import type { RenderedStack } from "../../../part-api/rendered/stack";
 import { isCharts, listenersOf, mentions } from "../../../part-api/rendered/ports";
 
 const PROBES = ["startupProbe", "readinessProbe", "livenessProbe"];
+
+/** How long a probe's own command is ready to wait, in seconds. */
+const WAITS = /(?:^|\s)(?:--max-time|--?(?:rpc-|connect-)?timeout|timeout|sleep)[= ](\d{1,3})s?(?![\w.])/;
 
 const LOOPBACK = /^(localhost|127\.[\d.]+|\[?::1\]?)$/;
 
@@ -35,6 +38,8 @@ function miss(command: Command, request: Values, isHttp: boolean, stack: Rendere
     ];
   if (isHttp && named?.name === "https" && request.scheme !== "HTTPS")
     return ["speaks plain HTTP to the port named https", "Set its scheme to HTTPS."];
+  if (isHttp && named?.name === "grpc")
+    return ["speaks HTTP/1 to the port named grpc", "Use a grpc or tcpSocket probe."];
   if (
     declared.length === 0 ||
     named ||
@@ -60,7 +65,17 @@ export function* probeProblems(command: Command, stack: RenderedStack): Generato
   const { pods, container } = command;
   const of = `of its container ${String(container.name)}`;
   for (const kind of PROBES) {
-    const probe = container[kind];
+    const wait = WAITS.exec(listOf(read(container, [kind, "exec", "command"])).join(" "));
+    const timeout = numberOr(read(container, [kind, "timeoutSeconds"]), 1);
+    if (wait && Number(wait[1]) > timeout)
+      yield warning(
+        pods.owner,
+        `The ${kind} ${of} has ${wait[0].trim()} in its command, but fails at its timeoutSeconds of ${timeout}.`,
+        "Raise timeoutSeconds above that.",
+      );
+  }
+  for (const kind of [...PROBES, "postStart", "preStop"]) {
+    const probe = container[kind] ?? read(container, ["lifecycle", kind]);
     if (!isMap(probe)) continue;
     const request = probe.httpGet ?? probe.tcpSocket ?? probe.grpc;
     const found = isMap(request) && miss(command, request, request === probe.httpGet, stack);

@@ -2,12 +2,19 @@ import { parseQuantity } from "../../../../lib/quantity";
 import { mapAt, mapsAt, read } from "../../../../lib/tree";
 import type { Values } from "../../../../lib/values";
 import { type Problem, warning } from "../../../part-api/check/rule";
-import type { StackObject } from "../../../part-api/rendered/objects";
+import { scaleTargetOf, type StackObject } from "../../../part-api/rendered/objects";
 import { containersOf, type PodSet } from "../../../part-api/rendered/pods";
 import type { RenderedStack } from "../../../part-api/rendered/stack";
+import { scaled } from "../scheduling/amounts";
+
+export const rangesIn = (namespace: string, stack: RenderedStack): Values[] =>
+  stack
+    .ofKind("LimitRange")
+    .flatMap((range) => (range.namespace === namespace ? mapsAt(range.body, ["spec", "limits"]) : []))
+    .filter(({ type }) => type === "Container");
 
 /** What a container has of a resource, once Kubernetes and the namespace's LimitRanges have filled in the defaults. */
-function amountOf(container: Values, side: string, resource: string, ranges: Values[]): number | undefined {
+export function amountOf(container: Values, side: string, resource: string, ranges: Values[]): number | undefined {
   const own = [side, "limits"].map((key) => read(container, ["resources", key, resource]));
   const defaults = (side === "limits" ? ["default", "max"] : ["defaultRequest", "default", "max", "min"]).flatMap(
     (key) => ranges.map((range) => read(range, [key, resource])),
@@ -37,12 +44,26 @@ function* rangeProblems(pods: PodSet, ranges: Values[]): Generator<Problem> {
     }
 }
 
-function* hardProblems(quota: StackObject, all: PodSet[], ranges: Values[]): Generator<Problem> {
+/** The most pods that a workload asks for, where that is more than its fewest, and why. */
+function growthOf({ owner, replicas, controller }: PodSet, stack: RenderedStack): [extra: number, cause: string] {
+  const scaler = stack.ofKind("HorizontalPodAutoscaler").find((one) => stack.find(...scaleTargetOf(one)) === owner);
+  const most = Number(read(scaler?.body, ["spec", "maxReplicas"]));
+  if (most > replicas) return [most - replicas, `the maxReplicas of ${most} of ${owner.name}`];
+  const strategy = read(owner.body, ["spec", "strategy"]);
+  const unavailable = scaled(read(strategy, ["rollingUpdate", "maxUnavailable"]) ?? "25%", replicas, Math.floor);
+  const surge = read(strategy, ["rollingUpdate", "maxSurge"]);
+  const surges =
+    controller === "Deployment" && read(strategy, ["type"]) !== "Recreate" && unavailable === 0 && surge !== 0;
+  return [Number(surges), `the extra pod without which a rolling update of ${owner.name} cannot begin`];
+}
+
+function* hardProblems(quota: StackObject, stack: RenderedStack, all: PodSet[], ranges: Values[]): Generator<Problem> {
   if (read(quota.body, ["spec", "scopes"]) || read(quota.body, ["spec", "scopeSelector"])) return;
   for (const [key, hard] of Object.entries(mapAt(quota.body, ["spec", "hard"]))) {
     const [, side = "requests", resource] = /^(?:(requests|limits)\.)?(cpu|memory|pods)$/.exec(key) ?? [];
     if (!resource) continue;
     let total = 0;
+    const growths: [amount: number, cause: string][] = [];
     for (const pods of all) {
       const amounts =
         resource === "pods"
@@ -57,10 +78,17 @@ function* hardProblems(quota: StackObject, all: PodSet[], ranges: Values[]): Gen
           ),
           absent: ranges.length > 0 ? undefined : `a LimitRange of ${quota.namespace}`,
         };
-      if (!pods.controller.endsWith("Job"))
-        total += pods.replicas * amounts.reduce<number>((sum, one = 0) => sum + one, 0);
+      if (pods.controller.endsWith("Job")) continue;
+      const each = amounts.reduce<number>((sum, one = 0) => sum + one, 0);
+      const [extra, cause] = growthOf(pods, stack);
+      total += pods.replicas * each;
+      growths.push([extra * each, cause]);
     }
-    if (total > (parseQuantity(hard) ?? Infinity) + 1e-9)
+    const room = (parseQuantity(hard) ?? Infinity) + 1e-9 - total;
+    const blocked = growths.find(([amount]) => amount > room);
+    if (blocked && room >= 0)
+      yield warning(quota, `Its ${key} of ${String(hard)} has no room for ${blocked[1]}.`, "Raise it.");
+    else if (room < 0)
       yield warning(
         quota,
         `Its ${key} of ${String(hard)} is less than the workloads of its namespace need at their fewest replicas, so some pods are refused.`,
@@ -72,12 +100,10 @@ function* hardProblems(quota: StackObject, all: PodSet[], ranges: Values[]): Gen
 /** A namespace's own bounds admit its pods. The workload is accepted either way. */
 export function* quotaProblems(stack: RenderedStack): Generator<Problem> {
   for (const namespace of new Set(stack.ofKind("ResourceQuota", "LimitRange").map((object) => object.namespace))) {
-    const within = (kind: string): StackObject[] => stack.ofKind(kind).filter((one) => one.namespace === namespace);
-    const ranges = within("LimitRange")
-      .flatMap(({ body }) => mapsAt(body, ["spec", "limits"]))
-      .filter(({ type }) => type === "Container");
+    const ranges = rangesIn(namespace, stack);
     const all = stack.selectPods({}, namespace);
     for (const pods of all) yield* rangeProblems(pods, ranges);
-    for (const quota of within("ResourceQuota")) yield* hardProblems(quota, all, ranges);
+    for (const quota of stack.ofKind("ResourceQuota"))
+      if (quota.namespace === namespace) yield* hardProblems(quota, stack, all, ranges);
   }
 }

@@ -1,5 +1,5 @@
 import { selects } from "../../../../lib/label-selectors";
-import { labelsAt, listOf, mapAt, mapsAt, read } from "../../../../lib/tree";
+import { labelsAt, listOf, mapAt, mapsAt, mapsIn, read } from "../../../../lib/tree";
 import { isOpaque } from "../../../../lib/unknowns";
 import { type Problem, warning } from "../../../part-api/check/rule";
 import { describe, type StackObject } from "../../../part-api/rendered/objects";
@@ -68,7 +68,20 @@ function* budgetProblems(stack: RenderedStack): Generator<Problem> {
   }
 }
 
+/** The labels by which Kubernetes itself tells nodes apart. */
+const TOPOLOGY = ["kubernetes.io/hostname", "topology.kubernetes.io/zone", "topology.kubernetes.io/region"];
+
 function* spreadProblems({ owner, spec, labels }: PodSet, stack: RenderedStack): Generator<Problem> {
+  for (const [, { topologyKey }] of mapsIn([spec.affinity, spec.topologySpreadConstraints])) {
+    const key = String(topologyKey);
+    if (TOPOLOGY.includes(key)) continue;
+    if (/^((topology\.|node\.|failure-domain\.)?kubernetes\.io\/(host|zone|node$|region)|hostname$)/i.test(key))
+      yield warning(
+        owner,
+        `Its topologyKey ${key} is no label that Kubernetes gives a node, so that term cannot be met.`,
+        `Did you mean ${TOPOLOGY.find((one) => one.endsWith(key.slice(-4).toLowerCase())) ?? TOPOLOGY[0]}?`,
+      );
+  }
   for (const item of Object.values(mapAt(spec, ["affinity", "podAntiAffinity"])).flat()) {
     const { labelSelector, namespaces, namespaceSelector } = mapAt(read(item, ["podAffinityTerm"]) ?? item, []);
     const isElsewhere = listOf(namespaces).length > 0 || namespaceSelector;

@@ -1,3 +1,4 @@
+import { isIP } from "node:net";
 import { read } from "../../../../lib/tree";
 import { type CheckContext, type Problem, warning } from "../../../part-api/check/rule";
 import { describe } from "../../../part-api/rendered/objects";
@@ -84,7 +85,21 @@ export function* serviceProblems(context: CheckContext): Generator<Problem> {
     const { owner, selector } = service;
     if (owner.kind !== "Service" || reported.has(service)) continue;
     const behind = stack.podsBehind(service);
-    const isBalanced = read(owner.body, ["spec", "type"]) === "LoadBalancer";
+    const spec = (key: string): unknown => read(owner.body, ["spec", key]);
+    if (spec("type") === "ExternalName" && isIP(String(spec("externalName"))))
+      yield warning(
+        owner,
+        `Its externalName ${String(spec("externalName"))} is looked up as a name in DNS, and does not resolve.`,
+        "Give a host name, or use a Service with no selector and an EndpointSlice.",
+      );
+    const isOnSomeNodes = behind.length > 0 && behind.every(({ controller }) => controller !== "DaemonSet");
+    if (spec("internalTrafficPolicy") === "Local" && isOnSomeNodes && !service.headless)
+      yield warning(
+        owner,
+        "Its internalTrafficPolicy is Local and its pods are not a DaemonSet's, so calls from a node without one are dropped.",
+        "Set it to Cluster.",
+      );
+    const isBalanced = spec("type") === "LoadBalancer";
     if (behind.length > 0) {
       const ports = service.ports.filter(({ targetPort }) => !isBalanced || typeof targetPort === "number");
       yield* portProblems({ ...service, ports }, behind, stack);
