@@ -43,9 +43,11 @@ const NEIGHBOURS: [inner: RegExp, outer: string, loss: string][] = [
   [/^period$/, "length", "a request can end before its first value"],
 ];
 
+const BOUNDED = new RegExp(NEIGHBOURS.map(([inner]) => inner.source).join("|"));
+
 function* neighbourProblems(owner: StackObject, tree: unknown): Generator<Problem> {
   for (const [path, map] of mapsIn(tree))
-    for (const key of Object.keys(map))
+    for (const key of Object.keys(map).filter((one) => BOUNDED.test(one)))
       for (const [inner, outer, loss] of NEIGHBOURS) {
         const other = key.replace(inner, outer);
         if (other !== key && other in map)
