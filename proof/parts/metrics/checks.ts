@@ -1,7 +1,4 @@
-import { parseQuantity } from "../../../lib/quantity";
 import { listOf, read } from "../../../lib/tree";
-import { shown } from "../../../lib/wording";
-import { binarySize } from "../../part-api/check/memory";
 import { discoveryPermissions, DISCOVERY_ROLES, type Permission } from "../../part-api/check/permissions";
 import { filesIn } from "../../part-api/check/readings";
 import { error, type PartChecks, type Problem, warning } from "../../part-api/check/rule";
@@ -15,20 +12,6 @@ import { limitProblems } from "./limits";
 import { relabelingMismatches } from "./relabelings";
 import { configProblems, configurationsOf } from "./scrapes";
 import { stateMetricsPermissions } from "./state-metrics";
-
-function* sizeProblems(prometheus: StackObject): Generator<Problem> {
-  const stated = read(prometheus.body, ["spec", "retentionSize"]);
-  const template = read(prometheus.body, ["spec", "storage", "volumeClaimTemplate"]);
-  const claim = read(template, ["spec", "resources", "requests", "storage"]);
-  const kept = binarySize(stated);
-  const disk = parseQuantity(claim);
-  if (!kept || !disk || kept < disk) return;
-  yield error(
-    prometheus,
-    `Its retentionSize ${shown(stated)} is not below its volume of ${shown(claim)}, so the disk fills before old blocks are deleted.`,
-    "Keep retentionSize to about 80% of the volume, or enlarge the volume.",
-  );
-}
 
 function* diskProblems(prometheus: StackObject): Iterable<Problem> {
   const storage = (key: string): unknown => read(prometheus.body, ["spec", "storage", key]);
@@ -109,5 +92,4 @@ export const checks: PartChecks = {
   permissions,
   validations,
   stores: (stack) => stack.ofKind("Prometheus").flatMap((prometheus) => [...diskProblems(prometheus)]),
-  memory: (stack) => stack.ofKind("Prometheus").flatMap((prometheus) => [...sizeProblems(prometheus)]),
 };

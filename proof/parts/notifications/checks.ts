@@ -70,6 +70,16 @@ function* syntaxProblems(owner: StackObject, what: string, text: string, pinned:
   if (problem && (pinned || !problem.includes("not a function"))) yield error(owner, `${fault}.`, fix);
 }
 
+/** The templates that a text calls, and those that they call in turn. */
+function calledBy(text: string, files: string[]): Set<string> {
+  const definitions = files.flatMap((file) => file.split(/(?=\{\{-?\s*define\s)/));
+  const names = new Set(templateNames(text, "template"));
+  for (const name of names)
+    for (const definition of definitions.filter((one) => templateNames(one, "define|block")[0] === name))
+      for (const inner of templateNames(definition, "template")) names.add(inner);
+  return names;
+}
+
 function* receiverProblems({ owner, config, loaded, pinned }: Templated): Generator<Problem> {
   const fields = [...leaves(read(config, ["receivers"]), ["receivers"])].flatMap(([path, text]) =>
     // Credentials are not templates, so they are not checked as such.
@@ -80,7 +90,7 @@ function* receiverProblems({ owner, config, loaded, pinned }: Templated): Genera
   for (const { path, text } of fields) {
     const what = `cannot notify: the template in ${formatPath(path)}`;
     const problems = [...syntaxProblems(owner, what, text, pinned)];
-    for (const name of loaded && pinned ? templateNames(text, "template") : [])
+    for (const name of loaded && pinned ? calledBy(text, texts) : [])
       if (!defined.includes(name))
         problems.push(
           error(
