@@ -5,6 +5,9 @@ import { fail } from "./syntax";
 const withoutNames = (pattern: string): string =>
   pattern.replace(/\\.|\(\?P?<\w+>/gs, (token) => (token.startsWith("(") ? "(?:" : token));
 
+/** Ignoring case makes no pattern invalid, and takes most of the time of parsing one. So another flag takes its place. */
+const withoutFolding = (pattern: string): string => pattern.replace(/\(\?i(?=[):])/g, "(?s");
+
 /** Words, groups, choices and simple repeats mean the same to JavaScript, which compiles them far sooner. */
 const PLAIN = /^(?:[\w ,;:/=@|.-]|\\[.dw/-]|\((?:\?:)?(?!\?)|\)(?![*+])|(?<![(|*+?]|^)[*+?])*$/;
 /** More repeats than this could keep JavaScript's matcher busy for long. */
@@ -28,7 +31,7 @@ export function checkRegex(pattern: string): void {
   if (accepted.has(pattern)) return;
   try {
     // A set parses what is added to it, and leaves the slow compiling for later.
-    if (!nativeOf(pattern)) new RE2Set().add(withoutNames(pattern));
+    if (!nativeOf(pattern)) new RE2Set().add(withoutFolding(withoutNames(pattern)));
     accepted.add(pattern);
   } catch (cause) {
     const { message } = cause as Error;

@@ -29,11 +29,11 @@ function refuse(problem: string): never {
 
 function checkWord(word: string, { functions, variables }: Dialect): void {
   if (word.startsWith("$")) {
+    if (word === "$" || variables.includes(word)) return;
     const close = nearest(word, variables);
-    if (word !== "$" && !variables.includes(word))
-      refuse(
-        `uses ${word}, which is not defined. ${close ? `Write ${close}.` : "Declare it first, or read a field of the data."}`,
-      );
+    refuse(
+      `uses ${word}, which is not defined. ${close ? `Write ${close}.` : "Declare it first, or read a field of the data."}`,
+    );
   } else if (word.startsWith("'")) {
     if (!/^'(\\.+|.)'$/u.test(word)) refuse("has text in single quotes. Use double quotes.");
   } else if (word.startsWith('"')) {
