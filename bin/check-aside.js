@@ -2,7 +2,8 @@
 const { parentPort } = require("node:worker_threads");
 const { openOwnCode } = require("./load");
 
-openOwnCode().then(({ load }) => {
+openOwnCode({ use: "aside" }).then(async ({ load, keep }) => {
   load("proof/runner/late-modules").loadSeldomUsedPartsLate();
-  return load("proof/check/aside").serveShare(parentPort, () => load("proof/stack-files/rehearsal").rehearse());
+  await load("proof/check/aside").serveShare(parentPort, () => load("proof/stack-files/rehearsal").rehearse());
+  keep();
 });

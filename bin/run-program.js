@@ -4,7 +4,7 @@ const { openOwnCode } = require("./load");
 const hints = process.argv.splice(2);
 const isPlain = hints.includes("plain");
 
-openOwnCode({ importsLater: false }).then(({ load, close }) =>
+openOwnCode({ importsLater: false, use: ["program", ...hints].join("-") }).then(({ load, close, keep }) =>
   load("proof/runner/guest").answerHost(() => {
     const { startAside } = load("proof/check/start-aside");
     // It gets ready while the program runs.
@@ -18,8 +18,11 @@ openOwnCode({ importsLater: false }).then(({ load, close }) =>
       // With --images, all the time goes to Docker.
       const aside = request.check && !request.check.images ? (early ?? startAside()) : undefined;
       const planned = await planProject(request, isPlain);
-      if (!request.check) return planned;
-      return (await openOwnCode()).load("proof/stack-files/check-planned").checkInRunner(request, planned, aside);
+      const result = request.check
+        ? await (await openOwnCode()).load("proof/stack-files/check-planned").checkInRunner(request, planned, aside)
+        : planned;
+      keep();
+      return result;
     };
   }),
 );

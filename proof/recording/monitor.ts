@@ -10,7 +10,6 @@ import type {
   ResourceInvokeRequest,
   SupportsFeatureRequest,
 } from "@pulumi/pulumi/proto/resource_pb";
-import { byName } from "../../lib/values";
 import type { Recorder } from "./recorder";
 import type { Sdk } from "./sdk";
 
@@ -70,15 +69,22 @@ function methodsOf(recorder: Recorder, { monitor, provider, struct }: Sdk): Reco
 /** A method that only a later SDK has is refused as an older engine would refuse it, which the SDK is ready for. */
 export function monitorOf(recorder: Recorder, sdk: Sdk): object {
   const methods = methodsOf(recorder, sdk);
-  return byName(Object.keys(sdk.monitor.ResourceMonitorService), (name) => (request: never, reply: Reply): void => {
-    const method = methods[name];
-    const refuse = ({ message }: Error): void => {
-      const code = method ? sdk.grpc.status.UNKNOWN : sdk.grpc.status.UNIMPLEMENTED;
-      reply(Object.assign(new Error(message), { code, details: message }));
+  const answering =
+    (name: string) =>
+    (request: never, reply: Reply): void => {
+      const method = methods[name];
+      const refuse = ({ message }: Error): void => {
+        const code = method ? sdk.grpc.status.UNKNOWN : sdk.grpc.status.UNIMPLEMENTED;
+        reply(Object.assign(new Error(message), { code, details: message }));
+      };
+      if (!method) return refuse(new Error(`plan has no stand-in for Pulumi's ${name}. Use pulumi preview.`));
+      Promise.resolve(request)
+        .then(method)
+        .then((response) => reply(null, response), refuse);
     };
-    if (!method) return refuse(new Error(`plan has no stand-in for Pulumi's ${name}. Use pulumi preview.`));
-    Promise.resolve(request)
-      .then(method)
-      .then((response) => reply(null, response), refuse);
-  });
+  // Awaiting the monitor asks it for `then`.
+  return new Proxy(
+    {},
+    { get: (_, name) => (typeof name === "string" && name !== "then" ? answering(name) : undefined) },
+  );
 }

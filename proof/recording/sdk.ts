@@ -4,7 +4,6 @@ import type * as pulumi from "@pulumi/pulumi";
 import type * as callbackService from "@pulumi/pulumi/proto/callback_grpc_pb";
 import type * as callbackMessages from "@pulumi/pulumi/proto/callback_pb";
 import type * as providerMessages from "@pulumi/pulumi/proto/provider_pb";
-import type * as monitorService from "@pulumi/pulumi/proto/resource_grpc_pb";
 import type * as monitorMessages from "@pulumi/pulumi/proto/resource_pb";
 import type * as grpc from "@grpc/grpc-js";
 import type { JavaScriptValue, Struct } from "google-protobuf/google/protobuf/struct_pb";
@@ -31,7 +30,7 @@ export interface Sdk {
   pulumi: typeof pulumi;
   settings: Settings;
   store(): Store;
-  monitor: typeof monitorMessages & typeof monitorService;
+  monitor: typeof monitorMessages;
   provider: typeof providerMessages;
   callbacks: typeof callbackMessages & typeof callbackService;
   grpc: typeof grpc;
@@ -56,10 +55,15 @@ export function loadSdk(home: string): Sdk {
     pulumi: load("./index"),
     settings: load("./runtime/settings"),
     store: load<{ getStore(): Store }>("./runtime/state").getStore,
-    monitor: { ...load<Sdk["monitor"]>("./proto/resource_pb"), ...load<object>("./proto/resource_grpc_pb") },
+    monitor: load("./proto/resource_pb"),
     provider: load("./proto/provider_pb"),
-    callbacks: { ...load<Sdk["callbacks"]>("./proto/callback_pb"), ...load<object>("./proto/callback_grpc_pb") },
-    grpc: load("@grpc/grpc-js"),
+    // Only transforms and refusals need gRPC, which is slow to load.
+    get callbacks(): Sdk["callbacks"] {
+      return { ...load<Sdk["callbacks"]>("./proto/callback_pb"), ...load<object>("./proto/callback_grpc_pb") };
+    },
+    get grpc(): Sdk["grpc"] {
+      return load("@grpc/grpc-js");
+    },
     struct: (values) => structs.Struct.fromJavaScript(values as Record<string, JavaScriptValue>),
     load,
   };

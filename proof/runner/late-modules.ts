@@ -9,6 +9,9 @@ const SELDOM_USED: [importer: RegExp, imported: RegExp][] = [
   // The SDK needs EKS's module to read the outputs of an `eks.Cluster`.
   [/@pulumi.aws.index\.js$/, /^\.\/(?!eks$|utilities$)[a-z\d]+$/],
   [/@pulumi.kubernetes.(index|yaml.yaml)\.js$/, /^(\.\.?\/(?!utilities$)[a-z]+|glob)$/],
+  // A plan calls no server and traces nothing, and zod speaks only English here.
+  [/@pulumi.pulumi.(errors|runtime.\w+)\.js$/, /^(@opentelemetry\/api|@grpc\/grpc-js|\.\.\/proto\/\w+_grpc_pb)$/],
+  [/zod.v4.(core.index|classic.external)\.cjs$/, /^\.\.\/locales\/index\.cjs$/],
 ];
 
 function late(load: () => { __esModule?: boolean }): object {

@@ -102,6 +102,24 @@ export function programCases(installation: () => Installation) {
     expect(listing()).toEqual(before);
   });
 
+  test("the package's bytecode is used again, unless it is damaged", async () => {
+    const cache = tempFolder();
+    vi.stubEnv("XDG_CACHE_HOME", cache);
+    const folder = project({ "index.js": `${IMPORTS} new aws.sqs.Queue("a");` });
+    const { stdout } = await command(folder, "plan");
+    const kept = join(cache, "eks-observability/bytecode");
+    const files = readdirSync(kept).map((name) => join(kept, name));
+    const written = () => files.map((file) => statSync(file).mtimeMs);
+    const first = written();
+    expect(files).toHaveLength(2);
+    expect(await command(folder, "plan")).toMatchObject({ status: 0, stdout });
+    expect(written()).toEqual(first);
+
+    for (const file of files) writeFileSync(file, readFileSync(file).fill(7, 100_000, 200_000));
+    expect(await command(folder, "plan")).toMatchObject({ status: 0, stdout });
+    for (const file of files) expect(readFileSync(file).includes(Buffer.alloc(1000, 7))).toBe(false);
+  });
+
   test("the parts of the SDKs that load late are whole", async () => {
     const { stderr, outputs } = await plan(`${WHERE}
       new aws.sqs.Queue("a");
