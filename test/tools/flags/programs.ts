@@ -1,7 +1,7 @@
 // Each program that the stack runs, at its pinned version, and where its flags are read.
 import { boundFlags, documentedFlags, type Flags, goFlags, goHelp, kingpinFlags, kingpinHelp } from "./declarations";
 import { block, captures, chains, constantsIn, literal } from "./go-calls";
-import { atTag, helpOf, inModule, matchingAtTag, printed, required } from "./sources";
+import { atTag, builtForLinux, helpOf, inModule, matchingAtTag, printed, required } from "./sources";
 
 export interface Program {
   name: string;
@@ -129,18 +129,18 @@ function collector(): Program {
 }
 
 function nodeExporter(): Program {
-  const collectors = inModule(NODE_EXPORTER, "collector").flatMap((source) =>
+  const files = builtForLinux(NODE_EXPORTER, "collector");
+  const collectors = inModule(NODE_EXPORTER, ...files).flatMap((source) =>
     [...chains(source, /^registerCollector$/)].flatMap(([{ args }]): Flags => {
       const name = literal(args[0]) ?? constantsIn([source]).get(args[0]!);
       if (!name && !args[0]!.includes(" ")) throw new Error(`The name of the collector ${args[0]} is not in its file.`);
       return name ? [[`collector.${name}`, "bool"]] : [];
     }),
   );
-  const rivals = captures(
-    inModule(NODE_EXPORTER, "collector").join(""),
-    /"--(\S+ and --\S+) are mutually exclusive/g,
-  ).map((pair) => pair.replace(" and --", ","));
-  const flags = exporter(NODE_EXPORTER, "node_exporter.go", "collector");
+  const rivals = captures(inModule(NODE_EXPORTER, ...files).join(""), /"--(\S+ and --\S+) are mutually exclusive/g).map(
+    (pair) => pair.replace(" and --", ","),
+  );
+  const flags = exporter(NODE_EXPORTER, "node_exporter.go", ...files);
   return program("node-exporter", NODE_EXPORTER, [...flags, ...collectors], { rivals });
 }
 

@@ -50,6 +50,16 @@ export const inModule = (module: string, ...paths: string[]): string[] =>
     .map((path) => join(moduleFolder(module), path))
     .flatMap((path) => (/\.(go|mod)$/.test(path) ? readFileSync(path, "utf8") : goFiles(path, true)));
 
+/** The paths of those files in a module's folder that Go builds for Linux. */
+export const builtForLinux = (module: string, folder: string): string[] =>
+  runInstaller("go", "Go", ["list", "-e", "-find", "-f", '{{join .GoFiles " "}}', `./${folder}`], {
+    cwd: moduleFolder(module),
+    env: { ...process.env, GOOS: "linux", GOARCH: "amd64" },
+  })
+    .trim()
+    .split(" ")
+    .map((file) => `${folder}/${file}`);
+
 /** A module at the version that another requires. */
 export function required(by: string, path: string): string {
   const line = inModule(by, "go.mod")[0]!
