@@ -51,11 +51,16 @@ function difference(binary: Binary, name: string, left: Label, right: Label): Fa
 }
 
 function mismatch(binary: Binary, left: Series, right: Series): Fault | undefined {
+  let first: Fault | undefined;
   for (const name of binary.on ? binary.labels : [...left.named, ...right.named]) {
-    const fault = isMatchedOn(binary, name) && difference(binary, name, left.label(name), right.label(name));
-    if (fault) return fault;
+    if (!isMatchedOn(binary, name)) continue;
+    const [ours, theirs] = [left.label(name), right.label(name)];
+    const fault = difference(binary, name, ours, theirs);
+    // A label that is surely there, such as one that the query selects by, is the best to name.
+    if (fault && (ours.presence === "sure" || theirs.presence === "sure")) return fault;
+    first ??= fault;
   }
-  return undefined;
+  return first;
 }
 
 /** A label in which one side's series differ, though each may have only one partner. */

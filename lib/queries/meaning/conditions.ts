@@ -111,6 +111,17 @@ export function contradiction(matchers: Matcher[]): Matcher[] | undefined {
 export const implies = (given: Matcher[], wanted: Matcher[]): boolean =>
   wanted.every((one) => !canHold([...about(one.label, given), negated(one)]));
 
+/** The matchers once for each value that they allow, of every label that may have only a few. */
+export function casesOf(matchers: Matcher[]): Matcher[][] {
+  let cases = [matchers];
+  for (const label of new Set(matchers.map((one) => one.label))) {
+    const values = valuesOf(about(label, matchers)) ?? [];
+    if (values.length < 2 || cases.length * values.length > MOST_CHOICES) continue;
+    cases = cases.flatMap((known) => values.map((value) => [...known, { label, operator: "=", value }]));
+  }
+  return cases;
+}
+
 /** A condition that is written in another syntax than the one that reads it: a clause, and the fix. */
 export function slipIn(condition: Condition): [fault: string, fix: string] | undefined {
   const { operator, value } = condition;

@@ -2,7 +2,7 @@
 import { listOf } from "../../tree";
 import type { Values } from "../../values";
 import { matchesWhole, regexProblem } from "../regex";
-import { ANY, canHold, type Condition, negated, textsOf } from "./conditions";
+import { ANY, canHold, type Condition, negated, textsOf, valuesOf } from "./conditions";
 import { type Cause, fixedTo, keeping, type Labelled, LIKELY, onlyValue, UNKNOWN, withLabel } from "./series";
 
 export interface Step {
@@ -37,6 +37,13 @@ export function verdictOf(
   const labels = sources.map((name) => series.label(name));
   const values = labels.map(onlyValue);
   if (!values.includes(undefined)) return matchesWhole(regex, values.join(separator));
+  const choices = labels.map(({ conditions }) => valuesOf(conditions) ?? []);
+  const [varying, ...others] = choices.filter((one) => one.length !== 1);
+  if (varying?.length && others.length === 0) {
+    const textOf = (choice: string): string => values.map((value) => value ?? choice).join(separator);
+    const verdicts = new Set(varying.map((choice) => matchesWhole(regex, textOf(choice))));
+    return verdicts.size === 1 ? verdicts.has(true) : undefined;
+  }
   const condition = { operator: "=~", value: regex };
   const known = labels.length === 1 ? (labels[0]?.conditions ?? []) : earlier;
   if (!canHold([...known, condition])) return false;

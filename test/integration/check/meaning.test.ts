@@ -114,11 +114,22 @@ describe.skipIf(skippingCharts)("meaning, beside the stack", { timeout: 180_000 
     expect(await ofChart({ kubelet: { serviceMonitor: added } })).toEqual([]);
   });
 
+  const withoutBucket = {
+    action: "drop",
+    sourceLabels: ["__name__", "le"],
+    regex: "apiserver_request_sli_.*;30(\\.0)?",
+  };
   const keeping = { metricRelabelings: [{ action: "keep", sourceLabels: ["__name__"], regex: "go_.*" }] };
 
   test.each<[string, (spec: any) => unknown, RegExp]>([
     ["kube-state-metrics", ({ endpoints }) => delete endpoints[0].honorLabels, /has no honorLabels/],
     ["kubelet", ({ endpoints }) => endpoints.splice(1, 1), /does not scrape \/metrics\/cadvisor/],
+    [
+      "kubelet",
+      ({ endpoints }) => endpoints[1].relabelings.push({ targetLabel: "job", replacement: "cadvisor" }),
+      /job="kubelet", but that label is only ever cadvisor/,
+    ],
+    ["apiserver", ({ endpoints }) => endpoints[0].metricRelabelings.push(withoutBucket), /le=~"30.* discards/],
     ["loki", ({ endpoints }) => endpoints.forEach((one) => Object.assign(one, keeping)), /reads loki_.* discards/],
   ])("a change to the monitor of %s takes from the rules what they read", (name, change, says) => {
     const releases = structuredClone(stack.releases);

@@ -19,6 +19,10 @@ import {
 } from "../../support/meaning";
 
 const manager = object("Alertmanager", { spec: {} }, { namespace: "monitoring" });
+const shopPods = object("Deployment", {
+  apiVersion: "apps/v1",
+  spec: { template: { metadata: { labels: { app: "shop" } }, spec: { containers: [{ name: "a" }] } } },
+});
 const metricSteps = (metricRelabelings) => monitor({ metricRelabelings });
 const targetSteps = (relabelings) => monitor({ relabelings }, "PodMonitor");
 const keep = (label, regex, action = "keep") => ({ action, sourceLabels: [label].flat(), regex });
@@ -55,6 +59,10 @@ const TWINS: Twin[] = [
   ["a value in a label", (section) => alert("a > 1", { [section]: { now: "{{ $value }}" } }), "labels", "annotations", /new alert/],
   ["a template in a recorded label", (team) => rules({ record: "a:b", expr: "a", labels: { team } }), "{{ $labels.x }}", "shop", /as it is written/],
   ["a sum beside raw series", alert, "sum(increase(a_total[1h])) == 0 and is_observer == 0", "sum(increase(a_total[1h])) == 0 and on () is_observer == 0", /left side lacks the label job/],
+  ["a sum beside selected series", (on) => alert(`sum(increase(a_total[1h])) == 0 and ${on} is_observer{namespace="a"} == 0`), "", "on ()", /lacks the label namespace/],
+  ["a former name of CoreDNS", (name) => record(`rate(coredns_${name}_total[5m])`), "panic_count", "panics", /coredns.* does not make/],
+  ["a route behind two that share its alerts", (last) => routes(["critical", "warning", last].map((severity) => ({ matchers: [`severity=~"${severity}"`] }))), "critical|warning", "critical|info", /routes\[0\] and route.routes\[1\] match them all/],
+  ["a drop of all of a monitor's pods", (regex) => [shopPods, targetSteps([keep("__meta_kubernetes_pod_name", regex, "drop")])], "^sh(.*)$", "shop-canary-.*", /pod_name is only ever shop/],
   ["two groupings", record, "sum by (route, code) (a) / sum by (route) (b)", "sum by (route, code) (a) / ignoring (code) group_left sum by (route) (b)", /lacks the label code/],
   ["two values of a label", record, 'disk{state="used"} / disk{state="total"}', 'disk{state="used"} / ignoring (state) disk{state="total"}', /used on the left and total on the right/],
   ["two recorded windows", (on) => rules(burn("5m"), burn("1h"), { alert: "A", expr: `shop:burn:5m > 14 and ${on} shop:burn:1h > 14` }), "", "ignoring (window)", /5m on the left and 1h/],

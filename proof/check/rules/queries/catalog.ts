@@ -74,10 +74,10 @@ export function metricNamed(name: string): Metric | undefined {
 }
 
 /** No other program starts a name with one of these. */
-const RESERVED = /^(kubelet|apiserver|kubeproxy|alertmanager|etcd_object|etcd_helper)_/;
+const RESERVED = /^(kubelet|apiserver|kubeproxy|alertmanager|coredns|etcd_object|etcd_helper)_/;
 /** Other programs, or parts that are not in the catalog, share whole families with these. */
 const SHARED =
-  /^(scheduler|otelcol|prometheus_remote_write|thanos_cache|loki_(write|source|process|relabel|rules)|\w+_prometheus)_/;
+  /^(scheduler|otelcol|coredns_nodecache|prometheus_remote_write|thanos_cache|loki_(write|source|process|relabel|rules)|\w+_prometheus)_/;
 
 /** A `*` in the catalog stands for what a program computes as it runs. */
 const mayBe = (name: string, listed: string): boolean =>

@@ -214,7 +214,12 @@ export class Exporters {
     if (OF_MANY_JOBS.test(program) && !valuesOf(wanted)) return [];
     const admits = (job: string | undefined): boolean => job === undefined || wanted.every((one) => meets(job, one));
     if (all.some(({ target }) => admits(onlyValue(target.label("job"))))) return all;
-    const isOthers = valuesOf(wanted)?.some((job) => /^(?!integrations\/).*\//.test(job) || this.jobs.has(job)) ?? true;
+    // What one of a monitor's endpoints no longer gives under a job, its other endpoints do not give either.
+    const isAnothers = (job: string): boolean =>
+      this.scrapes.some(
+        ({ owner, target }) => onlyValue(target.label("job")) === job && all.every((one) => one.owner !== owner),
+      );
+    const isOthers = valuesOf(wanted)?.some((job) => /^(?!integrations\/).*\//.test(job) || isAnothers(job)) ?? true;
     return isOthers || others.length > 0 ? [] : all;
   }
 

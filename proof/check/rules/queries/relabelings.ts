@@ -6,7 +6,7 @@ import { OF_TARGETS } from "../../../../lib/queries/meaning/context";
 import { relabel, type Step, stepOf } from "../../../../lib/queries/meaning/relabeling";
 import { type Cause, type Labelled, lostBy, UNKNOWN } from "../../../../lib/queries/meaning/series";
 import { regexProblem } from "../../../../lib/queries/regex";
-import { itemsAt, listOf, mapLeaves, mapsAt, mapsIn, read } from "../../../../lib/tree";
+import { itemsAt, type Labels, listOf, mapLeaves, mapsAt, mapsIn, read } from "../../../../lib/tree";
 import { formatPath, type Path, type Values } from "../../../../lib/values";
 import { type Problem, warning } from "../../../part-api/check/rule";
 import type { ConfigFile, Process } from "../../../part-api/rendered/configs";
@@ -16,7 +16,7 @@ import { configurationsOf } from "../../../parts/metrics/scrapes";
 import { alloyChains } from "./alloy-rules";
 import { metricNamed } from "./catalog";
 import { DISCOVERY_LABELS } from "./discovery-labels";
-import { staticLabelsOf } from "./scrapes";
+import { namesReachedBy, staticLabelsOf } from "./scrapes";
 
 type Stage = "targets" | "series" | "alerts" | "lines" | "anything";
 
@@ -28,8 +28,8 @@ interface Chain {
   roles?: string[];
   /** Whether discovery attaches the labels of a target's node. */
   hasNodes?: boolean;
-  /** The namespaces in which it finds targets, if those are known. */
-  namespaces?: string[];
+  /** A pattern for each label of discovery whose values are known. */
+  values?: Labels;
   /** The labels that its targets start with, apart from those that begin with `__`, if they are known. */
   given?: string[];
 }
@@ -93,6 +93,7 @@ function stepProblem(
   verdict: boolean | undefined,
   before: Labelled,
   isStop: boolean,
+  discovered: Labels = {},
 ): [string, string] | undefined {
   const { action, sources, regex, separator, replacement } = step;
   const effect = isStop ? "lets nothing pass" : "never applies";
@@ -124,7 +125,7 @@ function stepProblem(
       `has a ; in its regex, but only the source label ${sources[0]}`,
       "Name a source label for each part, or write a|b.",
     ];
-  const [only, ...others] = sources.map((name) => valuesOf(before.label(name).conditions));
+  const [only] = sources.map((name) => valuesOf(before.label(name).conditions));
   if (step.target === "__param_target" && sources[0] === "__address__" && only?.length === 1)
     return ["reads __address__ after an earlier step has replaced it", "Set __address__ in the last step."];
   const names =
@@ -133,10 +134,11 @@ function stepProblem(
   if (histogram)
     return [`names ${histogram}, but that histogram's series end in _bucket, _sum and _count`, "Add _.* to the name."];
   if (!isStop) return undefined;
-  if (only && others.length === 0 && sources[0] === NAMESPACE)
+  const [found, ...filters] = before.label(sources[0] ?? "").conditions;
+  if (found && found.value === discovered[sources.join()] && (only || filters.length === 0))
     return [
-      `${effect}, because ${NAMESPACE} is only ever ${only.join(" or ")} there`,
-      "Correct the regex, or the namespaceSelector.",
+      `${effect}, because ${sources[0]} is only ever ${only?.join(" or ") ?? found.value} there`,
+      "Correct the regex, or the monitor's selectors. To remove a label, use the action labeldrop.",
     ];
   return action === "drop"
     ? [
@@ -179,14 +181,13 @@ const NEEDED: Partial<Record<Stage, string>> = { targets: "__address__", series:
 const LONGEST_SHOWN = 80;
 
 function* chainProblems(chain: Chain): Generator<Problem> {
-  const { owner, steps, stage, namespaces } = chain;
+  const { owner, steps, stage, values } = chain;
   if (steps.some(({ regex }) => regexProblem(regex))) return;
   const start: Labelled = {
     named: [],
     label(name) {
       const cause = absence(name, chain);
-      if (name === NAMESPACE && !cause && namespaces)
-        return { conditions: [{ operator: "=~", value: namespaces.join("|") }] };
+      if (!cause && values?.[name]) return { conditions: [{ operator: "=~", value: values[name] }] };
       return cause ? lostBy(cause) : name === NEEDED[stage] ? { conditions: [{ operator: "!=", value: "" }] } : UNKNOWN;
     },
   };
@@ -195,7 +196,7 @@ function* chainProblems(chain: Chain): Generator<Problem> {
     const isStop = step.action !== "replace" && verdict === (step.action === "drop");
     const reads = /^(keep|drop|replace)$/.test(step.action);
     const [fault, fix = ""] =
-      (reads ? stepProblem(step, verdict, before, isStop) : namesProblem(step, before, chain)) ?? [];
+      (reads ? stepProblem(step, verdict, before, isStop, values) : namesProblem(step, before, chain)) ?? [];
     // A Secret's text is never quoted.
     const isShown = owner.kind !== "Secret" && step.regex !== "(.*)" && step.regex.length <= LONGEST_SHOWN;
     const subject = `The ${step.action}${isShown ? ` of ${JSON.stringify(step.regex)}` : ""} in ${step.place}`;
@@ -219,10 +220,11 @@ function rolesOf(holder: Values, { kind }: StackObject): string[] | undefined {
   return MONITOR_ROLES[kind] ?? (holder.static_configs && staticLabelsOf(holder) ? [] : undefined);
 }
 
-function namespacesOf({ kind, body, namespace }: StackObject): string[] | undefined {
-  if (!MONITOR_ROLES[kind] || read(body, ["spec", "namespaceSelector", "any"])) return undefined;
-  const named = listOf(read(body, ["spec", "namespaceSelector", "matchNames"])).map(String);
-  return named.length > 0 ? named : [namespace];
+function discoveredBy(stack: RenderedStack, monitor: StackObject): Labels {
+  const { kind, body, namespace } = monitor;
+  if (!MONITOR_ROLES[kind] || read(body, ["spec", "namespaceSelector", "any"])) return {};
+  const named = listOf(read(body, ["spec", "namespaceSelector", "matchNames"]));
+  return { ...namesReachedBy(stack, monitor), [NAMESPACE]: named.join("|") || namespace };
 }
 
 const OF_OPERATOR = ["job", "namespace", "service", "pod", "container", "endpoint", "node"];
@@ -252,7 +254,6 @@ function* chainsIn(owner: StackObject, tree: unknown, at: Path, hasClasses = fal
         hasNodes:
           hasClasses ||
           /"attach_?metadata":\{[^}]*"node":true/i.test(JSON.stringify("job_name" in holder ? holder : tree)),
-        namespaces: namespacesOf(owner),
         given: givenTo(holder, owner, hasClasses),
       };
     }
@@ -280,7 +281,12 @@ export function* relabelingProblems(stack: RenderedStack): Generator<Problem> {
     .ofKind("Prometheus")
     .some(({ body }) => mapsAt(body, ["spec", "scrapeClasses"]).some((one) => one.relabelings ?? one.attachMetadata));
   const chains = [
-    ...resources.flatMap((owner) => [...chainsIn(owner, owner.body.spec, ["spec"], hasClasses)]),
+    ...resources.flatMap((owner) =>
+      [...chainsIn(owner, owner.body.spec, ["spec"], hasClasses)].map((chain) => ({
+        ...chain,
+        values: discoveredBy(stack, owner),
+      })),
+    ),
     ...configurationsOf(stack).flatMap(({ file, whole }) => [...chainsIn(file.owner, whole, [])]),
     ...[...configs].flatMap(([{ owner, value }, program]) => [
       ...chainsIn(owner, program === "collector" ? inCollector(value) : value, []),

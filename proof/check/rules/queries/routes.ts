@@ -1,7 +1,15 @@
 // Some alert can take each of Alertmanager's routes, and meet each of its inhibitions.
 import { slipOf } from "../../../../lib/nearest";
 import { parseMatchers } from "../../../../lib/queries/alert-matchers";
-import { canHold, contradiction, implies, slipIn, valuesOf, written } from "../../../../lib/queries/meaning/conditions";
+import {
+  canHold,
+  casesOf,
+  contradiction,
+  implies,
+  slipIn,
+  valuesOf,
+  written,
+} from "../../../../lib/queries/meaning/conditions";
 import {
   fixedTo,
   lostFromAll,
@@ -134,6 +142,17 @@ function* settingProblems(
   if (fault) yield warning(owner, `Its ${formatPath(path)} groups by ${fault}.`, fix);
 }
 
+/** The earlier routes that, between them, take all that meets some matchers: as the subject and verb of a clause. */
+function takersOf(matchers: Matcher[], stops: [Path, Matcher[]][]): string | undefined {
+  const takers = new Set<string>();
+  for (const one of casesOf(matchers)) {
+    const [path] = stops.find(([, theirs]) => implies(one, theirs)) ?? [];
+    if (!path) return undefined;
+    takers.add(formatPath(path));
+  }
+  return `${[...takers].join(" and ")} ${takers.size > 1 ? "match" : "matches"}`;
+}
+
 function* branchProblems(
   routing: Routing,
   route: Values,
@@ -147,12 +166,12 @@ function* branchProblems(
   yield* settingProblems(routing, route, path, words);
   const above = [...inherited, ...own];
   const stops: [Path, Matcher[]][] = [];
-  const shadowed = new Map<Path, string[]>();
+  const shadowed = new Map<string, string[]>();
   for (const [at, child] of itemsAt(route, ["routes"])) {
     const place = [...path, ...at];
     const matchers = matchersOf(child);
     const all = [...above, ...matchers];
-    const [earlier] = (!contradiction(all) && stops.find(([, theirs]) => implies(all, theirs))) || [];
+    const earlier = contradiction(all) ? undefined : takersOf(all, stops);
     if (earlier) shadowed.set(earlier, [...(shadowed.get(earlier) ?? []), placeOf(place, child)]);
     else yield* branchProblems(routing, child, place, above, words);
     if (child.continue !== true) stops.push([place, matchers]);
@@ -160,7 +179,7 @@ function* branchProblems(
   for (const [earlier, [first, ...others]] of shadowed)
     yield warning(
       routing.owner,
-      `No alert reaches its ${first}, because ${formatPath(earlier)} matches them all first.${andOthers(others.length + 1)}`,
+      `No alert reaches its ${first}, because ${earlier} them all first.${andOthers(others.length + 1)}`,
       "Put the narrower route first, or set continue: true on the earlier one.",
     );
 }

@@ -111,6 +111,20 @@ function reachedBy(stack: RenderedStack, { kind, namespace, body }: StackObject)
     .map((service) => ({ ...service, pods: stack.podsBehind(service) }));
 }
 
+/** Patterns for the names that discovery gives the targets of a monitor that picks some by their labels. */
+export function namesReachedBy(stack: RenderedStack, monitor: StackObject): Labels {
+  const picks = Object.keys(mapAt(monitor.body, ["spec", "selector", "matchLabels"])).length > 0;
+  const reached = picks ? reachedBy(stack, monitor) : [];
+  if (reached.length === 0 || reached.some(({ pods }) => pods.length === 0)) return {};
+  // Kubernetes cuts a long name short before it adds a pod's own ending.
+  const starts = reached.flatMap(({ pods }) => pods.map(({ name }) => `${name.slice(0, 50).replace(/\..*/, "")}.*`));
+  const services = monitor.kind === "ServiceMonitor" && reached.map(({ name }) => name).join("|");
+  return {
+    __meta_kubernetes_pod_name: starts.join("|"),
+    ...(services && { __meta_kubernetes_service_name: services }),
+  };
+}
+
 /** The labels that the operator's own relabelings give. */
 function operatorLabels({ kind, body, namespace, name }: StackObject, reached: Reached[]): Map<string, Label> {
   const oneOf = (values: string[]): Label => (new Set(values).size === 1 ? fixedTo(values[0] ?? "", NOT_SET) : LIKELY);

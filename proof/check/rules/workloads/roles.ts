@@ -51,6 +51,13 @@ function* roleProblems(role: StackObject, homes: Map<string, string[]>, known: S
         wordsAt(rule, "resources").some((one) => one === resource || one === "*") &&
         wordsAt(rule, "apiGroups").some((group) => group === "*" || groups.includes(group)),
     );
+  const createsAny = (resource: string): boolean =>
+    rules.some(
+      (rule) =>
+        listOf(rule.resourceNames).length === 0 &&
+        wordsAt(rule, "resources").some((one) => one === resource || one === "*") &&
+        wordsAt(rule, "verbs").some((verb) => verb === "create" || verb === "*"),
+    );
   for (const rule of rules) {
     const [groups = [], resources = [], verbs = []] = ["apiGroups", "resources", "verbs"].map((key) =>
       wordsAt(rule, key),
@@ -63,6 +70,13 @@ function* roleProblems(role: StackObject, homes: Map<string, string[]>, known: S
       yield idle(
         "has a * in its resourceNames, which is no wildcard there",
         "List the names, or remove resourceNames.",
+      );
+    // The request that creates an object has no name in its path, unless it is for a subresource, or is a patch.
+    const uncreatable = resources.find((one) => !one.includes("/") && !createsAny(one));
+    if (uncreatable && verbs.includes("create") && !verbs.includes("patch"))
+      yield idle(
+        `limits create of ${uncreatable} by resourceNames, which a request to create does not have`,
+        "Give create a rule of its own, without resourceNames.",
       );
     for (const resource of resources) {
       const [name = "", part] = resource.split("/");
