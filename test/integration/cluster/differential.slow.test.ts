@@ -38,8 +38,7 @@ const SEED = Number(process.env.DIFFERENTIAL_SEED ?? 3);
 /** These checks claim that a program refuses something. Others also find what is accepted and then fails. */
 const IMITATIONS = [schemas, operator, configs, queries];
 /** So do these findings of theirs, on which a validator has no opinion. */
-const LATER =
-  /cannot notify|use the extension|probe calls port|share port|is not mounted from the node|cannot be written|on no persistent volume/;
+const LATER = /cannot notify|use the extension|probe calls port|share port|cannot be written|on no persistent volume/;
 
 let plane: ControlPlane;
 let stack: RenderedStack;
