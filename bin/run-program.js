@@ -7,16 +7,14 @@ const isPlain = hints.includes("plain");
 openOwnCode({ importsLater: false, use: ["program", ...hints].join("-") }).then(({ load, close, keep }) =>
   load("proof/runner/guest").answerHost(() => {
     const { startAside } = load("proof/check/start-aside");
-    // It gets ready while the program runs.
-    const early = hints.includes("check") ? startAside() : undefined;
     // Our own modules import the SDKs, so this comes before them.
     if (isPlain) load("proof/runner/late-modules").loadSeldomUsedPartsLate();
     const { planProject } = load("proof/stack-files/project-plan");
     // From here on, the project's own compiler reads TypeScript.
     close();
     return async (request) => {
-      // With --images, all the time goes to Docker.
-      const aside = request.check && !request.check.images ? (early ?? startAside()) : undefined;
+      // It gets ready while the program runs. With --images, all the time goes to Docker.
+      const aside = request.check && !request.check.images ? startAside() : undefined;
       const planned = await planProject(request, isPlain);
       const result = request.check
         ? await (await openOwnCode()).load("proof/stack-files/check-planned").checkInRunner(request, planned, aside)

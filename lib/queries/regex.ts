@@ -8,8 +8,8 @@ const withoutNames = (pattern: string): string =>
 /** Ignoring case makes no pattern invalid, and takes most of the time of parsing one. So another flag takes its place. */
 const withoutFolding = (pattern: string): string => pattern.replace(/\(\?i(?=[):])/g, "(?s");
 
-/** Words, groups, choices and simple repeats mean the same to JavaScript, which compiles them far sooner. */
-const PLAIN = /^(?:[\w ,;:/=@|.-]|\\[.dw/-]|\((?:\?:)?(?!\?)|\)(?![*+])|(?<![(|*+?]|^)[*+?])*$/;
+/** Words, simple classes, groups, choices and repeats mean the same to JavaScript, which compiles them far sooner. */
+const PLAIN = /^(?:[\w ,;:/=@|.-]|\\[.dw/-]|\[[\w.-]+\]|\((?:\?:)?(?!\?)|\)(?![*+])|(?<![(|*+?]|^)[*+?])*$/;
 /** More repeats than this could keep JavaScript's matcher busy for long. */
 const MOST_REPEATS = 4;
 

@@ -1,6 +1,7 @@
 // The data that the product takes from the pinned programs and charts. `npm run generate` writes it.
 import { execFileSync } from "node:child_process";
 import { join } from "node:path";
+import { OPERATOR_RELEASE } from "../../components/contracts/addresses";
 import { DESCRIPTIONS_FILE } from "../../components/observability/alerting/upstream";
 import { CHARTS } from "../../components/observability/parts";
 import { formatPath, isMap } from "../../lib/values";
@@ -8,6 +9,10 @@ import { OUTLINE_FILE } from "../../proof/check/rules/schemas/outline";
 import { readChart } from "../../proof/check/rules/overrides/chart-files";
 import { knownKeys } from "../../proof/check/rules/overrides/known-keys";
 import { cacheFolder, executableName } from "../../proof/helm/cache";
+import { rulesIn } from "../../proof/part-api/rendered/configs";
+import { CHART_QUERIES_FILE } from "../../proof/stack-files/rehearsal";
+import { renderedStackOf } from "../../proof/stack-files/rendered";
+import { plan } from "../support/plans";
 import { chartDescriptions } from "./chart-descriptions";
 import { cachedChart } from "./charts";
 import { outline } from "./outline";
@@ -54,6 +59,13 @@ async function chartLists() {
     charts[pin.chart] = Object.fromEntries(listsIn(knownKeys(await readChart(cachedChart(pin))).defaults, []));
   }
   return byLines(charts);
+}
+
+async function chartQueries() {
+  const stack = await renderedStackOf(await plan("dev"), { offline: true });
+  const objects = stack.ofKind("PrometheusRule").filter(({ release }) => release === OPERATOR_RELEASE);
+  const texts = objects.flatMap(({ body }) => rulesIn(body.spec)).map(({ expr }) => String(expr));
+  return `${JSON.stringify([...new Set(texts)].sort(), undefined, 2)}\n`;
 }
 
 const typeName = (name: string) => name.split(".").slice(-3).join(".");
@@ -111,6 +123,7 @@ export const KUBERNETES_FILE = "proof/check/rules/schemas/kubernetes.json";
 /** By the file that each is kept in. */
 export const GENERATED: Record<string, () => string | Promise<string>> = {
   "components/helm/chart-lists.json": chartLists,
+  [CHART_QUERIES_FILE]: chartQueries,
   [DESCRIPTIONS_FILE]: chartDescriptions,
   "lib/queries/template-names.ts": templateNames,
   [OUTLINE_FILE]: async () => byLines(await outline()),
