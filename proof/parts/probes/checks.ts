@@ -53,6 +53,13 @@ function* configProblems({ config: { owner, key, value, error: unreadable }, ver
       );
     const [, field] = Object.entries(TLS_SWITCHES).find(([prober]) => prober === kind) ?? [];
     const settings = mapAt(module, [kind ?? ""]);
+    const versions = listOf(settings.valid_http_versions);
+    if (versions.length > 0 && !versions.some((one) => /^HTTP\/\d\.\d$/.test(String(one)) || isOpaque(one)))
+      yield warning(
+        owner,
+        `The module ${name} accepts none of the versions that a response can have, since valid_http_versions is compared as text.`,
+        "Write each in full, as in HTTP/1.1 and HTTP/2.0.",
+      );
     const upgrades = mapsAt(settings, ["query_response"]).some(({ starttls }) => starttls);
     if (field && settings.tls_config && !settings[field] && !upgrades)
       yield warning(

@@ -9,6 +9,7 @@ const SCALARS: [RegExp, string][] = [
   [/^(u?int|float)\d*$/, "number"],
   [/^time\.Duration$/, "duration"],
   [/^model\.Duration$/, "period"],
+  [/^(model\.|units\.Base2)Bytes$/, "size"],
 ];
 
 /** `roots` are types as `import/path.Name`. A type outside `modules`, or one that parses itself, is `any`. */
