@@ -1,4 +1,5 @@
 // Compiling our bundle takes a tenth of a plan's time, so V8's bytecode for it is kept in the user's cache.
+const { Buffer } = require("node:buffer");
 const { createHash } = require("node:crypto");
 const { mkdirSync, readFileSync, writeFileSync } = require("node:fs");
 const Module = require("node:module");

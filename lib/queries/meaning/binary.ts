@@ -54,7 +54,8 @@ function mismatch(binary: Binary, left: Series, right: Series): Fault | undefine
   let first: Fault | undefined;
   for (const name of binary.on ? binary.labels : [...left.named, ...right.named]) {
     if (!isMatchedOn(binary, name)) continue;
-    const [ours, theirs] = [left.label(name), right.label(name)];
+    const ours = left.label(name);
+    const theirs = right.label(name);
     const fault = difference(binary, name, ours, theirs);
     // A label that is surely there, such as one that the query selects by, is the best to name.
     if (fault && (ours.presence === "sure" || theirs.presence === "sure")) return fault;

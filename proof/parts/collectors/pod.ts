@@ -45,14 +45,15 @@ const SERVERS = /^(otlp|jaeger|zipkin|loki|otelarrow)$/;
 const portOf = (endpoint: unknown): string | undefined => /:(\d+)$/.exec(String(endpoint))?.[1];
 
 /** A server's endpoint is one of the pod's own addresses, with no scheme. */
-export function* listenAddresses({ config }: Process): Iterable<Mismatch> {
+export function* listenAddresses({ config, pods }: Process): Iterable<Mismatch> {
+  const isOwnName = (endpoint: unknown): boolean => String(endpoint).startsWith(`${pods.name}-0`);
   const servers = [
     ...started(config?.value, "receivers").filter(([id]) => SERVERS.test(typeOf(id))),
     ...started(config?.value, "exporters").filter(([id]) => typeOf(id) === "prometheus"),
   ];
   for (const [id, settings] of servers)
     for (const [path, { endpoint, transport }] of mapsIn(settings, (key) => key !== "remote_sampling"))
-      if (!transport && /^https?:\/\/|^(?!localhost:)[a-z][\w.-]*:\d+$/.test(String(endpoint)))
+      if (!transport && !isOwnName(endpoint) && /^https?:\/\/|^(?!localhost:)[a-z][\w.-]*:\d+$/.test(String(endpoint)))
         yield {
           message: `${[id, ...path].join(".")} cannot listen on its endpoint ${String(endpoint).replace(/\/\/.*@/, "//")}`,
           fix: "Write 0.0.0.0:PORT. This component is a server, and sends nothing to that address.",

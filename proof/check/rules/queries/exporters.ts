@@ -1,9 +1,9 @@
 // The series that the stack's exporters make, as Prometheus stores them.
 import { SPAN_METRICS } from "../../../../components/contracts/span-metrics";
 import { nearest, slipOf } from "../../../../lib/nearest";
-import { NOT_NEGATIVE, SHARE, UNBOUNDED } from "../../../../lib/queries/meaning/bounds";
+import { SHARE } from "../../../../lib/queries/meaning/bounds";
 import { meets, textsOf, valuesOf, written } from "../../../../lib/queries/meaning/conditions";
-import { type Context, OF_TARGETS } from "../../../../lib/queries/meaning/context";
+import { type Context } from "../../../../lib/queries/meaning/context";
 import type { Selector } from "../../../../lib/queries/meaning/expression";
 import { relabel, type Step } from "../../../../lib/queries/meaning/relabeling";
 import {
@@ -23,88 +23,22 @@ import { flagOf } from "../../../part-api/rendered/configs";
 import { containersOf } from "../../../part-api/rendered/pods";
 import { minorOf } from "../../../part-api/rendered/processes";
 import type { RenderedStack } from "../../../part-api/rendered/stack";
-import { declares, type Metric, metricNamed, strayOf, versionOf } from "./catalog";
+import { type Metric, metricNamed, strayOf, versionOf } from "./catalog";
 import { ADDRESS, programOf, type Scrape } from "./scrapes";
 import { withheld, withheldLabel } from "./withheld";
+import { bare, lacking, OF_MANY_JOBS, ownLabel, programServing, servedBy } from "./served";
 
-/** These have a series for each state, whether or not the object is in it. */
-const STATES = /^kube_(\w+_status_(phase|condition)|pod_(container_)?status_(ready|running|waiting|terminated))$/;
-const ZERO_OR_ONE = /^(up|probe_success)$/;
 /** The exporters that describe other pods than their own. */
 const OF_OTHER_PODS = /^(kube-state-metrics|kubelet)/;
 const KNOWN_JOBS =
   /kube|node.?exporter|^node$|cadvisor|apiserver|prometheus|alertmanager|loki|tempo|thanos|autoscaler|dns/;
 const SPAN_NAMES = [SPAN_METRICS.calls, ...["bucket", "sum", "count"].map((end) => `${SPAN_METRICS.duration}_${end}`)];
 
-/** The program, as a scrape names it, that serves a metric. */
-function servedBy({ exporter, name }: Metric): string | undefined {
-  if (exporter === "cAdvisor") return "kubelet/metrics/cadvisor";
-  if (exporter !== "Kubernetes") return exporter;
-  const word = name.split("_")[0] ?? "";
-  return { kubelet: "kubelet/metrics", prober: "kubelet/metrics/probes", apiserver: "apiserver/metrics" }[word];
-}
-
-const programServing = (metric: Metric): string | undefined => servedBy(metric)?.replace(/\/.*/, "");
-
-/** Their metrics also come from the programs that are built on their code, or from components with other images. */
-const OF_MANY_JOBS = /^(prometheus|thanos|loki|tempo)$/;
-
-/** The labels in which series of one node, or of one pod, differ. */
-const MULTIPLYING = /^(cpu|mode|mountpoint|resource|phase|condition|pod|container)$/;
-
-function ownLabel({ labels, optional }: Metric, name: string): Label | undefined {
-  if (labels.has(name))
-    return { ...LIKELY, varies: name === "cpu" || name === "mode", multiplies: MULTIPLYING.test(name) || undefined };
-  const has = optional.some((one) => (one.endsWith("*") ? name.startsWith(one.slice(0, -1)) : one === name));
-  return has ? UNKNOWN : undefined;
-}
-
-function lacking(metric: Metric, name: string, { title }: Partial<Scrape> = {}): Cause {
-  const own = [...metric.labels.keys()];
-  const meant = slipOf(name, own) ?? own.find((one) => [`${one}_name`, `kubernetes_${one}`].includes(name));
-  const setting = title ? `, or set it in the relabelings of ${title}` : "";
-  return {
-    text: `${metric.name} has no label ${name}${title ? `, and ${title} adds none` : ""}`,
-    fix: meant ? `Write ${meant}.` : `Use a label that it has${setting}.`,
-    outside: true,
-    unheard: true,
-    misspelt: meant !== undefined,
-    get foreign() {
-      return !OF_TARGETS.test(name) && declares(metric.exporter, name);
-    },
-  };
-}
-
 const overwritten = (name: string, { title }: Scrape): Cause => ({
   text: `${title} has no honorLabels, so it renames that exported_${name} and puts the exporter's own in its place`,
   fix: `Set honorLabels: true on ${title}.`,
   outside: true,
 });
-
-function bare(metric: Metric): Series {
-  const { name, type, exporter, labels } = metric;
-  const isState = STATES.test(name);
-  const bounds = isState || ZERO_OR_ONE.test(name) ? SHARE : type === "counter" ? NOT_NEGATIVE : UNBOUNDED;
-  // Some gauges only ever rise, and say so by their names.
-  const isGauge = type === "gauge" && !/_(total|count|generation)$/.test(name);
-  return {
-    ...bounds,
-    metric: name,
-    type: type === "counter" ? type : isGauge ? "gauge" : undefined,
-    // An alert may well be about the mere presence of an object, or of a piece of information.
-    result: isState ? "states" : exporter === "kube-state-metrics" || name.endsWith("_info") ? "raw" : "unfiltered",
-    named: [...labels.keys(), "job", "instance"],
-    label(label) {
-      if (label === "job")
-        return { ...LIKELY, exporter: OF_MANY_JOBS.test(exporter) ? undefined : programServing(metric) };
-      if (label === "instance") return LIKELY;
-      const own = ownLabel(metric, label);
-      const cause = own ? undefined : lacking(metric, label);
-      // Without its scrape, any label may be a target's.
-      return own ?? (cause?.misspelt ? lostBy(cause) : UNKNOWN);
-    },
-  };
-}
 
 const discardedBy = ({ action, place }: Step): Cause => ({
   text: `the ${action} in ${place} discards that`,

@@ -1,6 +1,5 @@
 // Some alert can take each of Alertmanager's routes, and meet each of its inhibitions.
 import { slipOf } from "../../../../lib/nearest";
-import { parseMatchers } from "../../../../lib/queries/alert-matchers";
 import {
   canHold,
   casesOf,
@@ -10,53 +9,18 @@ import {
   valuesOf,
   written,
 } from "../../../../lib/queries/meaning/conditions";
-import {
-  fixedTo,
-  lostFromAll,
-  narrowed,
-  onlyValue,
-  type Series,
-  UNKNOWN,
-  withLabel,
-} from "../../../../lib/queries/meaning/series";
+import { lostFromAll, narrowed, type Series, UNKNOWN, withLabel } from "../../../../lib/queries/meaning/series";
 import type { Matcher } from "../../../../lib/queries/selectors";
 import { labelsRead } from "../../../../lib/queries/templates";
-import { itemsAt, labelsAt, listOf, mapAt, mapsAt, read, textAt } from "../../../../lib/tree";
-import { formatPath, isMap, leaves, type Path, type Values } from "../../../../lib/values";
+import { itemsAt, listOf, mapAt, mapsAt, textAt } from "../../../../lib/tree";
+import { formatPath, leaves, type Path, type Values } from "../../../../lib/values";
 import { andOthers } from "../../../../lib/wording";
 import { type Problem, warning } from "../../../part-api/check/rule";
-import type { StackObject } from "../../../part-api/rendered/objects";
-import { alertmanagerSecret } from "../../../part-api/rendered/operator";
-import { serversOf } from "../../../part-api/rendered/servers";
 import type { RenderedStack } from "../../../part-api/rendered/stack";
 import { alwaysMuting } from "./intervals";
-import { type Rule, type Store, storeOf } from "./store";
-
-interface Routing {
-  owner: StackObject;
-  config: unknown;
-  /** The namespace to whose alerts the operator limits it. */
-  limit?: string;
-}
-
-/** Takes each form that Alertmanager or an AlertmanagerConfig has for them. `side` is for an inhibition. */
-function matchersOf(holder: Values, side = ""): Matcher[] {
-  const key = (name: string): string => (side ? `${side}_${name}` : name);
-  const pairs = (name: string, operator: string): Matcher[] =>
-    Object.entries(labelsAt(holder, [key(name)])).map(([label, value]) => ({ label, operator, value }));
-  const listed = listOf(holder[key("matchers")] ?? holder[`${side}Match`]).flatMap((entry) => {
-    if (!isMap(entry)) return parseMatchers(String(entry)) ?? [];
-    const operator = String(entry.matchType || (entry.regex ? "=~" : "="));
-    return { name: String(entry.name), operator, value: String(entry.value ?? "") };
-  });
-  return [
-    ...pairs("match", "="),
-    ...pairs("match_re", "=~"),
-    ...listed.map(({ name, ...rest }) => ({ label: name, ...rest })),
-  ];
-}
-
-const limitOf = ({ limit }: Routing): Matcher[] => (limit ? [{ label: "namespace", operator: "=", value: limit }] : []);
+import { storeOf } from "./store";
+import { alertsOf, limitOf, matchersOf, type Routing, routingsOf } from "./routings";
+import { unroutedProblems } from "./unrouted";
 
 const USUAL_LABELS = ["alertname", "severity", "namespace", "instance"];
 
@@ -240,83 +204,6 @@ function* ungroupedProblems({ owner, config }: Routing): Generator<Problem> {
           `Group by ${label}, or read .CommonLabels.${label}.`,
         );
     }
-  }
-}
-
-function routingsOf(stack: RenderedStack): Routing[] {
-  const managers = stack.ofKind("Alertmanager");
-  const files = [
-    ...managers
-      .flatMap((owner) => stack.filesOf("Secret", owner.namespace, alertmanagerSecret(owner)))
-      .filter(({ key }) => key === "alertmanager.yaml"),
-    ...serversOf(stack, "Alertmanager").flatMap(({ config }) => config ?? []),
-  ];
-  const isLimited = (config: StackObject, { body, namespace }: StackObject): boolean => {
-    const strategy = textAt(body, ["spec", "alertmanagerConfigMatcherStrategy", "type"]) ?? "OnNamespace";
-    const isMain = textAt(body, ["spec", "alertmanagerConfiguration", "name"]) === config.name;
-    return strategy !== "None" && !(namespace === config.namespace && (isMain || strategy !== "OnNamespace"));
-  };
-  return [
-    ...files.map(({ owner, value }) => ({ owner, config: value })),
-    ...stack.ofKind("AlertmanagerConfig").map((owner) => {
-      const limited = managers.length > 0 && managers.every((manager) => isLimited(owner, manager));
-      return { owner, config: owner.body.spec, limit: limited ? owner.namespace : undefined };
-    }),
-  ];
-}
-
-/** An alert's labels as Alertmanager gets them. */
-function alertsOf(rule: Rule, store: Store): Series[] {
-  const emptied = { text: "the rule's own labels empty it", fix: "" };
-  const own = Object.entries({ ...rule.labels, alertname: String(rule.body.alert) });
-  return store.resultOf(rule).series.map((result) =>
-    own.reduce((series, [name, text]) => {
-      const copied = /^\{\{-?\s*\$labels\.(\w+)\s*-?\}\}$/.exec(text)?.[1];
-      return withLabel(
-        series,
-        name,
-        copied ? result.label(copied) : text.includes("{{") ? UNKNOWN : fixedTo(text, emptied),
-      );
-    }, result),
-  );
-}
-
-/** Whether a rule is in the route's own namespace and could match it, or has the very label that the route asks for. */
-function isMeantFor({ owner, config }: Routing, rule: Rule, alerts: Series[], shared: string[]): boolean {
-  const matchers = matchersOf(mapAt(config, ["route"])).filter(({ label }) => label !== "namespace");
-  const fitting = alerts.filter((alert) => matchers.every((matcher) => narrowed(alert, matcher)));
-  if (fitting.length === 0) return false;
-  if (rule.owner.namespace === owner.namespace && !shared.includes(owner.namespace)) return true;
-  const marks = matchers.filter((matcher) => matcher.label !== "severity" && valuesOf([matcher]));
-  return marks.length > 0 && marks.every(({ label }) => fitting.some((alert) => onlyValue(alert.label(label))));
-}
-
-/** The operator limits an AlertmanagerConfig to the alerts that carry its namespace as a label. */
-function* unroutedProblems(stack: RenderedStack, routings: Routing[], store: Store): Generator<Problem> {
-  const limited = routings.filter(({ limit, config }) => limit && read(config, ["route"]));
-  const servers = stack.ofKind("Prometheus");
-  const isSetLater = servers.some(({ body }) =>
-    [["enforcedNamespaceLabel"], ["externalLabels", "namespace"], ["additionalAlertRelabelConfigs"]].some((path) =>
-      read(body, ["spec", ...path]),
-    ),
-  );
-  const shared = servers.map(({ namespace }) => namespace);
-  for (const rule of limited.length > 0 && !isSetLater ? store.rules.filter(({ body }) => body.alert) : []) {
-    const alerts = alertsOf(rule, store);
-    const meant = limited.filter((routing) => isMeantFor(routing, rule, alerts, shared));
-    const reaches = (routing: Routing): boolean =>
-      alerts.some((alert) => narrowed(alert, limitOf(routing)[0] as Matcher));
-    const [first] = meant;
-    if (!first || meant.some(reaches)) continue;
-    const label = alerts[0]?.label("namespace") ?? UNKNOWN;
-    const why = label.lost
-      ? `lacks the label namespace, as ${label.lost.text}`
-      : `has the namespace ${onlyValue(label) ?? "of another"}`;
-    yield warning(
-      rule.owner,
-      `The alert ${String(rule.body.alert)} ${why}. So it never reaches AlertmanagerConfig ${first.limit}/${first.owner.name}, which the operator limits to alerts with namespace="${first.limit}".`,
-      `Add namespace: ${first.limit} to the rule's labels, or keep that label in its expression.`,
-    );
   }
 }
 

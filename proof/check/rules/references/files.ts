@@ -11,7 +11,7 @@ import type { RenderedStack } from "../../../part-api/rendered/stack";
 import { started } from "../../../parts/collectors/config";
 import { configurationsOf } from "../../../parts/metrics/scrapes";
 import { PROGRAMS } from "../flags/programs";
-import { webConfigOf } from "../traffic/prefixes";
+import { webConfigOf } from "../../../part-api/rendered/web";
 
 const READS = /(config|conf|file|cert|key|ca|token)s?([-_.](file|path)s?)?$|^rules$/i;
 const WRITES =

@@ -1,10 +1,10 @@
 import { read, textAt } from "../../../../lib/tree";
 import { isDeferred } from "../../../../lib/unknowns";
 import { type Command, commandsOf, valueOf } from "../../../part-api/rendered/commands";
-import { type ConfigFile, mountedFiles } from "../../../part-api/rendered/configs";
 import { once } from "../../../part-api/rendered/once";
 import type { PodSet } from "../../../part-api/rendered/pods";
 import type { RenderedStack } from "../../../part-api/rendered/stack";
+import { SERVERS, webConfigOf, webConfigPath } from "../../../part-api/rendered/web";
 import { grafanasOf } from "../../../parts/grafana/server";
 
 /** A server with pages, which has to know the path that it is published under. */
@@ -31,24 +31,6 @@ export const trimmed = (path: string): string => `/${path}`.replace(/^\/+/, "/")
 const pathOf = (url: string): string => trimmed(url.replace(/^[^/]*\/\/[^/]*/, ""));
 
 export const isUnder = (path: string, prefix: string): boolean => `${path}/`.startsWith(`${prefix}/`);
-
-const SERVERS = new Map<string, [name: string, port: number]>([
-  ["prometheus", ["Prometheus", 9090]],
-  ["alertmanager", ["Alertmanager", 9093]],
-  ["pushgateway", ["The Pushgateway", 9091]],
-  ["blackbox-exporter", ["The blackbox exporter", 9115]],
-  ["node-exporter", ["The node exporter", 9100]],
-  ["thanos", ["Thanos", 10902]],
-]);
-
-const webConfigPath = (command: Command): string | undefined =>
-  SERVERS.has(command.image) ? (valueOf(command, "web.config.file") ?? valueOf(command, "http.config")) : undefined;
-
-/** The file that turns on TLS in Prometheus, its exporters and Thanos. */
-export function webConfigOf(command: Command, stack: RenderedStack): ConfigFile | undefined {
-  const path = webConfigPath(command);
-  return path ? mountedFiles(command.pods, command.container, stack.filesOf).get(path) : undefined;
-}
 
 function hasTls(command: Command, stack: RenderedStack): boolean | undefined {
   if (command.isOperated) return read(command.pods.owner.body, ["spec", "web", "tlsConfig"]) !== undefined;
