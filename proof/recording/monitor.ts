@@ -1,6 +1,7 @@
 // Pulumi's ResourceMonitor, as an object that the SDK calls in place of a gRPC client.
 import type { Callback } from "@pulumi/pulumi/proto/callback_pb";
 import type { InvokeResponse } from "@pulumi/pulumi/proto/provider_pb";
+import type * as service from "@pulumi/pulumi/proto/resource_grpc_pb";
 import type {
   ReadResourceRequest,
   RegisterResourceHookRequest,
@@ -82,9 +83,14 @@ export function monitorOf(recorder: Recorder, sdk: Sdk): object {
         .then(method)
         .then((response) => reply(null, response), refuse);
     };
-  // Awaiting the monitor asks it for `then`.
+  // The SDK also looks for methods that only its mocks have, and awaiting asks for `then`. The service loads gRPC.
+  const isServed = (name: string): boolean =>
+    name !== "then" && Object.hasOwn(sdk.load<typeof service>("./proto/resource_grpc_pb").ResourceMonitorService, name);
   return new Proxy(
     {},
-    { get: (_, name) => (typeof name === "string" && name !== "then" ? answering(name) : undefined) },
+    {
+      get: (_, name) =>
+        typeof name === "string" && (Object.hasOwn(methods, name) || isServed(name)) ? answering(name) : undefined,
+    },
   );
 }
